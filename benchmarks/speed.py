@@ -1,0 +1,258 @@
+"""Regenerate the speed table in docs/accuracy-and-speed.md. Every ratio comes from this one run.
+
+Usage: python benchmarks/speed.py    (the CPMG rows need `pip install filter_functions`)
+"""
+
+import importlib.util
+import itertools
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import harness
+import numpy as np
+import printed
+
+import erpsym
+from erpsym.theory.quantities import QUANTITIES
+
+LOW, HIGH = 5e-7, 0.5
+RNG = np.random.default_rng(1)
+Row = list[str]
+
+
+def times(count: int) -> np.ndarray:
+    return 10 ** RNG.uniform(-3, 1, count)
+
+
+def best(call: Callable[[], object], repeats: int = 5, loops: int = 1) -> float:
+    def once() -> float:
+        start = time.perf_counter()
+        for _ in range(loops):
+            call()
+        return (time.perf_counter() - start) / loops
+
+    return min(once() for _ in range(repeats))
+
+
+def cold(statement: str, setup: str = "", repeats: int = 1) -> float:
+    """Seconds for a statement in a new interpreter."""
+    script = f"import time\n{setup}\nstart = time.perf_counter()\n{statement}\nprint(time.perf_counter() - start)"
+    return min(
+        float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(repeats)
+    )
+
+
+def show(seconds: float) -> str:
+    unit, scale = next(pair for pair in (("s", 1), ("ms", 1e-3), ("µs", 0)) if seconds >= pair[1])
+    return f"{seconds / (scale or 1e-6):.3g} {unit}"
+
+
+def versus(case: str, ours: float, peer: str, theirs: float, target: float | None = None) -> Row:
+    ratio = theirs / ours
+    goal = "" if target is None else f"≥ {target:g}×: {'met' if ratio >= target else 'MISSED'}"
+    return [
+        case,
+        show(ours),
+        f"{peer}, {show(theirs)}",
+        f"{ratio:,.0f}×" if ratio > 100 else f"{ratio:.3g}×",
+        goal,
+    ]
+
+
+def limited(case: str, measured: str, value: float, limit: float, unit: str) -> Row:
+    return [
+        case,
+        measured,
+        "",
+        f"{value:.3g}{unit}",
+        f"< {limit:g}{unit}: {'met' if value < limit else 'MISSED'}",
+    ]
+
+
+def against_scipy(numpy: object, c: object) -> Iterator[Row]:
+    many, few = times(10**6), times(200)
+    targets = {"echo_variance": 5, "fid_variance": 3, "correlation": 3, "spectrum": 0.5}
+    for n, (name, target) in itertools.product((1, 2, 0.9), targets.items()):
+        if name == "spectrum" and n == 0.9:
+            continue  # the paper has no formula to set beside it
+        theirs = best(partial(getattr(printed, name), many, n, LOW, HIGH), 3)
+        ours = best(partial(getattr(numpy, name), many, n, 1.0, LOW, HIGH))
+        yield versus(
+            f"`{name}`, n = {n}, 10⁶ points", ours, "SciPy", theirs, target if n == 1 else None
+        )
+        if name == "echo_variance":
+            ours = best(partial(getattr(c, name), many, n, 1.0, LOW, HIGH))
+            yield versus(
+                "the same, C array entry point", ours, "SciPy", theirs, 15 if n == 1 else None
+            )
+            factors = itertools.count(1, 1e-4)
+            ours = best(
+                lambda n=n, f=factors: erpsym.Band(
+                    n, 1.0, LOW * next(f), HIGH * next(f)
+                ).phase_variance(few, "echo"),
+                9,
+                100,
+            )
+            theirs = best(
+                lambda n=n, f=factors: printed.echo_variance(few, n, LOW * next(f), HIGH * next(f)),
+                9,
+                100,
+            )
+            yield versus(
+                "the same, 200 points, a new `Band` at every call",
+                ours,
+                "SciPy",
+                theirs,
+                0.33 if n == 1 else None,
+            )
+
+
+def scaling() -> Iterator[Row]:
+    band, huge = erpsym.Band(1, 1.0, LOW, HIGH), times(10**7)
+    small, large = (best(partial(band.phase_variance, x, "echo"), 3) for x in (huge[: 10**6], huge))
+    yield limited("time for 10⁷ points over that for 10⁶", show(large), large / small, 12, "×")
+    peaks = []
+    for call in (band.correlation, band.spectrum, band.phase_variance, band.coherence):
+        tracemalloc.start()
+        call(huge[: 10**6])
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    yield limited(
+        "peak memory over the output's, 10⁶ points",
+        f"{max(peaks) / 1e6:.1f} MB",
+        max(peaks) / 8e6,
+        3,
+        "×",
+    )
+    precise = harness.load_module(harness.GENERATED / "erp_mpmath.py")
+    theirs = best(lambda: [precise.echo_variance(t, 1, 1, LOW, HIGH) for t in huge[:200]], 1)
+    yield versus(
+        "`echo_variance`, n = 1, 200 points",
+        best(partial(band.phase_variance, huge[:200], "echo"), 9, 50),
+        "mpmath",
+        theirs,
+    )
+    ours = cold("import erpsym; erpsym.Band(1, 1, 5e-7, 0.5).coherence(0.1, 'echo')", repeats=9)
+    ratio = ours / cold("import numpy", repeats=9)
+    yield limited(
+        "`import erpsym` and a first value, over `import numpy`", show(ours), ratio, 2, "×"
+    )
+
+
+def derivations() -> Iterator[Row]:
+    calls = [
+        f"erpsym.derive({name!r}{n}{sequence})"
+        for name, quantity in QUANTITIES.items()
+        for n in ((", 1", ", 8", ", 0.9", "") if erpsym.symbols.n in quantity.parameters else ("",))
+        for sequence in (("", ", sequence='echo'") if quantity.takes_sequence else ("",))
+    ]
+    slowest = max(cold(f"import erpsym; {call}") for call in calls)
+    yield limited(
+        f"slowest of {len(calls)} cold derivations, imports included",
+        show(slowest),
+        slowest,
+        2,
+        " s",
+    )
+    yield [
+        "cold spectrum at n = 100",
+        show(cold("import erpsym; erpsym.derive('spectrum', 100)")),
+        "",
+        "",
+        "",
+    ]
+    setup = "import sympy as sp\nfrom erpsym import derive\nfrom erpsym.symbols import *"
+    kernel = "(2*gamma*t - 1 + sp.exp(-2*gamma*t)) / (2*gamma**2)"
+    theirs = cold(f"sp.integrate({kernel} / gamma, (gamma, gamma_min, gamma_max))", setup)
+    yield versus(
+        "deriving the n = 1 variance",
+        cold("derive('phase_variance', 1)", setup),
+        "`sympy.integrate`",
+        theirs,
+        10,
+    )
+
+
+def against_filter_functions() -> Iterator[Row]:
+    import filter_functions as ff
+
+    count, width, few = 16, 1e-9, times(200)
+    z, x = np.diag([0.5, -0.5]), np.array([[0, 0.5], [0.5, 0]])
+    # One filter function at t = 1, rescaled for each time: the peer at its best.
+    lengths = np.insert(
+        np.diff([0, *(np.arange(count) + 0.5) / count, 1]), range(1, count + 1), width
+    )
+    pulse = ff.PulseSequence(
+        [[x, np.arange(lengths.size) % 2 * np.pi / width]], [[z, np.ones(lengths.size)]], lengths
+    )
+    grid = np.geomspace(1e-2, 1e5, 10_000)
+    pulse.cache_filter_function(grid)
+
+    def peer() -> np.ndarray:
+        spectra = (4 * np.pi * printed.spectrum(grid / t, 1, LOW, HIGH) for t in few)
+        return np.array(
+            [4 * t * ff.infidelity(pulse, s, grid)[0] for t, s in zip(few, spectra, strict=True)]
+        )
+
+    band = erpsym.Band(1, 1.0, LOW, HIGH)
+    first = best(partial(band.phase_variance, few, "cpmg:16"), 1)
+    factors = itertools.count(1, 1e-4)
+    ours = best(
+        lambda: erpsym.Band(1, 1.0, LOW, HIGH * next(factors)).phase_variance(few, "cpmg:16"), 9, 50
+    )
+    agreement, theirs = (
+        np.abs(peer() / band.phase_variance(few, "cpmg:16") - 1).max(),
+        best(peer, 3),
+    )
+    yield versus(
+        f"CPMG-16 variance, 200 points (the two agree to {agreement:.0e})",
+        ours,
+        "filter_functions",
+        theirs,
+        100,
+    )
+    yield versus("the same, first call", first, "filter_functions", theirs)
+
+
+def whole_jobs() -> Iterator[Row]:
+    jobs = {
+        "`erpsym.verify()`, the whole paper": ("import erpsym; erpsym.verify()", 60),
+        "`evolve`, ten fluctuators on a qubit, 101 times": (
+            "import erpsym, numpy as np\n"
+            "noise = sum(erpsym.Fluctuator(0.3, rate) for rate in np.geomspace(0.01, 5, 10))\n"
+            "erpsym.evolve(np.diag([1, -1]), np.ones((2, 2)), np.diag([1, 0]), np.linspace(0, 10, 101), noise)",
+            10,
+        ),
+        "`fit`, all six models, 1,000 points": (
+            "import erpsym, numpy as np\nt = np.linspace(0, 4, 1000)\n"
+            "y = erpsym.Fluctuator(2.72, 1.2).coherence(t, 'echo') + np.random.default_rng(0).normal(0, 0.01, 1000)\n"
+            "erpsym.fit(t, y, sequence='echo')",
+            10,
+        ),
+    }
+    for case, (statement, limit) in jobs.items():
+        seconds = cold(statement)
+        yield limited(f"{case}, cold", show(seconds), seconds, limit, " s")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        c = harness.CompiledC(harness.GENERATED / "erp.c", Path(folder))
+    rows = [*against_scipy(harness.load_module(harness.GENERATED / "erp_numpy.py"), c), *scaling()]
+    if importlib.util.find_spec("filter_functions"):
+        rows += against_filter_functions()
+    rows += [*derivations(), *whole_jobs()]
+    header = ["case", "erpsym", "peer", "result", "target"]
+    harness.publish(
+        "accuracy-and-speed.md", "speed", header, rows, f"{harness.machine()}; C with `-O2`."
+    )
+
+
+if __name__ == "__main__":
+    main()

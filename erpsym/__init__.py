@@ -1,0 +1,67 @@
+"""Derive, verify and evaluate the theory of qubit dephasing by telegraph fluctuators.
+
+The public interface is the names in `__all__` and the module `erpsym.symbols`. Each loads on
+first use, so that purely numerical work never pays for importing SymPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from erpsym.base.version import __version__
+
+if TYPE_CHECKING:
+    from erpsym import symbols
+    from erpsym.codegen.exporting import export
+    from erpsym.dynamics.evolution import evolve
+    from erpsym.fitting.estimate import fit
+    from erpsym.formulas.derivation import Derivation, derive
+    from erpsym.numerics.noise import Noise
+    from erpsym.numerics.sources import Band, Fluctuator
+    from erpsym.theory.master import averaged_equations, gaussian_equation
+    from erpsym.verification.audit import verify
+    from erpsym.verification.own_formula import check
+
+__all__ = [
+    "Band",
+    "Derivation",
+    "Fluctuator",
+    "Noise",
+    "__version__",
+    "averaged_equations",
+    "check",
+    "derive",
+    "evolve",
+    "export",
+    "fit",
+    "gaussian_equation",
+    "symbols",
+    "verify",
+]
+
+_HOMES = {
+    "Band": "numerics.sources",
+    "Derivation": "formulas.derivation",
+    "Fluctuator": "numerics.sources",
+    "Noise": "numerics.noise",
+    "averaged_equations": "theory.master",
+    "check": "verification.own_formula",
+    "derive": "formulas.derivation",
+    "evolve": "dynamics.evolution",
+    "export": "codegen.exporting",
+    "fit": "fitting.estimate",
+    "gaussian_equation": "theory.master",
+    "verify": "verification.audit",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "symbols":
+        return import_module("erpsym.symbols")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'erpsym' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"erpsym.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Leading behaviour in each regime, and the invariants, with their numerical checks."""

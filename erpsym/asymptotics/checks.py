@@ -1,0 +1,156 @@
+"""Numerical checks of the asymptotes and of the invariants."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from erpsym.asymptotics.regimes import Regime, regimes
+from erpsym.reference.precise import evaluate_expr
+from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
+from erpsym.theory import notation
+from erpsym.theory.quantities import ClosedForm, closed_form
+
+# Far enough apart that even a logarithmic error falls fourfold from one to the next.
+SEPARATIONS = (Fraction(10**4), Fraction(10**16), Fraction(10**64))
+# One exponent on each branch of a formula in symbolic n.
+_EXPONENTS = tuple(Fraction(k, 2) for k in (-3, -2, -1, 0, 1, 2, 3, 4, 6))
+_DIGITS = 20
+_GENERIC = {
+    sigma: Fraction(3, 2),
+    coupling: Fraction(7, 5),
+    gamma_min: Fraction(1, 2),
+    gamma_max: Fraction(17, 4),
+    gamma: Fraction(6, 5),
+    v: Fraction(11, 4),
+    omega: Fraction(2),
+    tau: Fraction(3, 10),
+    t: Fraction(7, 10),
+}
+
+
+def tends_to_zero(errors: Sequence[float]) -> bool:
+    """Judge errors taken at `SEPARATIONS`. A constant factor of 1.01 is enough to fail."""
+    return errors[-1] < 1e-12 or errors[-1] < min(errors[-2] / 2.5, 0.05)
+
+
+def _exponents(form: ClosedForm) -> Sequence[Any]:
+    return _EXPONENTS if n in form.parameters else (form.n,)
+
+
+@dataclass(frozen=True, repr=False)
+class Asymptote:
+    """The leading behaviour `expr`, valid in the named `regime` when `condition` holds.
+
+    `errors` are |exact/asymptote − 1| with the scales 1e4, 1e16 and 1e64 apart, the worst over
+    the branches if n is a symbol. `holds` says whether they tend to zero.
+    """
+
+    regime: str
+    condition: str
+    expr: sp.Expr
+    errors: tuple[float, ...]
+    holds: bool
+
+    def __repr__(self) -> str:
+        return f"{self.regime} ({self.condition}): {notation.plain(self.expr)}"
+
+    def latex(self) -> str:
+        return notation.latex(self.expr)
+
+    def _repr_latex_(self) -> str:
+        return f"{self.regime} ({self.condition}): $\\displaystyle {self.latex()}$"
+
+
+def checked(form: ClosedForm, regime: Regime) -> Asymptote:
+    ratio = (form.expr - regime.baseline, regime.expr - regime.baseline)
+    rows = []
+    for exponent in _exponents(form):
+        points = [{**_GENERIC, n: exponent, **regime.path(far)} for far in SEPARATIONS]
+        pairs = [[evaluate_expr(part, point, _DIGITS) for part in ratio] for point in points]
+        rows.append([float(abs(exact / leading - 1)) for exact, leading in pairs])
+    errors = tuple(max(column) for column in zip(*rows, strict=True))
+    holds = all(map(tends_to_zero, rows))
+    return Asymptote(regime.name, regime.condition, regime.expr, errors, holds)
+
+
+def asymptotes(form: ClosedForm) -> list[Asymptote]:
+    return [checked(form, regime) for regime in regimes(form)]
+
+
+@dataclass(frozen=True)
+class Invariant:
+    statement: str
+    error: float
+
+    @property
+    def holds(self) -> bool:
+        return self.error < 1e-12
+
+
+def invariants(form: ClosedForm) -> list[Invariant]:
+    """What must hold for this formula, each tested on the closed form itself."""
+    tests: dict[str, Callable[[ClosedForm, dict[sp.Symbol, Any]], mpmath.mpf]] = {}
+    if form.quantity.name in _SUM_RULES:
+        statement, test = _SUM_RULES[form.quantity.name]
+        tests[statement] = test
+    power = form.quantity.time_power
+    tests[f"has the dimension of time^{'(1 − n)' if power is None else power}"] = _rescaled
+    if form.kernel is not None:
+        tests["a narrow band acts as one fluctuator"] = _narrow
+    points = [{**_GENERIC, n: exponent} for exponent in _exponents(form)]
+    with mpmath.workdps(15):
+        return [
+            Invariant(statement, max(float(abs(test(form, point) - 1)) for point in points))
+            for statement, test in tests.items()
+        ]
+
+
+def _value(expr: sp.Expr, point: dict[sp.Symbol, Any], **changes: Any) -> mpmath.mpf:
+    changed = {symbol: changes.get(symbol.name, value) for symbol, value in point.items()}
+    return evaluate_expr(expr, changed, _DIGITS)
+
+
+def _total_probability(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
+    density = closed_form("density", form.n).expr
+    ends = mpmath.linspace(float(point[gamma_min]), float(point[gamma_max]), 5)
+    return mpmath.quad(
+        lambda rate: _value(density, point, gamma=rate), ends, method="gauss-legendre"
+    )
+
+
+def _initial_correlation(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
+    return _value(form.expr / sigma**2, point, tau="1e-30")
+
+
+def _total_power(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
+    # In ln ω the integrand is analytic within π/2 of the axis, so the trapezoid rule errs by e^(−π²/h).
+    spacing = 0.3
+    integrand = 2 * omega * form.expr / sigma**2
+    nodes = (mpmath.exp(spacing * k) for k in range(-105, 115))
+    return spacing * mpmath.fsum(_value(integrand, point, omega=node) for node in nodes)
+
+
+def _rescaled(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
+    unit = 1000
+    changes = {x.name: point[x] * unit for x in (t, tau)}
+    changes |= {x.name: point[x] / unit for x in (gamma, gamma_min, gamma_max, omega, v)}
+    power = 1 - sp.S(point[n]) if form.quantity.time_power is None else form.quantity.time_power
+    return _value(form.expr / sp.S(unit) ** power, point, **changes) / _value(form.expr, point)
+
+
+def _narrow(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
+    rate = point[gamma]
+    band = _value(form.expr, point, gamma_min=rate, gamma_max=rate + Fraction(1, 10**20))
+    return band / _value(form.quantity.scale * form.kernel, point)
+
+
+_SUM_RULES = {
+    "density": ("∫P dγ = 1", _total_probability),
+    "normalization": ("∫P dγ = 1", _total_probability),
+    "correlation": ("χ(0) = σ²", _initial_correlation),
+    "spectrum": ("2∫₀^∞ S dω = σ²", _total_power),
+}

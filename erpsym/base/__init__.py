@@ -1,0 +1,1 @@
+"""Input handling shared by every stage. Imports neither SymPy nor NumPy."""

@@ -1,0 +1,85 @@
+"""Exact reading of the numbers that users give, and the limits on them."""
+
+import numbers
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any
+
+MAX_EXPONENT = 200
+MAX_BAND_RATIO = 1e100
+MAX_DIGITS = 1000
+MAX_DECADES = 1000
+_MAX_TEXT = 2 * MAX_DIGITS
+
+
+def exact(name: str, value: Any) -> Fraction | float:
+    """Read a number without rounding. Only infinities and NaN come back as floats."""
+    if isinstance(value, str | Decimal):
+        return _from_text(name, str(value))
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        number = Fraction(int(value.numerator), int(value.denominator))
+    elif hasattr(value, "_mpf_") and value._mpf_[1]:  # mpmath's and SymPy's long floats
+        sign, mantissa, power, bits = value._mpf_
+        if abs(power + bits) > 4 * MAX_DECADES:
+            raise _out_of_range(name)
+        number = (-1) ** sign * int(mantissa) * Fraction(2) ** int(power)
+    elif getattr(value, "is_number", False) and value.is_real and not value.is_Number:
+        return exact(name, value.evalf(_MAX_TEXT))  # a SymPy constant such as 21*pi
+    else:
+        return _from_float(name, value)
+    if number and not Fraction(1, 10**MAX_DECADES) <= abs(number) <= 10**MAX_DECADES:
+        raise _out_of_range(name)
+    return number
+
+
+def as_written(name: str, value: Any) -> Fraction:
+    """Read a finite number that labels a formula: the float 0.9 stands for 9/10."""
+    number = exact(name, repr(float(value)) if isinstance(value, float) else value)
+    if isinstance(number, float):
+        raise ValueError(f"{name} must be finite, not {number}")
+    return number
+
+
+def exponent(value: Any) -> Fraction:
+    """Read the exponent n of the rate distribution."""
+    number = as_written("n", value)
+    if abs(number) > MAX_EXPONENT:
+        raise ValueError(f"n must lie between -{MAX_EXPONENT} and {MAX_EXPONENT}")
+    return number
+
+
+def whole_number(name: str, value: Any, largest: int) -> int:
+    is_whole = isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0
+    if not is_whole or not 1 <= value <= largest:
+        raise ValueError(f"{name} must be a whole number from 1 to {largest:,}")
+    return int(value)
+
+
+def _from_float(name: str, value: Any) -> Fraction | float:
+    try:
+        if isinstance(value, bool | complex) or getattr(value, "ndim", 0):
+            raise TypeError
+        number = float(value)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be one real number, not {type(value).__name__}") from None
+    return Fraction(number) if number - number == 0 else number
+
+
+def _from_text(name: str, text: str) -> Fraction | float:
+    if len(text) > _MAX_TEXT:
+        raise ValueError(f"{name} is longer than {_MAX_TEXT} characters")
+    try:
+        parts = [Decimal(part) for part in text.split("/", 1)]
+        if any(part.is_finite() and abs(part.adjusted()) > MAX_DECADES for part in parts):
+            raise _out_of_range(name)
+        if len(parts) == 2:
+            return Fraction(parts[0]) / Fraction(parts[1])
+    except (InvalidOperation, ZeroDivisionError, OverflowError):
+        raise ValueError(
+            f"{name} must be a number such as 0.5, 5e-7 or 1/3, not {text[:40]!r}"
+        ) from None
+    return Fraction(parts[0]) if parts[0].is_finite() else float(parts[0])
+
+
+def _out_of_range(name: str) -> ValueError:
+    return ValueError(f"{name} must be 0 or between 1e-{MAX_DECADES} and 1e{MAX_DECADES} in size")

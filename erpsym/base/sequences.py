@@ -1,0 +1,73 @@
+"""Pulse sequences, as users name them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice, pairwise
+from typing import Any, TypeAlias
+
+from erpsym.base.exact import as_written
+from erpsym.base.names import unknown_name
+
+MAX_PULSES = 4096
+
+SequenceLike: TypeAlias = "str | Iterable[Any] | PulseSequence"
+
+
+@dataclass(frozen=True)
+class PulseSequence:
+    """Ideal π pulses: `count` of them in a named family, or at the listed fractions of t."""
+
+    family: str
+    count: int
+    times: tuple[Fraction, ...] = ()
+
+    def __str__(self) -> str:
+        if self.family == "list":
+            return ",".join(str(time) for time in self.times)
+        return ("fid", "echo")[self.count] if self.count < 2 else f"{self.family}:{self.count}"
+
+    @property
+    def plain(self) -> str | tuple[float, ...]:
+        """The form that the generated kernels take."""
+        return tuple(map(float, self.times)) if self.family == "list" else str(self)
+
+
+FID = PulseSequence("cpmg", 0)
+ECHO = PulseSequence("cpmg", 1)
+
+
+def parse_sequence(sequence: SequenceLike) -> PulseSequence:
+    if isinstance(sequence, PulseSequence):
+        return sequence
+    if not isinstance(sequence, str):
+        return _listed(sequence)
+    text = sequence.strip().lower()
+    if text in ("fid", "echo"):
+        return FID if text == "fid" else ECHO
+    if text[:1] in set("0123456789.-["):
+        return _listed(text.strip("[]").split(","))
+    family, _, count = text.partition(":")
+    if family not in ("cpmg", "udd"):
+        raise unknown_name("sequence", sequence, ("fid", "echo", "cpmg:N", "udd:N"))
+    if not (count.isdecimal() and len(count) < 10 and 1 <= int(count) <= MAX_PULSES):
+        raise ValueError(f"sequence {family}:N needs a pulse count N from 1 to {MAX_PULSES}")
+    return ECHO if int(count) == 1 else PulseSequence(family, int(count))
+
+
+def _listed(pulses: Iterable[Any]) -> PulseSequence:
+    try:
+        given = list(islice(pulses, MAX_PULSES + 1))
+    except TypeError:
+        raise ValueError("sequence must be a name or a list of pulse times") from None
+    if len(given) > MAX_PULSES:
+        raise ValueError(f"sequence has more than {MAX_PULSES} pulses")
+    times = tuple(as_written("each pulse time in sequence", time) for time in given)
+    if any(early >= late for early, late in pairwise((0, *times, 1))):
+        raise ValueError(
+            "the pulse times in sequence are fractions of t: "
+            "they must increase and lie strictly between 0 and 1"
+        )
+    if times in ((), (Fraction(1, 2),)):
+        return ECHO if times else FID
+    return PulseSequence("list", len(times), times)

@@ -1,0 +1,1 @@
+"""Stable rewrites of the derived formulas, printed as standalone code."""

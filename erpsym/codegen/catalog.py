@@ -1,0 +1,171 @@
+"""The functions that an export offers, and the choices that narrow it."""
+
+import textwrap
+from dataclasses import dataclass
+from fractions import Fraction
+
+import mpmath
+import sympy as sp
+
+from erpsym.base.sequences import ECHO, FID, PulseSequence
+from erpsym.base.version import PAPER, __version__
+from erpsym.reference.precise import evaluate_form
+from erpsym.symbols import coupling, n
+from erpsym.theory import telegraph
+from erpsym.theory.quantities import QUANTITIES, ClosedForm, closed_form
+
+CONVENTIONS = (
+    "omega is angular; any one time unit serves. One fluctuator has the correlation "
+    "sigma^2 exp(-2 gamma |tau|), and S(omega) = (1/pi) int_0^inf chi(tau) cos(omega tau) dtau. "
+    "A band has rates of density A_n / gamma^n on [gamma_min, gamma_max]. For a coupling D, "
+    "pass D * sigma as sigma: that product is also v."
+)
+_BAND_CONVENTION = "Rates have the density A_n / gamma^n on [gamma_min, gamma_max]; chi = exp(-2 gamma |tau|) for each."
+_TELEGRAPH_CONVENTION = (
+    "The qubit frequency jumps between +v and -v, leaving each at the rate gamma."
+)
+_SAMPLE_SEQUENCE = PulseSequence("udd", 3)
+_SAMPLES: tuple[dict[str, float], ...] = (
+    {
+        "x": 0.1,
+        "n": 1.0,
+        "sigma": 1.0,
+        "gamma_min": 5e-7,
+        "gamma_max": 0.5,
+        "v": 2.72,
+        "gamma": 1.2,
+    },
+    {
+        "x": 2.0,
+        "n": 2.5,
+        "sigma": 2.72,
+        "gamma_min": 0.5,
+        "gamma_max": 4.25,
+        "v": 1.0,
+        "gamma": 3.0,
+    },
+)
+
+
+@dataclass(frozen=True)
+class Exported:
+    """`sequence` is None where the function takes it as an argument."""
+
+    name: str
+    quantity: str
+    summary: str
+    sequence: PulseSequence | None = FID
+
+    @property
+    def is_telegraph(self) -> bool:
+        return self.quantity == "telegraph_coherence"
+
+    @property
+    def parameters(self) -> list[str]:
+        return [x.name for x in QUANTITIES[self.quantity].parameters if x != coupling]
+
+    @property
+    def takes_sequence(self) -> bool:
+        return QUANTITIES[self.quantity].takes_sequence
+
+
+FUNCTIONS = {
+    function.name: function
+    for function in (
+        Exported("correlation", "correlation", "Correlation function of a band; even in tau"),
+        Exported("spectrum", "spectrum", "Spectral density of a band; even in the angular omega"),
+        Exported("fid_variance", "phase_variance", "Phase variance in free induction"),
+        Exported("echo_variance", "phase_variance", "Phase variance in a spin echo", ECHO),
+        Exported("phase_variance", "phase_variance", "Phase variance under any sequence", None),
+        Exported("effective_rate", "effective_rate", "Mean switching rate of a band"),
+        Exported("correlation_time", "correlation_time", "Integral of chi(tau) / chi(0) from 0"),
+        Exported("telegraph_fid", "telegraph_coherence", "Free induction under one fluctuator"),
+        Exported("telegraph_echo", "telegraph_coherence", "Spin echo under one fluctuator", ECHO),
+        Exported(
+            "telegraph_coherence", "telegraph_coherence", "One fluctuator, any sequence", None
+        ),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What to export. A fixed n leaves the argument lists; a sequence becomes the default."""
+
+    functions: tuple[Exported, ...]
+    n: Fraction | None = None
+    sequence: PulseSequence | None = None
+
+    def arguments(self, function: Exported) -> list[str]:
+        return [name for name in function.parameters if name != "n" or self.n is None]
+
+    def passed_on(self, function: Exported) -> list[str]:
+        """The full argument list, with a fixed n written in."""
+        fixed = {} if self.n is None else {"n": repr(float(self.n))}
+        return [fixed.get(name, name) for name in function.parameters]
+
+    def form(self, function: Exported, sequence: PulseSequence = FID) -> ClosedForm:
+        exponent = n if self.n is None or function.is_telegraph else sp.Rational(self.n)
+        return closed_form(function.quantity, exponent, function.sequence or sequence)
+
+    def references(
+        self, function: Exported
+    ) -> list[tuple[list[float], PulseSequence | None, mpmath.mpf]]:
+        """Arguments, the sequence if the function takes one, and the value, for a self-test."""
+        form, rows = self.form(function, _SAMPLE_SEQUENCE), []
+        for sample in _SAMPLES:
+            values = {x: sample.get(x.name, sample["x"]) for x in form.parameters} | {coupling: 1.0}
+            arguments = [value for x, value in values.items() if x != coupling]
+            sequence = None if function.sequence else _SAMPLE_SEQUENCE
+            rows.append((arguments, sequence, evaluate_form(form, values, 32)))
+        return rows
+
+    def description(self, function: Exported, accuracy: str, width: int) -> list[str]:
+        """A function's summary, formula, conventions and accuracy, as lines."""
+        paragraphs = [
+            f"{function.summary}.",
+            f"Formula: {self._formula(function)}",
+            _TELEGRAPH_CONVENTION if function.is_telegraph else _BAND_CONVENTION,
+            f"Accuracy: {accuracy}",
+        ]
+        if self.n is not None and not function.is_telegraph:
+            paragraphs[2] += f" Here n = {self.n}."
+        wrapped = (textwrap.fill(text, width, break_long_words=False) for text in paragraphs)
+        return "\n\n".join(wrapped).splitlines()
+
+    def _formula(self, function: Exported) -> str:
+        if function.sequence is None:
+            if function.is_telegraph:
+                return "Phi'' + 2 gamma Phi' + v^2 Phi = 0 from Phi = 1, with Phi' reversed at each pulse."
+            return "the double integral of f(s) f(s') chi(s - s') over [0, t]^2, where f = +-1 flips at each pulse."
+        form = closed_form(function.quantity, n, function.sequence)
+        if form.kernel is None:
+            weak = telegraph.regimes(function.sequence)[0]
+            return f"{weak}, with mu**2 = 1 - v**2/gamma**2 of either sign."
+        front = "sigma**2 times " if "sigma" in function.parameters else ""
+        return f"{front}the mean over the rates gamma of {form.kernel}."
+
+
+def tolerance(function: Exported, relative: float = 1e-14) -> float:
+    """The promised error: absolute for a coherence and relative otherwise."""
+    if function.sequence is None:
+        return 1e-11 if function.is_telegraph else 1e-12
+    return 1e-13 if function.is_telegraph else relative
+
+
+def float_accuracy(function: Exported, relative: float = 1e-14) -> str:
+    bound = tolerance(function, relative)
+    if function.is_telegraph:
+        return f"absolute error below {bound:g}{'' if function.sequence else ' for v t up to 1e4'}."
+    factor = " times max(1, 2 gamma_min tau)" if function.name == "correlation" else ""
+    return f"relative error below {bound:g}{factor}, for n in [0, 8] and gamma_max / gamma_min up to 1e12."
+
+
+def banner(purpose: str) -> list[str]:
+    paragraphs = (
+        f"Qubit dephasing by telegraph fluctuators: {purpose}.",
+        f"Generated by erpsym {__version__} from its SymPy derivations; do not edit. You may use, "
+        f"copy and change this file freely, for any purpose. The theory is that of {PAPER}.",
+        CONVENTIONS,
+    )
+    return "\n\n".join(textwrap.fill(text, 96) for text in paragraphs).splitlines()

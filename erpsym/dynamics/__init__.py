@@ -1,0 +1,1 @@
+"""Averaged density matrices of a system driven by a noise source."""

@@ -1,0 +1,1 @@
+"""Fits of the decay models to measured curves."""

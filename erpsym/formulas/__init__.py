@@ -1,0 +1,1 @@
+"""The `derive` interface, which joins closed forms, asymptotes and numbers."""

@@ -1,0 +1,136 @@
+"""`erpsym.derive` and what it returns."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from erpsym import symbols
+from erpsym.asymptotics.checks import Asymptote, asymptotes
+from erpsym.base import exact
+from erpsym.base.names import require_known
+from erpsym.base.sequences import FID, SequenceLike, parse_sequence
+from erpsym.formulas.functions import NumericFunction, bind
+from erpsym.reference.precise import evaluate_form
+from erpsym.theory import notation
+from erpsym.theory.quantities import QUANTITIES, ClosedForm, closed_form
+from erpsym.theory.steps import Step
+
+
+class Derivation:
+    """A formula derived from the definitions. Made by `derive`."""
+
+    def __init__(self, form: ClosedForm, exponent: sp.Symbol = symbols.n) -> None:
+        self._form = form
+        self._exponent = exponent
+
+    @property
+    def expr(self) -> sp.Expr:
+        """The result as plain SymPy, in the symbols of `erpsym.symbols`."""
+        return self._renamed(self._form.expr)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The steps taken. Each has a `description`, an `expr` and a `latex()`."""
+        return tuple(Step(step.description, self._renamed(step.expr)) for step in self._form.steps)
+
+    def _renamed(self, expr: sp.Basic) -> sp.Basic:
+        if self._exponent == symbols.n:
+            return expr
+        if isinstance(expr, sp.Eq):
+            return sp.Eq(*map(self._renamed, expr.args), evaluate=False)
+        return expr.xreplace({symbols.n: self._exponent})
+
+    def asymptotes(self) -> list[Asymptote]:
+        """The leading behaviour in each regime, with its condition and a numerical check."""
+        return [
+            Asymptote(
+                found.regime, found.condition, self._renamed(found.expr), found.errors, found.holds
+            )
+            for found in asymptotes(self._form)
+        ]
+
+    def latex(self) -> str:
+        """`expr` as LaTeX, in the paper's notation."""
+        return notation.latex(self.expr)
+
+    def lambdify(self) -> Callable[..., np.ndarray]:
+        """A stable, vectorised float64 function, whose keywords are the symbols' names."""
+        form = self._form
+        fixed = None if form.n == symbols.n else float(form.n)
+        return NumericFunction(form.quantity.name, fixed, form.sequence)
+
+    def evaluate(self, digits: int = 15, **parameters: Any) -> mpmath.mpf:
+        """The value, right to `digits` significant digits.
+
+        Strings and fractions are read exactly, and a float is the binary number that it holds.
+        """
+        digits = exact.whole_number("digits", digits, exact.MAX_DIGITS)
+        given = bind([symbol.name for symbol in self._form.parameters], parameters)
+        values = _in_domain({name: exact.exact(name, value) for name, value in given.items()})
+        return evaluate_form(self._form, {x: values[x.name] for x in self._form.parameters}, digits)
+
+    def __repr__(self) -> str:
+        return f"{self._form.label.name} = {notation.plain(self.expr)}"
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self._form.label.tex} = {self.latex()}$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        form = self._form
+        fixed = self._exponent if form.n == symbols.n else form.n
+        quantity = form.quantity
+        has_n = symbols.n in quantity.parameters
+        return derive, (
+            quantity.name,
+            fixed if has_n else None,
+            form.sequence if quantity.takes_sequence else None,
+        )
+
+
+def _in_domain(values: dict[str, Fraction | float]) -> dict[str, Fraction | float]:
+    for name, value in values.items():
+        if name in ("tau", "omega", "coupling"):
+            value = values[name] = abs(value)
+        if name == "n":
+            if value == value:
+                exact.exponent(value)
+        elif name in ("gamma_min", "gamma_max") and value <= 0:
+            raise ValueError(f"{name} must be positive")
+        elif value < 0:
+            raise ValueError(f"{name} must not be negative")
+        elif value == math.inf and name not in ("t", "tau", "omega"):
+            raise ValueError(f"{name} must be finite")
+    if values.get("gamma_min", 0) > values.get("gamma_max", 0):
+        raise ValueError("gamma_min must not exceed gamma_max")
+    return values
+
+
+def derive(
+    quantity: str,
+    n: float | Fraction | str | sp.Expr | None = None,
+    sequence: "SequenceLike | None" = None,
+) -> Derivation:
+    """Derive a quantity from the definitions.
+
+    `quantity` is one of density, normalization, correlation, spectrum, phase_variance,
+    effective_rate, correlation_time, relaxation_rate, dephasing_rate, telegraph_coherence and
+    filter_function. `n` is a real number from −200 to 200, where the float 0.9 stands for 9/10;
+    leave it out, or pass a symbol, for the general formula. `sequence` defaults to "fid".
+    """
+    declared = QUANTITIES[require_known("quantity", quantity, QUANTITIES)]
+    if n is not None and symbols.n not in declared.parameters:
+        raise ValueError(f"{quantity} does not depend on n")
+    if sequence is not None and not declared.takes_sequence:
+        raise ValueError(f"{quantity} does not depend on the sequence")
+    pulses = FID if sequence is None else parse_sequence(sequence)
+    if isinstance(n, sp.Symbol):
+        if n.name != "n" and n.name in symbols.__all__:
+            raise ValueError(f"n cannot be the symbol {n.name}, which has another meaning")
+        return Derivation(closed_form(quantity, symbols.n, pulses), n)
+    exponent = symbols.n if n is None else sp.Rational(exact.exponent(n))
+    return Derivation(closed_form(quantity, exponent, pulses))

@@ -1,0 +1,61 @@
+"""The first time at which a coherence, which may oscillate, falls to 1/e."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+_LEVEL = np.exp(-1)
+_STEPS_PER_RADIAN = 8
+_MAX_FINE_STEPS = 200_000
+
+Signal = Callable[[ArrayLike], np.ndarray]
+
+
+def first_crossing(signal: Signal, amplitude: float, frequency: float) -> float:
+    """`amplitude` is the rms of the qubit's frequency, and `frequency` bounds the signal's beats."""
+    if amplitude == 0:
+        return np.inf
+    # The signal is at least 1 − (amplitude·t)²/2, so nothing happens before this.
+    earliest = start = 1 / float(amplitude)
+    while (found := _scan(signal, np.geomspace(start, start * 16, 257))) is None:
+        start *= 16
+        if start > 1e100 * earliest or start > 1e300:
+            return np.inf
+    # That grid may have stepped over beats, so go back over the stretch before it. Beats that
+    # survive very many periods are small, and can move the crossing only by a few of them.
+    steps = min(int((found - earliest) * frequency * _STEPS_PER_RADIAN), _MAX_FINE_STEPS)
+    if steps:
+        grid = found - np.arange(steps + 1, 0, -1) / (frequency * _STEPS_PER_RADIAN)
+        return _scan(signal, np.maximum(grid, 0)) or found
+    return found
+
+
+def _scan(signal: Signal, times: np.ndarray) -> float | None:
+    from scipy.optimize import brentq, minimize_scalar  # kept out of the package's start-up
+
+    def excess(t: float) -> float:
+        return float(signal(t) - _LEVEL)
+
+    def root(early: float, late: float) -> float:
+        # On the level to within rounding, the two ends may no longer differ in sign.
+        if excess(early) <= 0 or excess(late) >= 0:
+            return float(early if excess(early) <= 0 else late)
+        return float(brentq(excess, early, late, xtol=1e-16 * late))
+
+    values = signal(times) - _LEVEL
+    below = np.flatnonzero(values <= 0)
+    end = below[0] if below.size else times.size
+    # A dip can touch the level between samples, but by less than its curvature there.
+    middle, curvature = values[1:-1], np.diff(values, 2)
+    dips = (middle < values[:-2]) & (middle < values[2:]) & (middle < curvature / 4)
+    for index in np.flatnonzero(dips[: max(end - 1, 0)]):
+        early, span = times[index], times[index + 2] - times[index]
+        lowest = minimize_scalar(
+            lambda share, early=early, span=span: excess(early + share * span),
+            bounds=(0, 1),
+            options={"xatol": 1e-8},
+        )
+        if lowest.fun <= 0:
+            return root(early, early + lowest.x * span)
+    return root(times[max(end - 1, 0)], times[end]) if below.size else None

@@ -1,0 +1,1 @@
+"""High-precision values of the closed forms, in mpmath."""

@@ -1,0 +1,57 @@
+"""Evaluation of a cancelling formula to full precision. The mpmath export carries this file."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import mpmath
+
+_SPARE_BITS = 48
+_MAX_GUARD_BITS = 200_000
+
+
+class _Sums:
+    """Adds terms, and records the most bits that cancelled at each depth of a formula."""
+
+    def __init__(self) -> None:
+        self.lost: dict[int, int] = {}
+
+    def __call__(self, depth: int, *terms: mpmath.mpf) -> mpmath.mpf:
+        total = mpmath.fsum(terms)
+        if any(terms) and mpmath.isfinite(total):
+            largest = max(mpmath.mag(term) for term in terms)
+            # An exact zero shows only that every bit was lost.
+            lost = largest - mpmath.mag(total) if total else mpmath.mp.prec
+            self.lost[depth] = max(lost, self.lost.get(depth, 0))
+        return total
+
+
+def _guarded(
+    formula: Callable[..., mpmath.mpf], *values: Fraction | float, constant_bits: int = 0
+) -> mpmath.mpf:
+    """Raise the precision until it covers the cancellation seen, then confirm at a higher one."""
+    if any(value != value for value in values):
+        return mpmath.nan
+    exact = [value for value in values if isinstance(value, Fraction)]
+    longest = max((max(abs(x.numerator), x.denominator).bit_length() for x in exact), default=0)
+    # Two inputs can be this close, or their product this large inside an exponential.
+    base = _SPARE_BITS + 2 * longest + constant_bits
+    target, guard, previous = mpmath.mp.prec, base + _SPARE_BITS, None
+    while guard <= _MAX_GUARD_BITS:
+        add = _Sums()
+        with mpmath.workprec(target + guard):
+            result = mpmath.mpmathify(formula(add, *map(mpmath.mpmathify, values)))
+            agrees = previous is not None and abs(result - previous) <= abs(result) / 2 ** (
+                target + 8
+            )
+        if not mpmath.isfinite(result):
+            return result
+        needed = base + sum(add.lost.values())
+        if needed > guard:
+            guard, previous = max(needed + _SPARE_BITS, guard * 3 // 2), None
+        elif agrees:
+            return +result
+        else:
+            guard, previous = guard + (_SPARE_BITS if previous is None else guard), result
+    raise ArithmeticError(
+        f"no digit survives with {_MAX_GUARD_BITS} guard bits: the value may be 0"
+    )

@@ -1,0 +1,95 @@
+"""SymPy formulas as mpmath functions that deliver every digit."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.printing.pycode import MpmathPrinter
+
+from erpsym.base.exact import exact
+from erpsym.reference.guard import _guarded
+from erpsym.theory.edges import Case, with_edges
+from erpsym.theory.quantities import ClosedForm
+
+
+class _Printer(MpmathPrinter):
+    """Routes each sum through `add`, which measures its cancellation."""
+
+    depth = 0
+
+    def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
+        # The first guard bits cover a constant or a difference of inputs, which may truly be 0.
+        if all(term.is_number or term.as_coeff_Mul()[1].is_Symbol for term in expr.args):
+            return super()._print_Add(expr, order)
+        self.depth += 1
+        terms = ", ".join(map(self._print, self._as_ordered_terms(expr, order)))
+        self.depth -= 1
+        return f"add({self.depth}, {terms})"
+
+    def _print_Symbol(self, expr: sp.Symbol) -> str:
+        # The printed text is executed, so a name must be nothing but a name.
+        if not expr.name.isidentifier():
+            raise ValueError(f"{expr.name!r} cannot be the name of a parameter")
+        return super()._print_Symbol(expr)
+
+    def _print_expint(self, expr: sp.Expr) -> str:
+        return "mpmath.expint({}, {})".format(*map(self._print, expr.args))
+
+    def _print_Rational(self, e: sp.Rational) -> str:
+        return f"mpmath.mpf({e.p})/{e.q}"
+
+    def _print_Infinity(self, expr: sp.Expr) -> str:
+        return "mpmath.inf"
+
+    def _print_NaN(self, expr: sp.Expr) -> str:
+        return "mpmath.nan"
+
+    _print_ComplexInfinity = _print_NaN
+
+
+def function_source(
+    name: str, parameters: Sequence[sp.Symbol], cases: Sequence[Case], order: str | None = None
+) -> str:
+    """Python for `name(add, *parameters)`, which returns the first case whose equalities hold."""
+    code = _Printer({"fully_qualified_modules": True, "strict": True, "order": order}).doprint
+    lines = [f"def {name}({', '.join(['add', *map(code, parameters)])}):"]
+    for equalities, expr in cases:
+        if equalities:
+            test = " and ".join(f"{code(left)} == {code(right)}" for left, right in equalities)
+            lines.append(f"    if {test}:")
+        lines.append(f"{'    ' * (1 + bool(equalities))}return {code(expr)}")
+    return "\n".join(lines) + "\n"
+
+
+@lru_cache(maxsize=512)
+def _compiled(
+    parameters: tuple[sp.Symbol, ...], cases: tuple[Case, ...]
+) -> tuple[Callable[..., mpmath.mpf], int]:
+    namespace: dict[str, Any] = {"mpmath": mpmath}
+    exec(function_source("formula", parameters, cases, "none"), namespace)
+    denominators = (x.q.bit_length() for _, expr in cases for x in expr.atoms(sp.Rational))
+    return namespace["formula"], max(denominators, default=0)
+
+
+def _run(
+    cases: tuple[Case, ...], values: Mapping[sp.Symbol, Fraction | float], digits: int
+) -> mpmath.mpf:
+    formula, constant_bits = _compiled(tuple(values), cases)
+    with mpmath.workdps(digits + 3):
+        return _guarded(formula, *values.values(), constant_bits=constant_bits)
+
+
+def evaluate_expr(expr: sp.Expr, values: Mapping[sp.Symbol, Any], digits: int) -> mpmath.mpf:
+    used = sorted(expr.free_symbols, key=str)
+    return _run(
+        (((), expr),), {symbol: exact(symbol.name, values[symbol]) for symbol in used}, digits
+    )
+
+
+def evaluate_form(form: ClosedForm, values: Mapping[sp.Symbol, Any], digits: int) -> mpmath.mpf:
+    """As `evaluate_expr`, with the limits at 0, at ∞ and for a band of no width."""
+    given = {symbol: exact(symbol.name, values[symbol]) for symbol in form.parameters}
+    return _run(with_edges(form), given, digits)

@@ -1,0 +1,16 @@
+"""The SymPy symbols in erpsym's formulas. Their names are also the keyword names."""
+
+from sympy import Symbol
+
+__all__ = ["coupling", "gamma", "gamma_max", "gamma_min", "n", "omega", "sigma", "t", "tau", "v"]
+
+n = Symbol("n", real=True)
+sigma = Symbol("sigma", positive=True)
+gamma = Symbol("gamma", positive=True)
+gamma_min = Symbol("gamma_min", positive=True)
+gamma_max = Symbol("gamma_max", positive=True)
+tau = Symbol("tau", positive=True)
+omega = Symbol("omega", positive=True)
+t = Symbol("t", positive=True)
+coupling = Symbol("coupling", positive=True)
+v = Symbol("v", positive=True)

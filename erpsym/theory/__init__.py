@@ -1,0 +1,1 @@
+"""The definitions, and the closed forms derived from them."""

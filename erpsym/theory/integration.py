@@ -1,0 +1,136 @@
+"""Definite integrals of sums of c·xᵖ, c·xᵖ·e^(−kx) and c·xᵖ/(x² + w²), by the proved rules."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import sympy as sp
+
+from erpsym.theory import rules
+from erpsym.theory.steps import DerivationError, Step
+
+
+@dataclass(frozen=True)
+class Term:
+    """xᵖ, times e^(−decay·x) unless decay is 0, over x² + width² unless width is 0."""
+
+    power: sp.Expr
+    decay: sp.Expr = sp.S.Zero
+    width: sp.Expr = sp.S.Zero
+
+
+def split_terms(expr: sp.Expr, x: sp.Symbol) -> dict[Term, sp.Expr]:
+    """Write expr as a sum of terms, with their coefficients."""
+    found: dict[Term, list[sp.Expr]] = defaultdict(list)
+    for product in _products(expr, x):
+        coefficient, power, decay, width = sp.S.One, sp.S.Zero, sp.S.Zero, sp.S.Zero
+        for factor in sp.Mul.make_args(product):
+            base, exponent = factor.as_base_exp()
+            if not factor.has(x):
+                coefficient *= factor
+            elif base == x:
+                power += exponent
+            elif base == sp.E:
+                constant = exponent.subs(x, 0)
+                coefficient *= sp.exp(constant)
+                decay -= exponent.diff(x)
+            elif exponent == -1 and sp.Poly(base, x).monoms() == [(2,), (0,)]:
+                square, constant = sp.Poly(base, x).coeffs()
+                coefficient, width = coefficient / square, sp.sqrt(constant / square)
+            else:
+                raise DerivationError(f"no integration rule covers {factor}")
+        found[Term(power, decay, width)].append(coefficient)
+    return {term: total for term, parts in found.items() if (total := sp.Add(*parts)) != 0}
+
+
+def _products(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    """Multiply out the sums in x. Unlike `expand`, leave exponents and denominators alone."""
+    if expr.is_Add and expr.has(x):
+        return [product for term in expr.args for product in _products(term, x)]
+    if expr.is_Pow and expr.base.is_Add and expr.exp.is_Integer and expr.exp > 0:
+        factors = [expr.base] * int(expr.exp)
+    elif expr.is_Mul:
+        factors = list(expr.args)
+    else:
+        return [expr]
+    products = [sp.S.One]
+    for factor in factors:
+        parts = _products(factor, x)
+        products = [product * part for product in products for part in parts]
+    return products
+
+
+class Integrator:
+    """Integrates, and remembers which rules it used."""
+
+    def __init__(self) -> None:
+        self._used: dict[rules.Rule, Step] = {}
+
+    @property
+    def steps(self) -> list[Step]:
+        return list(self._used.values())
+
+    def integrate(self, expr: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        terms = split_terms(expr, x).items()
+        return sp.Add(*(factor * self._term(term, low, high) for term, factor in terms))
+
+    def _term(self, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        if term.width != 0:
+            return self._lorentzian(term, low, high)
+        if term.decay != 0:
+            rule = rules.EXPONENTIAL if term.power == 0 else rules.EXPINT
+            return self._apply(rule, term, low, high)
+        at_pole = sp.Eq(term.power, -1).simplify()
+        if at_pole is sp.true:
+            return self._apply(rules.LOGARITHM, term, low, high)
+        regular = self._apply(rules.POWER, term, low, high)
+        if at_pole is sp.false:
+            return regular
+        return sp.Piecewise(
+            (self._apply(rules.LOGARITHM, term, low, high), at_pole), (regular, True)
+        )
+
+    def _lorentzian(self, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        power, square = term.power, term.width**2
+        if not power.is_Integer:
+            below_poles = (power < 1).simplify()
+            cases = [(rules.HYPER_FROM_INFINITY, below_poles), (rules.HYPER_FROM_ZERO, True)]
+            live = cases[:1] if below_poles is sp.true else cases[below_poles is sp.false :]
+            return sp.Piecewise(*((self._apply(rule, term, low, high), at) for rule, at in live))
+        # Polynomial division moves the power in steps of two until it is 0 or −1.
+        parts, factor = [], sp.S.One
+        while power < -1:
+            parts.append(factor / square * self._term(Term(power), low, high))
+            power, factor = power + 2, -factor / square
+        while power > 0:
+            parts.append(factor * self._term(Term(power - 2), low, high))
+            power, factor = power - 2, -factor * square
+        rule = rules.ARCTANGENT if power == 0 else rules.LORENTZ_LOG
+        return sp.Add(*parts, factor * self._apply(rule, term, low, high))
+
+    def _apply(self, rule: rules.Rule, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        self._used[rule] = rules.prove(rule)
+        values = {rules.p: term.power, rules.k: term.decay, rules.w: term.width}
+        constant, shape = rule.antiderivative.as_independent(rules.x, as_Add=False)
+        constant = constant.xreplace(values)
+        if high is sp.oo:
+            if rule is not rules.EXPONENTIAL or not sp.re(term.decay).is_positive:
+                raise DerivationError(f"the {rule.name} rule has no limit at infinity")
+            return -constant * _substitute(shape, {**values, rules.x: low})
+        upper, lower = (_substitute(shape, {**values, rules.x: end}) for end in (high, low))
+        if constant.could_extract_minus_sign():
+            constant, upper, lower = -constant, lower, upper
+        if isinstance(shape, sp.log):
+            return constant * sp.log(upper.args[0] / lower.args[0])
+        return constant * (upper - lower)
+
+
+def _substitute(shape: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Keep E_ν of half-integer order, which SymPy would unroll into error functions."""
+    factors = []
+    for factor in sp.Mul.make_args(shape):
+        if isinstance(factor, sp.expint):
+            order, argument = (part.xreplace(values) for part in factor.args)
+            factors.append(sp.expint(order, argument, evaluate=bool(order.is_Integer)))
+        else:
+            factors.append(factor.xreplace(values))
+    return sp.Mul(*factors)

@@ -1,0 +1,77 @@
+"""What a pulse sequence contributes to every formula: its gaps, area and filter function."""
+
+from collections import Counter
+from functools import lru_cache
+from itertools import pairwise
+
+import sympy as sp
+
+from erpsym.base.sequences import PulseSequence
+from erpsym.symbols import omega, t
+from erpsym.theory.definitions import switching_times
+
+MAX_GAPS = 2100
+
+
+def too_long(sequence: PulseSequence, limit: str) -> ValueError:
+    return ValueError(
+        f"the closed form for a sequence of {sequence.count} such pulses has more than {limit}; "
+        "Band and Fluctuator evaluate it numerically"
+    )
+
+
+def is_zero_constant(constant: sp.Expr) -> bool:
+    """SymPy misses the linear relations among the cosines in UDD, so test to 80 digits."""
+    if constant.is_Rational:
+        return bool(constant == 0)
+    return bool(abs(constant.evalf(100, maxn=200)) < sp.Float("1e-80"))
+
+
+def durations(sequence: PulseSequence) -> list[sp.Expr]:
+    return [late - early for early, late in pairwise(switching_times(sequence))]
+
+
+def net_area(sequence: PulseSequence) -> sp.Expr:
+    """The integral of the sign function, in units of t: the part of a static field that acts."""
+    area = sp.Add(*((-1) ** j * length for j, length in enumerate(durations(sequence))))
+    return sp.S.Zero if is_zero_constant(area) else area
+
+
+def jumps(sequence: PulseSequence) -> list[int]:
+    """How much the sign function changes at each switching time, being 0 outside [0, t]."""
+    signs = [0, *((-1) ** j for j in range(sequence.count + 1)), 0]
+    return [after - before for before, after in pairwise(signs)]
+
+
+@lru_cache(maxsize=16)
+def gap_weights(sequence: PulseSequence) -> dict[sp.Expr, int]:
+    """Weights w such that ∬ f(s) f(s′) K(s − s′) = Σ w(gap) × the same over [0, gap·t]², f = 1.
+
+    The sign function f is a sum of jumps q that total zero. Integrating by parts twice leaves
+    −qᵢqⱼ for each pair of jumps.
+    """
+    times, sizes = switching_times(sequence), jumps(sequence)
+    # Whole numbers subtract a hundred times faster than SymPy's rationals.
+    unit = sp.ilcm(*(time.q for time in times)) if all(x.is_Rational for x in times) else None
+    marks = [int(time * unit) for time in times] if unit else times
+    weights: Counter[sp.Expr] = Counter()
+    for late, (end, jump) in enumerate(zip(marks, sizes, strict=True)):
+        for early in range(late):
+            weights[end - marks[early]] -= jump * sizes[early]
+        if len(weights) > MAX_GAPS:
+            raise too_long(sequence, f"{MAX_GAPS} distinct gaps between pulses")
+    return {sp.S(gap) / (unit or 1): weight for gap, weight in weights.items() if weight}
+
+
+def over_gaps(free: sp.Expr, sequence: PulseSequence) -> sp.Expr:
+    """Turn a quadratic functional of free evolution over t into that of the sequence."""
+    weights = gap_weights(sequence).items()
+    return sp.Add(*(weight * free.xreplace({t: gap * t}) for gap, weight in weights))
+
+
+def free_filter() -> sp.Expr:
+    """½ ω² |∫₀ᵗ e^(iωs) ds|²."""
+    s = sp.Dummy("s", real=True)
+    parts = (sp.integrate(wave(omega * s), (s, 0, t)) for wave in (sp.cos, sp.sin))
+    power = sp.expand(omega**2 * sum(part**2 for part in parts) / 2)
+    return sp.trigsimp(power).subs(sp.cos(omega * t), 1 - 2 * sp.sin(omega * t / 2) ** 2)

@@ -1,0 +1,40 @@
+"""The record of a derivation."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from erpsym.theory import notation
+
+
+@dataclass(frozen=True)
+class Step:
+    """One thing that was done (`description`), and the equation that it gave (`expr`)."""
+
+    description: str
+    expr: sp.Basic
+
+    def __str__(self) -> str:
+        return f"{self.description}: {notation.plain(self.expr)}"
+
+    __repr__ = __str__
+
+    def latex(self) -> str:
+        words = notation.escape_latex(self.description)
+        return rf"\text{{{words}:}}\quad {notation.latex(self.expr)}"
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {self.latex()}$"
+
+
+def step(description: str, left: sp.Basic, right: sp.Basic) -> Step:
+    return Step(description, sp.Eq(left, right, evaluate=False))
+
+
+class DerivationError(RuntimeError):
+    """A step failed its own proof: a defect in erpsym or in SymPy, never bad input."""
+
+
+def require_zero(residual: sp.Expr, what: str) -> None:
+    if sp.expand(residual) != 0 and sp.simplify(residual) != 0:
+        raise DerivationError(f"could not prove {what}")
