@@ -71,7 +71,9 @@ def _guarded(
         add = _Sums()
         with mpmath.workprec(target + guard):
             result = mpmath.mpmathify(formula(add, *map(mpmath.mpmathify, values)))
-            agrees = previous is not None and abs(result - previous) <= abs(result) / 2 ** (target + 8)
+            agrees = previous is not None and abs(result - previous) <= abs(result) / 2 ** (
+                target + 8
+            )
         if not mpmath.isfinite(result):
             return result
         needed = base + sum(add.lost.values())
@@ -81,7 +83,9 @@ def _guarded(
             return +result
         else:
             guard, previous = guard + (_SPARE_BITS if previous is None else guard), result
-    raise ArithmeticError(f"no digit survives with {_MAX_GUARD_BITS} guard bits: the value may be 0")
+    raise ArithmeticError(
+        f"no digit survives with {_MAX_GUARD_BITS} guard bits: the value may be 0"
+    )
 
 
 def _exact(name: str, value: Number) -> Fraction | float:

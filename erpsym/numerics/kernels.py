@@ -185,11 +185,14 @@ class _Table:
         self.first = self.panel(low)
         edges = (np.arange(self.first, self.panel(high) + 2, dtype=np.int64) << self.SHIFT).view(np.float64)
         points = edges[:-1, None] + np.diff(edges)[:, None] * self.POINTS
-        values = function(points.ravel()).reshape(points.shape)
+        self.powers = self.powers_through(function(points.ravel()).reshape(points.shape)).T.copy()
+
+    @classmethod
+    def powers_through(cls, values: np.ndarray) -> np.ndarray:
         # Two well-conditioned steps on small differences: one Vandermonde solve would lose digits.
-        powers = (values - values[:, 3:4]) @ self.TO_CHEBYSHEV @ self.TO_POWERS
+        powers = (values - values[:, 3:4]) @ cls.TO_CHEBYSHEV @ cls.TO_POWERS
         powers[:, 0] += values[:, 3]
-        self.powers = np.ascontiguousarray(powers.T)
+        return powers
 
     @classmethod
     def panel(cls, x: float) -> int:
@@ -549,27 +552,40 @@ def _pulsed(rate: np.ndarray, lengths: tuple[float, ...], net_area: float) -> np
     return np.where(rate < 1, net_area - leaked, g) ** 2 + stored
 
 
-_SEQUENCE_TABLES: dict[tuple, _Table] = {}
+class _PulsedKernel:
+    """`_pulsed` from a table. It depends on y = rate * t alone, so one table serves every band."""
+
+    CROSSOVER = 1 / 16
+
+    def __init__(self, lengths: tuple[float, ...], net_area: float) -> None:
+        self.exact = lambda y: _pulsed(y, lengths, net_area)
+        self.table = _Table(self.exact, self.CROSSOVER, 1.0)
+        # Below the crossover, one polynomial through the slope from y = 0 is exact to rounding.
+        y = self.CROSSOVER * _Table.POINTS
+        slopes = _Table.powers_through(((self.exact(y) - net_area**2) / y)[None])[0]
+        self.series = np.concatenate([[net_area**2], slopes / self.CROSSOVER ** np.arange(8)])
+
+    def __call__(self, y: np.ndarray) -> np.ndarray:
+        table, (low, high) = self.table, _Table.span(y.reshape(-1))
+        if low < table.low or high > table.high:
+            table = self.table = _Table(self.exact, min(low / 16, table.low), max(high * 16, table.high))
+        return table(y)
+
+
+_PULSED_KERNELS: dict[tuple, _PulsedKernel] = {}
 
 
 def _sequence_kernel(sequence):
     intervals = _intervals(sequence)
     if intervals in (_FID_INTERVALS, _ECHO_INTERVALS):
         return _FID if intervals == _FID_INTERVALS else _ECHO
-
-    def kernel(y: np.ndarray) -> np.ndarray:
-        # The kernel depends on y = rate * t alone, so one table serves every band.
-        low, high = _Table.span(y.reshape(-1))
-        table = _SEQUENCE_TABLES.get(intervals)
-        if table is None or low < table.low or high > table.high:
-            if table is not None:
-                low, high = min(low / 256, table.low), max(high * 256, table.high)
-            if len(_SEQUENCE_TABLES) >= 32:
-                _SEQUENCE_TABLES.clear()
-            table = _SEQUENCE_TABLES[intervals] = _Table(lambda y: _pulsed(y, *intervals), low, high)
-        return table(y)
-
-    return kernel, None, 0.0
+    kernel = _PULSED_KERNELS.get(intervals)
+    if kernel is None:
+        if len(_PULSED_KERNELS) >= 32:
+            _PULSED_KERNELS.clear()
+        with np.errstate(all="ignore"):
+            kernel = _PULSED_KERNELS[intervals] = _PulsedKernel(*intervals)
+    return kernel, kernel.series, kernel.CROSSOVER
 
 
 _EVEN = np.array([
