@@ -40,6 +40,18 @@ _SPARE_BITS = 48
 _MAX_GUARD_BITS = 200_000
 
 
+def _expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
+    """E_order(x). At a whole order and a moderate x, recurring from E1 is far quicker than mpmath."""
+    if not (mpmath.isint(order) and 1 < order < 256 and mpmath.im(x) == 0 and 0 < x < 4 * mpmath.mp.prec):
+        return mpmath.expint(order, x)
+    # Each step multiplies the error by at most x.
+    with mpmath.extraprec(10 + int(order) * max(mpmath.mag(x), 1)):
+        value, decay = mpmath.e1(x), mpmath.exp(-x)
+        for lower in range(1, int(order)):
+            value = (decay - x * value) / lower
+    return +value
+
+
 class _Sums:
     """Adds terms, and records the most bits that cancelled at each depth of a formula."""
 
@@ -129,7 +141,7 @@ def _correlation(add, tau, n, sigma, gamma_min, gamma_max):
         return sigma**2
     if gamma_min == gamma_max:
         return sigma**2*mpmath.exp(-2*gamma_min*tau)
-    return sigma**2*(add(0, -gamma_max**(1 - n)*mpmath.expint(n, 2*gamma_max*tau), gamma_min**(1 - n)*mpmath.expint(n, 2*gamma_min*tau)))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))
+    return sigma**2*(add(0, -gamma_max**(1 - n)*_expint(n, 2*gamma_max*tau), gamma_min**(1 - n)*_expint(n, 2*gamma_min*tau)))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))
 
 
 def _spectrum(add, omega, n, sigma, gamma_min, gamma_max):
@@ -155,7 +167,7 @@ def _fid_variance(add, t, n, sigma, gamma_min, gamma_max):
         return 0
     if gamma_min == gamma_max:
         return sigma**2*(add(0, t/gamma_min, -(mpmath.mpf(1)/2)/gamma_min**2, (mpmath.mpf(1)/2)*mpmath.exp(-2*gamma_min*t)/gamma_min**2))
-    return sigma**2*(add(0, -mpmath.mpf(1)/2*gamma_max**(-n - 1)*mpmath.expint(n + 2, 2*gamma_max*t), (mpmath.mpf(1)/2)*gamma_min**(-n - 1)*mpmath.expint(n + 2, 2*gamma_min*t), t*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(1, gamma_min**(-n), -gamma_max**(-n)))/n)), -mpmath.mpf(1)/2*((mpmath.log(gamma_max/gamma_min)) if (n == -1) else ((add(1, gamma_max**(-n - 1), -gamma_min**(-n - 1)))/(-n - 1)))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))
+    return sigma**2*(add(0, -mpmath.mpf(1)/2*gamma_max**(-n - 1)*_expint(n + 2, 2*gamma_max*t), (mpmath.mpf(1)/2)*gamma_min**(-n - 1)*_expint(n + 2, 2*gamma_min*t), t*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(1, gamma_min**(-n), -gamma_max**(-n)))/n)), -mpmath.mpf(1)/2*((mpmath.log(gamma_max/gamma_min)) if (n == -1) else ((add(1, gamma_max**(-n - 1), -gamma_min**(-n - 1)))/(-n - 1)))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))
 
 
 def _echo_variance(add, t, n, sigma, gamma_min, gamma_max):
@@ -167,7 +179,7 @@ def _echo_variance(add, t, n, sigma, gamma_min, gamma_max):
         return 0
     if gamma_min == gamma_max:
         return sigma**2*(add(0, t/gamma_min, -(mpmath.mpf(3)/2)/gamma_min**2, 2*mpmath.exp(-gamma_min*t)/gamma_min**2, -mpmath.mpf(1)/2*mpmath.exp(-2*gamma_min*t)/gamma_min**2))
-    return sigma**2*(add(0, -2*gamma_max**(-n - 1)*mpmath.expint(n + 2, gamma_max*t), (mpmath.mpf(1)/2)*gamma_max**(-n - 1)*mpmath.expint(n + 2, 2*gamma_max*t), 2*gamma_min**(-n - 1)*mpmath.expint(n + 2, gamma_min*t), -mpmath.mpf(1)/2*gamma_min**(-n - 1)*mpmath.expint(n + 2, 2*gamma_min*t), t*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(1, gamma_min**(-n), -gamma_max**(-n)))/n)), -mpmath.mpf(3)/2*((mpmath.log(gamma_max/gamma_min)) if (n == -1) else ((add(1, gamma_max**(-n - 1), -gamma_min**(-n - 1)))/(-n - 1)))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))
+    return sigma**2*(add(0, -2*gamma_max**(-n - 1)*_expint(n + 2, gamma_max*t), (mpmath.mpf(1)/2)*gamma_max**(-n - 1)*_expint(n + 2, 2*gamma_max*t), 2*gamma_min**(-n - 1)*_expint(n + 2, gamma_min*t), -mpmath.mpf(1)/2*gamma_min**(-n - 1)*_expint(n + 2, 2*gamma_min*t), t*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(1, gamma_min**(-n), -gamma_max**(-n)))/n)), -mpmath.mpf(3)/2*((mpmath.log(gamma_max/gamma_min)) if (n == -1) else ((add(1, gamma_max**(-n - 1), -gamma_min**(-n - 1)))/(-n - 1)))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))
 
 
 def _effective_rate(add, n, gamma_min, gamma_max):

@@ -9,6 +9,20 @@ _SPARE_BITS = 48
 _MAX_GUARD_BITS = 200_000
 
 
+def _expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
+    """E_order(x). At a whole order and a moderate x, recurring from E1 is far quicker than mpmath."""
+    if not (
+        mpmath.isint(order) and 1 < order < 256 and mpmath.im(x) == 0 and 0 < x < 4 * mpmath.mp.prec
+    ):
+        return mpmath.expint(order, x)
+    # Each step multiplies the error by at most x.
+    with mpmath.extraprec(10 + int(order) * max(mpmath.mag(x), 1)):
+        value, decay = mpmath.e1(x), mpmath.exp(-x)
+        for lower in range(1, int(order)):
+            value = (decay - x * value) / lower
+    return +value
+
+
 class _Sums:
     """Adds terms, and records the most bits that cancelled at each depth of a formula."""
 

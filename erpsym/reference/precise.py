@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.printing.pycode import MpmathPrinter
 
 from erpsym.base.exact import exact
-from erpsym.reference.guard import _guarded
+from erpsym.reference.guard import _expint, _guarded
 from erpsym.theory.edges import Case, with_edges
 from erpsym.theory.quantities import ClosedForm
 
@@ -32,11 +32,11 @@ class _Printer(MpmathPrinter):
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         # The printed text is executed, so a name must be nothing but a name.
         if not expr.name.isidentifier():
-            raise ValueError(f"{expr.name!r} cannot be the name of a parameter")
+            return f"symbol_{expr.name.encode().hex()}"
         return super()._print_Symbol(expr)
 
     def _print_expint(self, expr: sp.Expr) -> str:
-        return "mpmath.expint({}, {})".format(*map(self._print, expr.args))
+        return "_expint({}, {})".format(*map(self._print, expr.args))
 
     def _print_Rational(self, e: sp.Rational) -> str:
         return f"mpmath.mpf({e.p})/{e.q}"
@@ -68,7 +68,7 @@ def function_source(
 def _compiled(
     parameters: tuple[sp.Symbol, ...], cases: tuple[Case, ...]
 ) -> tuple[Callable[..., mpmath.mpf], int]:
-    namespace: dict[str, Any] = {"mpmath": mpmath}
+    namespace: dict[str, Any] = {"mpmath": mpmath, "_expint": _expint}
     exec(function_source("formula", parameters, cases, "none"), namespace)
     denominators = (x.q.bit_length() for _, expr in cases for x in expr.atoms(sp.Rational))
     return namespace["formula"], max(denominators, default=0)

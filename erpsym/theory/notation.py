@@ -94,6 +94,21 @@ class _Plain(StrPrinter):
     def _print_log(self, expr: sp.Expr) -> str:
         return f"ln({self._print(expr.args[0])})"
 
+    def _print_Sum(self, expr: sp.Sum | sp.Product) -> str:
+        sign = "Σ" if isinstance(expr, sp.Sum) else "Π"
+        spans = "".join(
+            "{}[{} = {}…{}] ".format(sign, *map(self._print, span)) for span in expr.limits
+        )
+        return f"({spans}{self._print(expr.function)})"
+
+    _print_Product = _print_Sum
+
+    def _print_KroneckerDelta(self, expr: sp.Expr) -> str:
+        return "δ_{}{}".format(*map(self._print, expr.args))
+
+    def _print_Abs(self, expr: sp.Expr) -> str:
+        return f"|{self._print(expr.args[0])}|"
+
     def _print_gamma(self, expr: sp.Expr) -> str:
         return f"Gamma({self._print(expr.args[0])})"
 

@@ -1,0 +1,5 @@
+"""`python -m erpsym`."""
+
+from erpsym.cli.main import main
+
+main()

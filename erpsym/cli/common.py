@@ -1,0 +1,48 @@
+"""Options and output that the subcommands share.
+
+Each subcommand imports what it needs when it runs, so that `--help` and typing errors are quick.
+"""
+
+import json
+import math
+from typing import Any
+
+import click
+
+QUANTITIES = (
+    "QUANTITY is density, normalization, correlation, spectrum, phase_variance, effective_rate, "
+    "correlation_time, relaxation_rate, dephasing_rate, telegraph_coherence or filter_function."
+)
+
+n_option = click.option(
+    "--n", "-n", metavar="N", help="The exponent, such as 3, 0.9 or 3/2. Without it, n is general."
+)
+sequence_option = click.option(
+    "--sequence",
+    metavar="SEQ",
+    help="fid (the default), echo, cpmg:N, udd:N, or pulse times such as 0.2,0.7.",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def examples(*lines: str) -> str:
+    """An epilog that Click does not rewrap."""
+    return "\b\nExamples:\n" + "\n".join(f"  erpsym {line}" for line in lines)
+
+
+def echo_json(data: Any) -> None:
+    """Strict JSON: a number that is not finite becomes null."""
+
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [strict(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    click.echo(json.dumps(strict(data), indent=2))
+
+
+def say(message: str) -> None:
+    """Progress and remarks go to standard error."""
+    click.echo(message, err=True)

@@ -1,0 +1,173 @@
+"""`erpsym eval`."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from erpsym.base.exact import exact, whole_number
+from erpsym.cli.common import QUANTITIES, echo_json, examples, json_option, say, sequence_option
+
+MAX_ROWS = 1_000_000
+MAX_PRECISE_ROWS = 10_000
+_PARAMETERS = {
+    "t": "The total time.",
+    "tau": "The lag.",
+    "omega": "The angular frequency.",
+    "n": "The exponent of the distribution.",
+    "sigma": "The amplitude of the band.  [default: 1]",
+    "gamma_min": "The lowest switching rate.",
+    "gamma_max": "The highest switching rate.",
+    "coupling": "The coupling D.  [default: 1]",
+    "gamma": "One switching rate.",
+    "v": "The amplitude of one fluctuator.",
+}
+
+
+def _parameter_options(command: Callable[..., None]) -> Callable[..., None]:
+    for name, meaning in reversed(_PARAMETERS.items()):
+        command = click.option(f"--{name.replace('_', '-')}", name, metavar="VALUES", help=meaning)(
+            command
+        )
+    return command
+
+
+def _grid(name: str, text: str) -> list[str]:
+    """The values that a flag lists, as text, so that --digits can read them exactly."""
+    import numpy as np
+
+    if ":" not in text:
+        return [value.strip() for value in text.split(",")]
+    *spacing, start, stop, count = text.split(":") if text.count(":") > 1 else ["?"] * 4
+    if spacing not in ([], ["lin"], ["log"]):
+        raise ValueError(
+            f"{name} must be numbers with commas, START:STOP:COUNT or log:START:STOP:COUNT"
+        )
+    ends = [_float(name, end) for end in (start, stop)]
+    if not all(map(math.isfinite, ends)) or (spacing == ["log"] and min(ends) <= 0):
+        raise ValueError(f"the ends of the grid for {name} must be finite, and positive for log:")
+    spaced = np.geomspace if spacing == ["log"] else np.linspace
+    size = whole_number(f"the count of {name}", exact(f"the count of {name}", count), MAX_ROWS)
+    return [f"{value:.15g}" for value in spaced(ends[0], ends[1], size).tolist()]
+
+
+def _float(name: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return float(exact(name, text))
+
+
+@click.command(
+    "eval",
+    help=f"Evaluate a quantity on a grid, as CSV.\n\n{QUANTITIES} It may also be coherence, that of a band. "
+    "VALUES is a number, a list such as 0.1,0.5, or START:STOP:COUNT, or log:START:STOP:COUNT. "
+    "There is one row for each combination.",
+    epilog=examples(
+        "eval phase_variance --sequence echo --n 1 --gamma-min 5e-7 --gamma-max 0.5 --t log:1e-3:10:5",
+        "eval spectrum --n 3 --gamma-min 0.5 --gamma-max 4.25 --omega 2 --digits 40",
+    ),
+)
+@click.argument("quantity")
+@_parameter_options
+@sequence_option
+@click.option("--digits", type=int, help="Use mpmath, with this many correct digits.")
+@click.option("--output", "-o", metavar="FILE", help="Write the CSV here.")
+@json_option
+def evaluate(
+    quantity: str,
+    sequence: str | None,
+    digits: int | None,
+    output: str | None,
+    as_json: bool,
+    **given: str | None,
+) -> None:
+    import itertools
+
+    from erpsym.base.files import write_atomically
+    from erpsym.base.names import require_known
+    from erpsym.formulas.functions import bind
+    from erpsym.theory.quantities import QUANTITIES
+
+    require_known("quantity", quantity, [*QUANTITIES, "coherence"])
+    declared = QUANTITIES["phase_variance" if quantity == "coherence" else quantity]
+    if sequence is not None and not declared.takes_sequence:
+        raise ValueError(f"{quantity} does not depend on the sequence")
+    if as_json and output is not None:
+        raise ValueError("--output writes CSV and --json prints JSON: choose one")
+    names = [symbol.name for symbol in declared.parameters]
+    texts = {name: text for name, text in given.items() if text is not None}
+    if unused := [name for name in texts if name not in names]:
+        raise ValueError(f"{quantity} does not depend on {unused[0]}; it takes {', '.join(names)}")
+    texts = bind(names, {name: "1" for name in ("sigma", "coupling") if name in names} | texts)
+    grids = {name: _grid(name, text) for name, text in texts.items()}
+    limit = MAX_ROWS if digits is None else MAX_PRECISE_ROWS
+    if math.prod(map(len, grids.values())) > limit:
+        raise ValueError(f"the grid has more than {limit:,} rows")
+    shown = [
+        name
+        for name in names
+        if len(grids[name]) > 1 or name == getattr(declared.argument, "name", "")
+    ]
+    values = (_rounded if digits is None else _precise)(
+        quantity, declared.name, sequence, grids, digits
+    )
+    rows = [
+        [*place, value]
+        for place, value in zip(itertools.product(*(grids[x] for x in shown)), values, strict=True)
+    ]
+    if as_json:
+        # Long decimals stay text, which no JSON reader rounds.
+        read = _float if digits is None else lambda _, text: text
+        echo_json(
+            {
+                "columns": [*shown, quantity],
+                "rows": [[read("value", x) for x in row] for row in rows],
+            }
+        )
+        return
+    table = "".join(",".join(row) + "\n" for row in ([*shown, quantity], *rows))
+    if output is None:
+        click.echo(table, nl=False)
+    else:
+        say(f"Wrote {write_atomically(output, table)}")
+
+
+def _rounded(
+    quantity: str, base: str, sequence: str | None, grids: dict[str, list[str]], _: Any
+) -> list[str]:
+    import numpy as np
+
+    from erpsym.base.sequences import parse_sequence
+    from erpsym.formulas.functions import NumericFunction
+
+    axes = np.ix_(*([_float(name, text) for text in grid] for name, grid in grids.items()))
+    values = NumericFunction(base, None, parse_sequence(sequence or "fid"))(
+        *(x.item() if x.size == 1 else x for x in axes)
+    )
+    return list(
+        map(repr, np.ravel(np.exp(-values / 2) if quantity == "coherence" else values).tolist())
+    )
+
+
+def _precise(
+    quantity: str, base: str, sequence: str | None, grids: dict[str, list[str]], digits: Any
+) -> list[str]:
+    import itertools
+
+    import mpmath
+
+    import erpsym
+
+    if quantity == "coherence":
+        raise ValueError("--digits is not available for coherence: it is exp(−phase_variance/2)")
+    derived = erpsym.derive(base, sequence=sequence)
+    return [
+        mpmath.nstr(
+            derived.evaluate(digits, **dict(zip(grids, row, strict=True))),
+            digits,
+            strip_zeros=False,
+        )
+        for row in itertools.product(*grids.values())
+    ]

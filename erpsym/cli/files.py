@@ -1,0 +1,95 @@
+"""`erpsym export`, `erpsym generate` and `erpsym figures`."""
+
+from pathlib import Path
+
+import click
+
+from erpsym.base.files import write_atomically
+from erpsym.cli.checking import judged
+from erpsym.cli.common import examples, say
+
+
+@click.command(
+    epilog=examples(
+        "export --target numpy -o erp.py",
+        "export --target c --n 1 --quantity echo_variance -o erp.c",
+    )
+)
+@click.option("--target", required=True, metavar="TARGET", help="numpy, mpmath, c, jax or latex.")
+@click.option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    help="Where to write; C also writes a header beside it. Without it, print.",
+)
+@click.option(
+    "--quantity",
+    "quantities",
+    multiple=True,
+    metavar="NAME",
+    help="Keep only this function; repeat it, or list names with commas.",
+)
+@click.option(
+    "--n", "-n", metavar="N", help="Fix the exponent, which then leaves the argument lists."
+)
+@click.option(
+    "--sequence",
+    metavar="SEQ",
+    help="The default sequence: cpmg:N, udd:N, or pulse times such as 0.2,0.7.",
+)
+def export(
+    target: str,
+    output: str | None,
+    quantities: tuple[str, ...],
+    n: str | None,
+    sequence: str | None,
+) -> None:
+    """Write standalone code or a formula sheet.
+
+    The functions are correlation, spectrum, fid_variance, echo_variance, phase_variance,
+    effective_rate, correlation_time, telegraph_fid, telegraph_echo and telegraph_coherence.
+    """
+    import erpsym
+
+    names = [name.strip() for group in quantities for name in group.split(",")]
+    source = erpsym.export(target, output, quantities=names or None, n=n, sequence=sequence)
+    if output is None:
+        click.echo(source, nl=False)
+    else:
+        say(f"Wrote {output}" + (f" and {Path(output).with_suffix('.h')}" if target == "c" else ""))
+
+
+@click.command(epilog=examples("generate", "generate --check"))
+@click.argument("folder", default="generated", type=click.Path(file_okay=False, path_type=Path))
+@click.option(
+    "--check", is_flag=True, help="Write nothing; exit with 1 if a file is stale or orphaned."
+)
+def generate(folder: Path, check: bool) -> int:
+    """Write every export, the formula sheet and the errata into FOLDER (default: generated).
+
+    In an erpsym checkout it also refreshes the kernels that the library runs.
+    """
+    from erpsym.reports.generated import expected_files, orphans, stale
+
+    files = expected_files(folder, judged())
+    outdated, extra = stale(files), orphans(folder, files)
+    for path in outdated:
+        click.echo(f"Stale: {path}" if check else f"Wrote {write_atomically(path, files[path])}")
+    for path in extra:
+        click.echo(f"Not generated, and left alone: {path}")
+    if not outdated:
+        click.echo("Every generated file is up to date.")
+    return int(check and bool(outdated or extra))
+
+
+@click.command(epilog=examples("figures pictures"))
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+def figures(folder: Path) -> None:
+    """Redraw the theoretical curves of the paper's nine figures, as PNG files in DIR."""
+    from erpsym.reports.figures import images
+
+    for name, title, png in images():
+        click.echo(f"{write_atomically(folder / name, png)}  {title}")
+    say(
+        "The measured points, and the curve that Fig. 2 takes from another paper, are not available and are not drawn."
+    )

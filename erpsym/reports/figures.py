@@ -1,0 +1,207 @@
+"""The theoretical curves of the paper's nine figures, redrawn from the captions' parameters."""
+
+import io
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from erpsym.base.names import require_extra
+from erpsym.numerics.noise import Noise
+from erpsym.numerics.sources import Band, Fluctuator
+from erpsym.verification.paper import settings
+
+_NO_DATA = "The measured points are not available, and are not shown."
+_ECHO, _TIME = r"echo signal $\langle e^{i\psi}\rangle$", "time t (µs)"
+_STYLES = (
+    ("#0072b2", "-"),
+    ("#d55e00", "--"),
+    ("#009e73", "-."),
+    ("#555555", ":"),
+    ("#cc79a7", ":"),
+)
+
+
+@dataclass(frozen=True)
+class Panel:
+    x: np.ndarray
+    curves: Mapping[str, np.ndarray]
+    y_label: str = _ECHO
+    x_label: str = _TIME
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    panels: tuple[Panel, ...]
+    remark: str = ""
+
+
+def _by_name(values: Mapping[Any, Any]) -> dict[str, float]:
+    return {symbol.name: float(value) for symbol, value in values.items()}
+
+
+def _bands(values: Mapping[Any, Any]) -> tuple[Band, Band]:
+    p = _by_name(values)
+    return Band(1, p["sigma_1"], p["gamma_m"], p["gamma_c"]), Band(
+        2, p["sigma_2"], p["gamma_c"], p["gamma_0"]
+    )
+
+
+def _fluctuators(values: Mapping[Any, Any]) -> Noise:
+    p = _by_name(values)
+    return Fluctuator(p["v_1"], p["gamma_1"]) + Fluctuator(p["v_2"], p["gamma_2"])
+
+
+def _decay(
+    end: float, curves: Mapping[str, Callable[[np.ndarray], np.ndarray]], **labels: Any
+) -> tuple[Panel]:
+    t = np.linspace(0, end, 1200)
+    return (Panel(t, {label: curve(t) for label, curve in curves.items()}, **labels),)
+
+
+def _echo(noise: Noise) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda t: noise.coherence(t, "echo")
+
+
+def _gaussian(rate: float) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
+    return {f"exp(−(Γt)²), Γ = {rate}/µs": lambda t: np.exp(-((rate * t) ** 2))}
+
+
+def _spectra() -> Plot:
+    slow, fast = _bands(settings.FIGURE_1)
+    hertz = np.geomspace(1e-3, 1e9, 600)
+    omega, seconds = 2 * np.pi * hertz * 1e-6, 1e-6
+    curves = {
+        "total": (slow + fast).spectrum(omega),
+        "slow band, S₁": slow.spectrum(omega),
+        "fast band, S₂": fast.spectrum(omega),
+        "A/(2πf)": slow.sigma**2 / (2 * np.log(slow.gamma_max / slow.gamma_min) * omega),
+        "Lorentzian": fast.effective().spectrum(omega),
+    }
+    panel = Panel(
+        hertz,
+        {k: x * seconds for k, x in curves.items()},
+        "spectral density S (s), for σ₁ = σ₂ = 1",
+        "frequency f (Hz)",
+        True,
+    )
+    return Plot(
+        "Spectral density of the noise",
+        (panel,),
+        "The caption gives no width for the Lorentzian: this is the fast band's effective fluctuator.",
+    )
+
+
+def _correlations() -> Plot:
+    panels = (
+        _decay(
+            end,
+            {
+                f"{name} band, exact": band.correlation,
+                "one exponential": band.effective().correlation,
+            },
+            y_label="correlation χ/σ²",
+            x_label="lag τ (µs)",
+        )[0]
+        for name, band, end in zip(
+            ("slow", "fast"), _bands(settings.FIGURE_9), (10, 3), strict=True
+        )
+    )
+    return Plot("Correlation functions and their single exponentials", tuple(panels))
+
+
+def plots() -> list[Plot]:
+    a, b, bias = map(_fluctuators, (settings.SAMPLE_A, settings.SAMPLE_B, settings.BIAS_CURRENT))
+    slow, fast = _bands(settings.SAMPLE_A)
+    two, rate = "two fluctuators", settings.ECHO_RATE_BIAS
+    return [
+        _spectra(),
+        Plot(
+            "Echo, sample A",
+            _decay(3, {two: _echo(a), **_gaussian(settings.ECHO_RATE_A)}),
+            "The measured points, and the curve taken from another paper, are not available and are not shown.",
+        ),
+        Plot(
+            "Echo, sample B",
+            _decay(0.7, {two: _echo(b), **_gaussian(settings.ECHO_RATE_B)}),
+            _NO_DATA,
+        ),
+        Plot(
+            "Echo under the slow fluctuator alone",
+            _decay(1, {"sample A": _echo(a.parts[0]), "sample B": _echo(b.parts[0])}),
+        ),
+        Plot(
+            "Echo under bias-current noise",
+            _decay(
+                2.5, {two: _echo(bias), f"exp(−Γt), Γ = {rate}/µs": lambda t: np.exp(-rate * t)}
+            ),
+            f"The caption's MHz are read as 1/µs. {_NO_DATA}",
+        ),
+        Plot(
+            "Free induction, sample A",
+            _decay(
+                2.5,
+                {
+                    two: a.coherence,
+                    **_gaussian(settings.FREE_RATE_A),
+                    "Gaussian approximation": (slow + fast).coherence,
+                },
+                y_label=r"free-induction signal $\langle e^{i\varphi}\rangle$",
+            ),
+            _NO_DATA,
+        ),
+        Plot(
+            "Echo in both approximations, sample A",
+            _decay(
+                3,
+                {
+                    two: _echo(a),
+                    **_gaussian(settings.ECHO_RATE_A),
+                    "Gaussian approximation": _echo(slow + fast),
+                },
+            ),
+        ),
+        Plot(
+            "Echo under slow noise alone, sample A",
+            _decay(
+                4, {"slow fluctuator": _echo(a.parts[0]), "Gaussian approximation": _echo(slow)}
+            ),
+        ),
+        _correlations(),
+    ]
+
+
+def draw(plot: Plot, title: str) -> bytes:
+    size = (6.4, 1.4 + 2.8 * len(plot.panels))
+    figure = require_extra("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
+    for axes, panel in zip(
+        figure.subplots(len(plot.panels), squeeze=False)[:, 0], plot.panels, strict=True
+    ):
+        for (label, values), (colour, dashes) in zip(panel.curves.items(), _STYLES, strict=False):
+            axes.plot(panel.x, values, color=colour, linestyle=dashes, label=label)
+        scale = "log" if panel.logarithmic else "linear"
+        axes.set(
+            xlabel=panel.x_label,
+            ylabel=panel.y_label,
+            xscale=scale,
+            yscale=scale,
+            xlim=panel.x[[0, -1]],
+        )
+        axes.grid(alpha=0.25)
+        axes.legend()
+    figure.suptitle(title)
+    if plot.remark:
+        figure.supxlabel(plot.remark, fontsize=8, color="#444444")
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=130)
+    return image.getvalue()
+
+
+def images() -> Iterator[tuple[str, str, bytes]]:
+    """The file name, title and PNG of each figure."""
+    for number, plot in enumerate(plots(), 1):
+        title = f"Fig. {number}. {plot.title}"
+        yield f"figure-{number}.png", title, draw(plot, title)

@@ -1,0 +1,37 @@
+"""The files that `erpsym generate` writes."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+
+from erpsym.codegen.c_target import c_sources
+from erpsym.codegen.exporting import export, select
+from erpsym.codegen.latex_target import latex_source
+from erpsym.reports.errata import errata
+from erpsym.verification.claims import Finding
+
+
+def expected_files(folder: Path, findings: Sequence[Finding]) -> dict[Path, str]:
+    """Each path and its content. In a checkout, that includes the kernels that the library runs."""
+    files = {folder / f"erp_{target}.py": export(target) for target in ("numpy", "mpmath", "jax")}
+    files[folder / "erp.c"], files[folder / "erp.h"] = c_sources(select("c"), "erp.h")
+    files[folder / "formulas.tex"] = latex_source(
+        select("latex"), [None, *map(Fraction, range(1, 7))]
+    )
+    files[folder / "errata.md"] = errata(findings)
+    kernels = folder.parent / "erpsym" / "numerics" / "kernels.py"
+    if kernels.exists() and (folder.parent / "pyproject.toml").exists():
+        files[kernels] = files[folder / "erp_numpy.py"]
+    return files
+
+
+def stale(files: dict[Path, str]) -> list[Path]:
+    return [
+        path
+        for path, text in files.items()
+        if not path.is_file() or path.read_bytes() != text.encode()
+    ]
+
+
+def orphans(folder: Path, files: dict[Path, str]) -> list[Path]:
+    return sorted(path for path in folder.glob("*") if path.is_file() and path not in files)

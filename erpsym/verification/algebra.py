@@ -1,0 +1,85 @@
+"""Comparing two formulas: numerically to many digits, and by reducing their difference to zero."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from erpsym.reference.precise import evaluate_expr
+from erpsym.theory import notation
+from erpsym.verification.claims import number
+
+DIGITS = 30
+_WORTH_SIMPLIFYING = 150
+
+Point = Mapping[sp.Symbol, Any]
+
+
+def value_at(expr: sp.Expr, point: Point) -> mpmath.mpf | None:
+    """The value to `DIGITS` digits, or None where the formula is undefined."""
+    try:
+        value = evaluate_expr(expr, point, DIGITS)
+    except (ZeroDivisionError, ValueError):  # mpmath reports a pole by either
+        return None
+    return value if mpmath.isfinite(value) else None
+
+
+def agree(first: mpmath.mpf, second: mpmath.mpf, digits: int = DIGITS - 2) -> bool:
+    return abs(first - second) <= max(abs(first), abs(second)) / 10**digits
+
+
+def describe(point: Point, *exprs: sp.Expr) -> str:
+    """The values of the symbols that the formulas use."""
+    used = set().union(*(expr.free_symbols for expr in exprs))
+    shown = (
+        f"{notation.plain(x)} = {number(Fraction(value) if isinstance(value, str) else value, 12)}"
+        for x, value in point.items()
+        if x in used
+    )
+    return ", ".join(shown) or "the values given"
+
+
+def generic(expr: sp.Expr) -> sp.Expr:
+    """Drop the branches that need an equality."""
+    return expr.xreplace(dict.fromkeys(expr.atoms(sp.Eq), sp.false))
+
+
+def reduces_to_zero(expr: sp.Expr) -> bool:
+    """True proves that expr vanishes identically. False proves nothing."""
+    canonical = _canonical(expr)
+    if sp.expand(sp.together(canonical).as_numer_denom()[0]) == 0:
+        return True
+    return bool(sp.count_ops(expr) < _WORTH_SIMPLIFYING and sp.simplify(expr) == 0)
+
+
+def _canonical(expr: sp.Expr) -> sp.Expr:
+    """Write each transcendental function in one way, so that what remains is rational in them."""
+    for function, rewrite in (
+        (sp.log, lambda x: sp.expand_log(sp.log(sp.factor(x)), factor=True)),
+        (sp.atan, _arctangent),
+        (sp.expint, _exponential_integral),
+    ):
+        expr = expr.replace(function, rewrite)
+    expr = expr.replace(
+        lambda x: x.is_Pow and not x.exp.is_Integer, lambda x: sp.factor(x.base) ** x.exp
+    )
+    waves = (sp.sin, sp.cos, sp.sinh, sp.cosh)
+    expr = expr.replace(lambda x: isinstance(x, waves), lambda x: x.rewrite(sp.exp))
+    return sp.expand(expr, deep=True, mul=False, multinomial=False)
+
+
+def _arctangent(x: sp.Expr) -> sp.Expr:
+    x, inverse = sp.factor(x), sp.factor(1 / x)
+    if x.is_positive and sp.default_sort_key(inverse) < sp.default_sort_key(x):
+        return sp.pi / 2 - sp.atan(inverse)
+    return sp.atan(x)
+
+
+def _exponential_integral(order: sp.Expr, x: sp.Expr) -> sp.Expr:
+    """Recur down to the order without its whole part, or to E₁."""
+    order, x = sp.expand(order), sp.expand(x)
+    if order != 1 and 1 <= order.as_coeff_Add()[0] <= 20:
+        return (sp.exp(-x) - x * _exponential_integral(order - 1, x)) / (order - 1)
+    return sp.expint(order, x, evaluate=False)

@@ -1,0 +1,56 @@
+"""`erpsym.verify`: the verdict on each claim of the paper, computed when it is asked for."""
+
+import re
+from functools import cache
+from typing import overload
+
+from erpsym.base.names import unknown_name
+from erpsym.verification.claims import Claim, Finding, judge
+from erpsym.verification.paper import (
+    bands,
+    decay,
+    experiment,
+    master_equations,
+    processes,
+    qubit,
+    stochastic_equations,
+)
+
+
+@cache
+def all_claims() -> dict[str, Claim]:
+    """In the paper's order, with the claims from the prose last."""
+    modules = (bands, master_equations, qubit, decay, experiment, processes, stochastic_equations)
+
+    def position(claim: Claim) -> tuple[str, int]:
+        numbered = re.fullmatch(r"([ABC]?)(\d+)", claim.id)
+        return (numbered[1], int(numbered[2])) if numbered else ("text", 0)
+
+    found = sorted((claim for module in modules for claim in module.CLAIMS), key=position)
+    return {claim.id: claim for claim in found}
+
+
+def select(ids: tuple[str | int, ...]) -> list[Claim]:
+    """The claims with these ids, or all of them. Brackets and letter case do not matter."""
+    known = all_claims()
+    by_lower = {id.lower(): claim for id, claim in known.items()}
+    chosen = []
+    for id in ids:
+        key = str(id).strip("() ").lower()
+        if key not in by_lower:
+            raise unknown_name("claim", id, known)
+        chosen.append(by_lower[key])
+    return chosen or list(known.values())
+
+
+@overload
+def verify(id: str | int, /) -> Finding: ...  # type: ignore[overload-overlap]
+@overload
+def verify(*ids: str | int) -> list[Finding]: ...
+def verify(*ids: str | int) -> Finding | list[Finding]:
+    """Check claims of the paper, by printed equation number ("35", "C29") or as "text:<name>".
+
+    One id gives its finding. Several give a list, and none gives the list for the whole paper.
+    """
+    findings = [judge(claim) for claim in select(ids)]
+    return findings[0] if len(ids) == 1 else findings

@@ -1,0 +1,1 @@
+"""The paper's claims, transcribed as printed. Only the verifier imports them."""

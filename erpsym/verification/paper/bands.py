@@ -1,0 +1,550 @@
+"""Section II and the first part of Appendix C: distributions, correlations, spectra and times."""
+
+from fractions import Fraction
+
+import numpy as np
+import sympy as sp
+from sympy import Float, Heaviside, Integral, Piecewise, Sum, atan, cos, exp, expint, log, oo, pi
+
+from erpsym.numerics.distribution import quantile
+from erpsym.symbols import gamma, n, omega, sigma, tau
+from erpsym.verification.band_names import (
+    A_1,
+    A_2,
+    P_1,
+    P_2,
+    S_1,
+    S_2,
+    S_L,
+    A,
+    A_n,
+    P_n,
+    S_n,
+    b_1,
+    b_2,
+    b_n,
+    band_example,
+    c_1,
+    c_2,
+    c_n,
+    chi_1,
+    chi_2,
+    chi_n,
+    gamma_0,
+    gamma_c,
+    gamma_cn,
+    gamma_m,
+    gamma_mn,
+    sigma_1,
+    sigma_2,
+    sigma_n,
+    tau_1,
+    tau_2,
+    tau_n,
+)
+from erpsym.verification.claims import Line, Through, When, approx, claim, eq
+from erpsym.verification.examples import Example, OfOrder, OnExamples
+from erpsym.verification.formulas import Identity, Limit
+from erpsym.verification.operators import named, smallest
+from erpsym.verification.paper.settings import (
+    FIGURE_1,
+    FOR_ANY_N,
+    IDENTITY,
+    ON_BANDS,
+    POINTS,
+    point,
+)
+
+k, u = sp.Symbol("k", integer=True), sp.Symbol("u", real=True)
+dw = named("dw(#0, #1)/dσdγ", r"\frac{dw(#0,#1)}{d\sigma\,d\gamma}")
+chi_many = named("χ_N", r"\chi_N")
+band_n = (gamma, gamma_mn, gamma_cn)
+width = log(gamma_c / gamma_m)
+variances = sigma_2**2 / sigma_1**2
+
+
+def _ensemble(families: str):
+    def example(spacing: float) -> Example:
+        """Fluctuators at the quantiles of each distribution, with amplitudes σ/√N."""
+        middles = (np.arange(round(1 / spacing)) + 0.5) * spacing
+        base = band_example(POINTS[0], f"{middles.size} quantiles of each distribution")
+        scene = base.scene(0)
+        bands = {
+            "1": (1, gamma_m, gamma_c),
+            "2": (2, gamma_c, gamma_0),
+            "n": (scene[n], gamma_mn, gamma_cn),
+        }
+        rates = np.concatenate(
+            [
+                quantile(middles, bands[f][0], *(scene[x] for x in bands[f][1:]))
+                for f in families.strip("σ")
+            ]
+        )
+        # With "σ", amplitudes are uniform on [1, 2]; otherwise they are all 1.
+        square = np.mean((1 + middles) ** 2) if "σ" in families else 1
+        names = {
+            chi_many: lambda lag: square * spacing * np.exp(-2 * rates * lag).sum(),
+            dw: lambda _, rate: scene[P_n](rate),
+        }
+        return Example(base.description, base.at("", names).scene, ("sums over N fluctuators",))
+
+    return OfOrder([example], "1/(number of quantiles)", 2, 1 / 2000)
+
+
+def _partial(density, amplitude, *ends):
+    return Integral(density(gamma) * amplitude**2 * exp(-2 * gamma * tau), (gamma, *ends))
+
+
+continuum = eq(
+    chi_many(tau),
+    Integral(dw(sigma, gamma) * sigma**2 * exp(-2 * gamma * tau), band_n, (sigma, 1, 2)),
+)
+AS_LIMIT = _ensemble("nσ")
+factorised = eq(dw(sigma, gamma), sp.DiracDelta(sigma - sigma_n) * P_n(gamma))
+density = eq(P_n(gamma), A_n * Heaviside(gamma_cn - gamma) * Heaviside(gamma - gamma_mn) / gamma**n)
+normalisation = eq(
+    A_n,
+    Piecewise(
+        (1 / log(gamma_cn / gamma_mn), sp.Eq(n, 1)),
+        ((n - 1) * gamma_mn ** (n - 1) / (1 - gamma_mn ** (n - 1) / gamma_cn ** (n - 1)), True),
+    ),
+)
+slow_correlation = eq(
+    chi_1(tau), sigma_1**2 * A_1 * (expint(1, 2 * gamma_m * tau) - expint(1, 2 * gamma_c * tau))
+)
+fast_correlation = eq(
+    chi_2(tau),
+    sigma_2**2
+    * A_2
+    * (expint(2, 2 * gamma_c * tau) / gamma_c - expint(2, 2 * gamma_0 * tau) / gamma_0),
+)
+transform = eq(S_n(omega), Integral(chi_n(tau) * cos(omega * tau), (tau, 0, oo)) / pi)
+fast_logarithm = log((1 + omega**2 / (4 * gamma_c**2)) / (1 + omega**2 / (4 * gamma_0**2)))
+slow_spectrum = eq(
+    S_1(omega),
+    sigma_1**2 * A_1 / (pi * omega) * (atan(omega / (2 * gamma_m)) - atan(omega / (2 * gamma_c))),
+)
+fast_spectrum = eq(S_2(omega), sigma_2**2 * A_2 / (pi * omega**2) * fast_logarithm)
+ratio = S_2(omega) / S_1(omega)
+
+
+def _general_spectrum(last, sign):
+    terms = (
+        (-1) ** (k + 1)
+        / ((n - 2 * k) * omega ** (2 * k))
+        * (1 / b_n ** (n - 2 * k) - 1 / c_n ** (n - 2 * k))
+    )
+    tail = Piecewise(
+        (log((1 + (omega / b_n) ** 2) / (1 + (omega / c_n) ** 2)) / 2, sp.Eq(sp.Mod(n, 2), 0)),
+        (atan(omega / b_n) - atan(omega / c_n), True),
+    )
+    return (
+        sigma_n**2 * A_n * 2 ** (n - 1) / pi * (Sum(terms, (k, 1, last)) + sign * tail / omega**n)
+    )
+
+
+def _general_spectrum_claim(id: str, title: str):
+    last = sp.floor((n - 1) / 2)
+    return claim(
+        id,
+        title,
+        eq(S_n(omega), _general_spectrum(sp.floor((n + 1) / 2), 1)),
+        Identity(POINTS, [{n: whole} for whole in range(3, 9)], " for each n from 3 to 8"),
+        correction=_general_spectrum(last, (-1) ** last),
+        note="(C10) and (C11) number the two lines of one formula, so they share a verdict.",
+        effect="The sum should end at K = ⌊(n−1)/2⌋, and the last term carries (−1)^K. The paper uses only n = 1 and 2, whose spectra are right.",
+    )
+
+
+def _at(words: str, values) -> OnExamples:
+    return OnExamples(
+        [
+            band_example(
+                FIGURE_1 | values, f"γ_m = 5e-7, γ_c = 0.5, γ_0 = 5 and σ_1 = σ_2 (Fig. 1){words}"
+            )
+        ]
+    )
+
+
+def _spectral(regime: str, place) -> Limit:
+    return Limit(
+        regime,
+        lambda far: point(dict(zip((gamma_m, gamma_c, gamma_0, omega), place(far), strict=True))),
+    )
+
+
+def _slope_gap(exponent):
+    """How near the local slope of ln S against u = ln ω comes to −exponent."""
+    return smallest(abs(sp.Derivative(log(S_n(exp(u))), u) + exponent), u, -20, 20)
+
+
+def _wide(*exponents) -> OnExamples:
+    return OnExamples(
+        [band_example({n: x, sigma_n: 1, gamma_mn: 1e-5, gamma_cn: 1e5}) for x in exponents],
+        within=0.01,
+    )
+
+
+AT_ZERO, AT_CUTOFF, TYPICAL = _at(", ω = 0", {omega: 0}), _at(", ω = 2γ_c", {omega: 1}), _at("", {})
+ONE_OVER_F = _spectral("2γ_m ≪ ω ≪ 2γ_c", lambda far: (1 / far, far, 2 * far, 1))
+ABOVE_ALL = _spectral("ω ≫ 2γ_0", lambda far: (1, 2, 5, far))
+BELOW_ALL = _spectral("ω ≪ 2γ_m", lambda far: (1, 2, 5, 1 / far))
+INSIDE_FAST = _spectral("2γ_c ≪ ω ≪ 2γ_0", lambda far: (1 / far**2, 1 / far, far, 1))
+WIDE_SLOW = _spectral("ω ≪ γ_m ≪ γ_c", lambda far: (1 / far, 2, 5, 1 / far**2))
+far_above = omega * gamma_0 / gamma_c
+time_ratio = gamma_m / (2 * gamma_c) * width
+
+CLAIMS = [
+    claim("4", "Correlation function in the continuum limit", continuum, AS_LIMIT),
+    claim(
+        "5",
+        "Correlation function of one family",
+        eq(chi_many(tau), _partial(P_n, sigma_n, *band_n[1:])),
+        _ensemble("n"),
+    ),
+    claim("6", "Amplitudes and rates are independent", factorised),
+    claim("7", "Power-law distribution of rates", density),
+    claim("8", "Normalisation of the distribution", normalisation, FOR_ANY_N),
+    claim("9", "Correlation function of the slow band", slow_correlation, IDENTITY),
+    claim("10", "Correlation function of the fast band", fast_correlation, IDENTITY),
+    claim("11", "Spectral density", transform),
+    claim("12", "Spectrum of the slow band", slow_spectrum, IDENTITY),
+    claim("13", "Spectrum of the fast band", fast_spectrum, IDENTITY),
+    claim(
+        "14",
+        "Rough ratio of the two spectra",
+        [
+            Line(approx(ratio, variances * gamma_m * width / gamma_c, "~"), AT_ZERO),
+            Line(approx(ratio, variances * width, "~"), AT_CUTOFF),
+        ],
+    ),
+    claim(
+        "15",
+        "Ratio of the spectra for typical cutoffs",
+        [
+            Line(approx(ratio, Float("1e-5") * variances, "~"), AT_ZERO),
+            Line(approx(ratio, 10 * variances, "~"), AT_CUTOFF),
+        ],
+    ),
+    claim("A25", "Correlation function as a limit of sums", continuum, AS_LIMIT),
+    claim("B2", "Correlation function of the driving noise", continuum, AS_LIMIT),
+    claim("B31", "Slow correlation function, restated", slow_correlation, IDENTITY),
+    claim("B32", "Fast correlation function, restated", fast_correlation, IDENTITY),
+    claim(
+        "C1",
+        "Correlations of independent families add",
+        eq(
+            chi_many(tau),
+            _partial(P_1, sigma_1, gamma_m, gamma_c) + _partial(P_2, sigma_2, gamma_c, gamma_0),
+        ),
+        _ensemble("12"),
+    ),
+    claim(
+        "C2",
+        "Independent amplitudes and rates, restated",
+        factorised,
+        Through(
+            "Inserted in (C1), it must give the derived correlation function.",
+            lambda s: eq(
+                chi_n(tau),
+                Integral(
+                    sp.integrate(s.right * sigma**2, (sigma, 0, oo)) * exp(-2 * gamma * tau), band_n
+                ),
+            ),
+            ON_BANDS,
+        ),
+    ),
+    claim(
+        "C3",
+        "Distribution of rates, restated",
+        density,
+        OnExamples(
+            [
+                band_example(POINTS[1] | {gamma: rate}, f"n = 1.7 on [0.2, 2.9], γ = {rate}")
+                for rate in (0.1, 1.9, 3.5)
+            ]
+        ),
+    ),
+    claim("C4", "Normalisation, restated", normalisation, FOR_ANY_N),
+    claim(
+        "C5",
+        "Correlation function as an integral over rates",
+        eq(chi_n(tau), _partial(P_n, sigma_n, *band_n[1:])),
+        ON_BANDS,
+        note="A double integral sign is printed for a single integral.",
+    ),
+    claim(
+        "C6",
+        "Correlation function for any n",
+        eq(
+            chi_n(tau),
+            sigma_n**2
+            * A_n
+            * (
+                expint(n, 2 * gamma_mn * tau) / gamma_mn ** (n - 1)
+                - expint(n, 2 * gamma_cn * tau) / gamma_cn ** (n - 1)
+            ),
+        ),
+        FOR_ANY_N,
+    ),
+    claim("C7", "Spectral density, restated", transform, ON_BANDS),
+    claim(
+        "C8",
+        "Spectrum as a mixture of Lorentzians",
+        eq(
+            S_n(omega),
+            Integral(2 * gamma * sigma_n**2 / (4 * gamma**2 + omega**2) * P_n(gamma), band_n) / pi,
+        ),
+        ON_BANDS,
+    ),
+    claim(
+        "C9",
+        "Spectrum of one fluctuator",
+        eq(S_L(omega), 2 * gamma * sigma**2 / (pi * (4 * gamma**2 + omega**2))),
+        IDENTITY,
+        note="The argument is printed as Ω on the left and ω on the right.",
+    ),
+    _general_spectrum_claim("C10", "Spectrum for n > 2: the finite sum"),
+    _general_spectrum_claim("C11", "Spectrum for n > 2: the last term"),
+    claim(
+        "C12",
+        "Slow spectrum in b and c",
+        eq(S_1(omega), sigma_1**2 * A_1 / (pi * omega) * (atan(omega / b_1) - atan(omega / c_1))),
+        IDENTITY,
+    ),
+    claim(
+        "C13",
+        "Fast spectrum in b and c",
+        eq(
+            S_2(omega),
+            sigma_2**2
+            * A_2
+            / (pi * omega**2)
+            * log((1 + (omega / b_2) ** 2) / (1 + (omega / c_2) ** 2)),
+        ),
+        IDENTITY,
+    ),
+    claim("C14", "Slow spectrum, restated", slow_spectrum, IDENTITY),
+    claim("C15", "Fast spectrum, restated", fast_spectrum, IDENTITY),
+    claim(
+        "C16",
+        "Three regimes of the slow spectrum",
+        [
+            Line(
+                approx(
+                    S_1(omega), sigma_1**2 / (2 * pi * gamma_m * width) * (1 - gamma_m / gamma_c)
+                ),
+                BELOW_ALL,
+            ),
+            Line(approx(S_1(omega), sigma_1**2 / (2 * omega * width)), ONE_OVER_F),
+            Line(
+                approx(
+                    S_1(omega),
+                    2 * sigma_1**2 * gamma_c * (1 - gamma_m / gamma_c) / (pi * omega**2 * width),
+                ),
+                _spectral("ω ≫ 2γ_c", lambda far: (1, 2, 5, far)),
+            ),
+        ],
+    ),
+    claim(
+        "C17",
+        "Three regimes of the fast spectrum",
+        [
+            Line(
+                approx(S_2(omega), sigma_2**2 / (4 * pi * gamma_c) * (1 + gamma_c / gamma_0)),
+                _spectral("ω ≪ 2γ_c", lambda far: (1, 2, 5, 1 / far)),
+            ),
+            Line(
+                approx(
+                    S_2(omega),
+                    2
+                    * sigma_2**2
+                    * gamma_c
+                    / (pi * (1 - gamma_c / gamma_0) * omega**2)
+                    * log(omega / (2 * gamma_c)),
+                ),
+                INSIDE_FAST,
+            ),
+            Line(
+                approx(
+                    S_2(omega),
+                    2
+                    * sigma_2**2
+                    * gamma_c
+                    / (pi * (1 - gamma_c / gamma_0) * omega**2)
+                    * log(gamma_0 / gamma_c),
+                ),
+                ABOVE_ALL,
+            ),
+        ],
+    ),
+    claim(
+        "C18",
+        "Asymptotic ratio of the two spectra",
+        [
+            Line(
+                approx(
+                    ratio, variances * gamma_m * width / (2 * gamma_c) * (1 + gamma_c / gamma_0)
+                ),
+                WIDE_SLOW,
+            ),
+            Line(
+                approx(ratio, variances * width / (2 * (1 - gamma_c / gamma_0)) * fast_logarithm),
+                _spectral("γ_m ≪ γ_c ≪ ω", lambda far: (1 / far, 2, 5, far)),
+            ),
+        ],
+        note="Both lines take γ_m ≪ γ_c. The second is stated for ω ≳ 2γ_c; at ω = 2γ_c itself it is low by the factor π/4.",
+    ),
+    claim(
+        "C19",
+        "The variance fixes the 1/f cutoffs",
+        [
+            Line(eq(sigma_1**2, 2 * Integral(S_1(omega), (omega, 0, oo))), ON_BANDS),
+            Line(
+                eq(
+                    2 * Integral(S_1(omega), (omega, 0, oo)),
+                    2 * Integral(A / omega, (omega, b_1, c_1)),
+                ),
+                ON_BANDS,
+            ),
+            Line(eq(2 * Integral(A / omega, (omega, b_1, c_1)), 2 * A * log(c_1 / b_1)), IDENTITY),
+            Line(eq(2 * A * log(c_1 / b_1), sigma_1**2 * log(c_1 / b_1) / width), IDENTITY),
+        ],
+        note="Checked with ω_m = b₁ and ω_c = c₁, the choice that the text goes on to make.",
+    ),
+    claim("C20", "Correlation time", eq(tau_n, Integral(chi_n(tau), (tau, 0, oo)) / chi_n(0))),
+    claim(
+        "C21",
+        "Correlation time for any n",
+        eq(
+            tau_n,
+            Piecewise(
+                ((1 - b_n / c_n) / (b_n * log(c_n / b_n)), sp.Eq(n, 1)),
+                ((n - 1) * (1 - (b_n / c_n) ** n) / (n * b_n * (1 - (b_n / c_n) ** (n - 1))), True),
+            ),
+        ),
+        FOR_ANY_N,
+    ),
+    claim(
+        "C22",
+        "Correlation time of a wide band",
+        [
+            Line(
+                approx(tau_1, 1 / (b_1 * log(c_1 / b_1))),
+                _spectral("b ≪ c", lambda far: (1 / far, 2, 5, 1)),
+            ),
+            *(
+                Line(
+                    approx(tau_n, (n - 1) / (n * b_n)),
+                    Limit(
+                        f"n = {whole} and b ≪ c",
+                        lambda far, whole=whole: point({n: whole, gamma_cn: far}),
+                    ),
+                )
+                for whole in (2, 5)
+            ),
+        ],
+        note="Checked for the paper's n = 1, 2, …. For a real exponent the second line needs n > 1.",
+    ),
+    claim(
+        "C23",
+        "Correlation time of the slow band",
+        eq(tau_1, (1 - gamma_m / gamma_c) / (2 * gamma_m * width)),
+        IDENTITY,
+    ),
+    claim(
+        "C24",
+        "Correlation time of a wide slow band",
+        approx(tau_1, 1 / (2 * gamma_m * width)),
+        _spectral("γ_m ≪ γ_c", lambda far: (1 / far, 2, 5, 1)),
+    ),
+    claim(
+        "C25",
+        "Correlation time of the fast band",
+        eq(tau_2, (1 + gamma_c / gamma_0) / (4 * gamma_c)),
+        IDENTITY,
+    ),
+    claim(
+        "C26",
+        "Bound on the ratio of correlation times",
+        approx(tau_2 / tau_1, time_ratio, "≲"),
+        OnExamples(
+            [
+                band_example({gamma_m: 5e-7, gamma_c: 0.5, gamma_0: top})
+                for top in (2, 0.51, 4.25, 1e4)
+            ]
+        ),
+        correction=approx(tau_2 / tau_1, time_ratio, "≳"),
+        effect="The inequality points the wrong way. For a wide slow band the ratio lies between this bound and twice it, so the order of magnitude and τ₂ ≪ τ₁ survive.",
+    ),
+    claim(
+        "text:normalisations",
+        "A₁ and A₂, after (13)",
+        [
+            Line(eq(A_1, 1 / width), IDENTITY),
+            Line(eq(A_2, gamma_c / (1 - gamma_c / gamma_0)), IDENTITY),
+        ],
+    ),
+    claim(
+        "text:power-law",
+        "S_n falls as 1/ωⁿ somewhere, before (5)",
+        approx(_slope_gap(n), 0),
+        _wide(3, 4, 1),
+        condition=When("n ≤ 2", _wide(0.5, 1, 1.5, 2)),
+        correction=approx(_slope_gap(sp.Min(n, 2)), 0),
+        note="The left side is how near the slope of ln S against u = ln ω comes to −n.",
+        effect="No mixture of Lorentzians falls faster than 1/ω². The cases n = 1 and 2 are unaffected.",
+    ),
+    claim(
+        "text:one-over-f-range",
+        "S₁ ≈ A/ω for γ_m < ω < γ_c, after (13) and (C18)",
+        approx(S_1(omega), A / omega),
+        _spectral("ω = 1.5γ_m and γ_m ≪ γ_c", lambda far: (1, far, 2 * far, Fraction(3, 2))),
+        condition=When("2γ_m ≪ ω ≪ 2γ_c", ONE_OVER_F),
+        effect="(C16) gives the range correctly.",
+    ),
+    claim(
+        "text:lorentzian-tail",
+        "S₂ ∝ 1/ω² for ω ≫ ω_c, after (13) and (C18)",
+        approx(omega**2 * S_2(omega), far_above**2 * S_2(far_above)),
+        INSIDE_FAST,
+        condition=When("ω ≫ 2γ_0", _spectral("ω ≫ 2γ_0", lambda far: (1, 2, 5, far))),
+        note="Proportionality is tested by comparing ω²S₂ at two frequencies, both far above ω_c.",
+        effect="Between 2γ_c and 2γ_0 there is a further factor ln(ω/2γ_c), as (C17) shows.",
+    ),
+    claim(
+        "text:which-band-dominates",
+        "Slow noise rules near ω = 0 and fast noise from ω_c up, after (15)",
+        [
+            Line(approx(ratio, 1, "≲"), AT_ZERO),
+            Line(approx(smallest(S_2(exp(u)) / S_1(exp(u)), u, 0, 10), 1, "≳"), TYPICAL),
+        ],
+    ),
+    claim(
+        "text:variance",
+        "σ² = χ(0) = 2∫S dω, after (C5) and (C7)",
+        [
+            Line(eq(chi_n(0), sigma_n**2), ON_BANDS),
+            Line(eq(2 * Integral(S_n(omega), (omega, 0, oo)), sigma_n**2), ON_BANDS),
+        ],
+    ),
+    claim(
+        "text:slow-time",
+        "τ₁ ~ 0.01 s, after (C26); here in µs",
+        approx(tau_1, 10**4, "~"),
+        TYPICAL,
+        correction=7 * 10**4,
+        effect="(C24) gives 0.07 s, which only strengthens τ₂ ≪ τ₁.",
+    ),
+    claim(
+        "text:fast-time",
+        "τ₂ ~ 1/(4γ_c) ~ 0.5 µs and τ₂ ≪ τ₁, after (C26)",
+        [
+            Line(
+                approx(tau_2, 1 / (4 * gamma_c)), _spectral("γ_0 ≫ γ_c", lambda far: (1, 2, far, 1))
+            ),
+            Line(approx(tau_2, Float("0.5"), "~"), TYPICAL),
+            Line(approx(tau_2, tau_1 / 100, "≲"), TYPICAL),
+        ],
+    ),
+]

@@ -1,0 +1,302 @@
+"""Section III, and the equations of motion in Section IV A."""
+
+import sympy as sp
+from sympy import Derivative, I, Integral, exp
+
+from erpsym.symbols import t
+from erpsym.theory.master import moment_equations
+from erpsym.verification.band_names import D, chi, gamma_1, gamma_2, phi2
+from erpsym.verification.claims import Statement, When, claim, eq
+from erpsym.verification.examples import OfOrder, OnExamples
+from erpsym.verification.noise_names import (
+    H_0,
+    X_1,
+    X_2,
+    X_12,
+    H,
+    Phi_of,
+    U,
+    V,
+    a_1,
+    a_2,
+    bath,
+    carry,
+    frequency,
+    phi_0,
+    rho,
+    rho_01,
+    rho_01_tilde,
+    t_p,
+)
+from erpsym.verification.operators import anti_ordered, big_o, comm, dagger, mean, ordered, xi
+from erpsym.verification.scenes import GAUSSIAN, PATH, THREE, TWO, dephasing, quantum
+
+MOMENTS = {(0,): X_1(t), (1,): X_2(t), (0, 1): X_12(t)}
+
+
+def derived_system(state, drift, response) -> dict[sp.Expr, sp.Expr]:
+    """The derivative of each moment for two fluctuators, from the averaging rule."""
+    moments = {(): state, **MOMENTS}
+    changes = moment_equations((a_1, a_2), (gamma_1, gamma_2), moments.__getitem__, drift, response)
+    return {Derivative(moments[members], t): change for members, change in changes.items()}
+
+
+def matches(state, drift, response):
+    def proof(statement: Statement) -> bool:
+        derived = derived_system(state, drift, response).get(statement.left)
+        return derived is not None and sp.expand(derived - statement.right) == 0
+
+    return proof
+
+
+def _free(state):
+    return -I * comm(H_0(t), state) + bath(state)
+
+
+def _kick(state):
+    return -I * comm(V(t), state)
+
+
+def _d(state):
+    return Derivative(state, t)
+
+
+def _weakly(decay: float) -> OfOrder:
+    families = [
+        lambda size, noise=noise: quantum(noise, decay, size) for noise in (THREE, GAUSSIAN)
+    ]
+    return OfOrder(families, "V", 4, 0.1)
+
+
+state, coherence = mean(rho(t)), mean(rho_01(t))
+PATHWISE = OnExamples([quantum(PATH, decay) for decay in (0, 0.7)])
+TWO_FLUCTUATORS = OnExamples(
+    [quantum(TWO, decay) for decay in (0, 0.7)], proof=matches(state, _free, _kick)
+)
+_pure = (coherence, lambda value: I * frequency(t) * value, lambda value: I * D * value)
+PURE = OnExamples([dephasing(TWO)], proof=matches(*_pure))
+PURE_PATH, PURE_GAUSSIAN = OnExamples([dephasing(PATH)]), OnExamples([dephasing(GAUSSIAN)])
+K = Integral(chi(t - t_p) * dagger(U(t)) * U(t_p) * V(t_p) * dagger(U(t_p)) * U(t), (t_p, 0, t))
+remainder = big_o(V(t), 4)
+
+signal_1, signal_2 = Phi_of(1, t), Phi_of(2, t)
+carrier = exp(I * phi_0(t)) * mean(rho_01(0))
+PRODUCT = {
+    coherence: eq(coherence, carrier * signal_1 * signal_2),
+    X_1(t): eq(I * D * X_1(t), carrier * _d(signal_1) * signal_2),
+    X_2(t): eq(I * D * X_2(t), carrier * signal_1 * _d(signal_2)),
+    X_12(t): eq(D**2 * X_12(t), -carrier * _d(signal_1) * _d(signal_2)),
+}
+
+
+def _solves_system(statement: Statement) -> bool:
+    """With the other three lines of (62)–(65), it solves the derived system from the right start."""
+    lines = {
+        moment: statement if statement.left.has(moment) else line
+        for moment, line in PRODUCT.items()
+    }
+    solution = {moment: line.right / line.left.subs(moment, 1) for moment, line in lines.items()}
+    known, start = {_d(phi_0(t)): frequency(t)}, {phi_0(t): 0}
+    for signal, rate_of, amplitude in ((signal_1, gamma_1, a_1), (signal_2, gamma_2, a_2)):
+        known[Derivative(signal, t, 2)] = -2 * rate_of * _d(signal) - D**2 * amplitude**2 * signal
+        start |= {_d(signal): 0, signal: 1}
+    residuals = [
+        solution[left.expr].diff(t).xreplace(known) - right.xreplace(solution)
+        for left, right in derived_system(*_pure).items()
+    ]
+    residuals += [
+        value.xreplace(start) - (mean(rho_01(0)) if moment == coherence else 0)
+        for moment, value in solution.items()
+    ]
+    return all(sp.expand(residual) == 0 for residual in residuals)
+
+
+def _product(id: str, moment: sp.Expr, name: str):
+    check = OnExamples([dephasing(TWO)], proof=_solves_system)
+    return claim(
+        id,
+        f"Product solution for {name}",
+        PRODUCT[moment],
+        check,
+        note="It solves the system with (60) corrected.",
+    )
+
+
+def _second(drifting):
+    return (
+        -2 * gamma_2 * X_2(t)
+        - I * comm(H_0(t), drifting)
+        + bath(X_2(t))
+        + a_2**2 * _kick(state)
+        + _kick(X_12(t))
+    )
+
+
+def _pure_second(damped):
+    return (
+        -2 * gamma_2 * damped + I * frequency(t) * X_2(t) + I * D * (X_12(t) + a_2**2 * coherence)
+    )
+
+
+CLAIMS = [
+    claim("16", "Hamiltonian to first order in the noise", eq(H(t), H_0(t) + V(t) * xi(t))),
+    claim(
+        "17", "Master equation with a bath", eq(_d(rho(t)), -I * comm(H(t), rho(t)) + bath(rho(t)))
+    ),
+    claim(
+        "18",
+        "Master equation with the noise term apart",
+        eq(_d(rho(t)), _free(rho(t)) - I * comm(xi(t) * V(t), rho(t))),
+        PATHWISE,
+    ),
+    claim(
+        "19",
+        "Averaged master equation",
+        eq(_d(state), _free(state) + _kick(mean(xi(t) * rho(t)))),
+        OnExamples([quantum(THREE), quantum(THREE, 0.7), quantum(GAUSSIAN, 0.7)]),
+    ),
+    claim(
+        "20",
+        "Gaussian master equation",
+        eq(_d(state), _free(state) - comm(V(t), comm(K, state)) + remainder),
+        _weakly(0.7),
+        condition=When("there is no bath", _weakly(0)),
+        correction=_free(state)
+        + remainder
+        - Integral(
+            chi(t - t_p) * comm(V(t), carry(t, t_p, comm(V(t_p), carry(t_p, t, state)))),
+            (t_p, 0, t),
+        ),
+        note="U is taken to be the inverse of the evolution under H₀; see (21). In the correction, G evolves under H₀ and the bath.",
+        effect="K leaves out the bath, so with one the error is of second order. It stays small if the bath does little within the noise's memory time. The paper's applications have no bath.",
+    ),
+    claim(
+        "21",
+        "The operator that leads to the interaction picture",
+        eq(U(t), ordered(I * H_0(t_p), t_p, t)),
+        OnExamples([quantum(PATH)]),
+        condition=When(
+            "H₀ commutes with itself at different times",
+            OnExamples([quantum(PATH, commuting=True)]),
+        ),
+        correction=anti_ordered(I * H_0(t_p), t_p, t),
+        note="The left side is the operator that (20) needs. T puts later times on the left, as it must in (B3).",
+        effect="The inverse of a time-ordered evolution is ordered the other way. The paper's qubit has a commuting H₀.",
+    ),
+    claim(
+        "23",
+        "Two fluctuators: the density matrix",
+        eq(_d(state), _free(state) + _kick(X_1(t)) + _kick(X_2(t))),
+        TWO_FLUCTUATORS,
+    ),
+    claim(
+        "24",
+        "Two fluctuators: X₁",
+        eq(
+            _d(X_1(t)),
+            -2 * gamma_1 * X_1(t) + _free(X_1(t)) + a_1**2 * _kick(state) + _kick(X_12(t)),
+        ),
+        TWO_FLUCTUATORS,
+    ),
+    claim(
+        "25",
+        "Two fluctuators: X₂",
+        eq(_d(X_2(t)), _second(X_1(t))),
+        TWO_FLUCTUATORS,
+        correction=_second(X_2(t)),
+        effect="The commutator with H₀ should hold ⟨X₂⟩, not ⟨X₁⟩. The misprint does not reach the solutions (62)–(65).",
+    ),
+    claim(
+        "26",
+        "Two fluctuators: X₁₂",
+        eq(
+            _d(X_12(t)),
+            -2 * (gamma_1 + gamma_2) * X_12(t)
+            + _free(X_12(t))
+            + a_1**2 * _kick(X_2(t))
+            + a_2**2 * _kick(X_1(t)),
+        ),
+        TWO_FLUCTUATORS,
+        note="One commutator lacks its closing bracket.",
+    ),
+    claim(
+        "38",
+        "Equation of motion for the coherence",
+        eq(_d(rho_01(t)), I * frequency(t) * rho_01(t) + I * D * xi(t) * rho_01(t)),
+        PURE_PATH,
+    ),
+    claim(
+        "39",
+        "Coherence in the rotating frame",
+        eq(_d(rho_01_tilde(t)), I * D * xi(t) * rho_01_tilde(t)),
+        PURE_PATH,
+    ),
+    claim(
+        "40",
+        "Coherence as a random phase factor",
+        eq(rho_01_tilde(t), exp(I * Integral(D * xi(t_p), (t_p, 0, t))) * rho_01(0)),
+        PURE_PATH,
+    ),
+    claim(
+        "41",
+        "Averaged equation for the coherence",
+        eq(_d(coherence), I * frequency(t) * coherence + I * D * mean(xi(t) * rho_01(t))),
+        OnExamples([dephasing(THREE), dephasing(GAUSSIAN)]),
+    ),
+    claim(
+        "42",
+        "Gaussian equation for the coherence",
+        eq(
+            _d(coherence),
+            I * frequency(t) * coherence - D**2 * Integral(chi(t - t_p), (t_p, 0, t)) * coherence,
+        ),
+        PURE_GAUSSIAN,
+        note="The definition of χ that follows has λ for δλ. For N → ∞ the equation is exact.",
+    ),
+    claim(
+        "43",
+        "Gaussian solution for the coherence",
+        eq(coherence, carrier * exp(-phi2(t) / 2)),
+        PURE_GAUSSIAN,
+    ),
+    claim(
+        "58",
+        "Dephasing by two fluctuators: the coherence",
+        eq(_d(coherence), I * frequency(t) * coherence + I * D * (X_1(t) + X_2(t))),
+        PURE,
+    ),
+    claim(
+        "59",
+        "Dephasing by two fluctuators: X₁",
+        eq(
+            _d(X_1(t)),
+            -2 * gamma_1 * X_1(t)
+            + I * frequency(t) * X_1(t)
+            + I * D * (X_12(t) + a_1**2 * coherence),
+        ),
+        PURE,
+    ),
+    claim(
+        "60",
+        "Dephasing by two fluctuators: X₂",
+        eq(_d(X_2(t)), _pure_second(X_1(t))),
+        PURE,
+        correction=_pure_second(X_2(t)),
+        effect="It damps ⟨X₁⟩ where it should damp ⟨X₂⟩. The solutions (62)–(65) are those of the correct system.",
+    ),
+    claim(
+        "61",
+        "Dephasing by two fluctuators: X₁₂",
+        eq(
+            _d(X_12(t)),
+            -2 * (gamma_1 + gamma_2) * X_12(t)
+            + I * frequency(t) * X_12(t)
+            + I * D * (a_2**2 * X_1(t) + a_1**2 * X_2(t)),
+        ),
+        PURE,
+    ),
+    _product("62", coherence, "the coherence"),
+    _product("63", X_1(t), "X₁"),
+    _product("64", X_2(t), "X₂"),
+    _product("65", X_12(t), "X₁₂"),
+]

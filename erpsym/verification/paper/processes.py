@@ -1,0 +1,409 @@
+"""Appendix A, and the statements about telegraph noise that other sections share with it."""
+
+from sympy import Derivative, I, Integral, KroneckerDelta, Product, Sum, exp
+
+from erpsym.symbols import gamma, sigma, t
+from erpsym.verification.band_names import chi
+from erpsym.verification.claims import Through, When, claim, eq
+from erpsym.verification.examples import OfOrder, OnExamples
+from erpsym.verification.noise_names import (
+    Phi,
+    Phi_of,
+    R,
+    R_eta,
+    R_shifted,
+    a,
+    a_star,
+    chi_slope,
+    d2R,
+    dR,
+    dR_cut,
+    dR_cut_one,
+    gamma_star,
+    i,
+    j,
+    rate,
+    shift,
+    t_1,
+    t_2,
+    t_3,
+    t_4,
+    t_p,
+    weight,
+)
+from erpsym.verification.operators import N, mean, named, xi, zeta
+from erpsym.verification.processes import Process
+from erpsym.verification.scenes import GAUSSIAN, ONE, THREE, TWINS, TWO, bare, linear, scalar
+
+each = (i, 1, N)
+
+
+def _distinct(term):
+    return Sum((1 - KroneckerDelta(i, j)) * term, each, (j, 1, N))
+
+
+def _decay(lag):
+    return exp(-2 * rate(i) * lag)
+
+
+def _pairs(process: Process, values=None) -> OnExamples:
+    count = len(process.rates)
+    return OnExamples(
+        [
+            bare(process).at(f"i = {first}, j = {second}", {i: first, j: second} | (values or {}))
+            for first, second in ((1, 1), (count, count), (1, count))
+        ]
+    )
+
+
+def _on(make, *processes) -> OnExamples:
+    return OnExamples([make(process) for process in processes])
+
+
+def _fails_for_many(id, title, printed, correction, make=scalar, processes=(TWO, THREE), **words):
+    words.setdefault("effect", ONLY_ONE)
+    return claim(
+        id,
+        title,
+        printed,
+        _on(make, *processes),
+        correction=correction,
+        special_case=When("a single fluctuator", _on(make, ONE)),
+        **words,
+    )
+
+
+def _later(function):
+    return lambda process: function(process).at("t′ = 1.6, t₁ = 1.7, t₂ = 1.3", {})
+
+
+def _theorem(id, title, printed, processes=(TWO, THREE), equal_rates=TWINS, note=""):
+    return claim(
+        id,
+        title,
+        printed,
+        _on(_later(scalar), *processes),
+        correction=Sum(_decay(t_p - t) * mean(zeta(i, t) * R(t)), each),
+        special_case=When("equal rates", _on(scalar, equal_rates)),
+        note=note,
+        effect="Each fluctuator forgets at its own rate. The error passes to (B20); the results for one or two fluctuators do not depend on it.",
+    )
+
+
+def _four(process: Process):
+    return bare(process, "t₁…t₄ = 1.7, 1.3, 0.6, 0.2")
+
+
+def _crowd(share: float):
+    count = round(1 / share)
+    return _four(Process((0.8,), (0.6,), crowd=count))
+
+
+ONLY_ONE = "It is exact for one fluctuator, but a sum of fluctuators is not a telegraph process. The closed systems of Sections III and IV do not depend on it."
+IN_THE_LIMIT = "The limit N → ∞ is a Gaussian process, which obeys Wick's theorem instead. The Gaussian results of Section IV are exact for it."
+zero_mean = eq(mean(zeta(i, t)), 0)
+correlator = eq(
+    mean(zeta(i, t) * zeta(j, t_p)), KroneckerDelta(i, j) * a(i) ** 2 * _decay(abs(t - t_p))
+)
+total_correlator = eq(mean(xi(t) * xi(t_p)), Sum(a(i) ** 2 * _decay(abs(t - t_p)), each))
+EQUAL = Process((0.5,) * 4, (0.6,) * 4)
+IDENTICAL = _pairs(EQUAL, {sigma: 1.0, gamma: 0.6})
+M_i, M_N = (named(f"M^{x}_4(#0, #1, #2, #3)", f"M^{x}_4(#0,#1,#2,#3)") for x in "iN")
+times = (t_1, t_2, t_3, t_4)
+four_single = mean(zeta(i, t_1) * zeta(i, t_2) * zeta(i, t_3) * zeta(i, t_4))
+four_total = mean(xi(t_1) * xi(t_2) * xi(t_3) * xi(t_4))
+FOR_FOUR = "Written out for n = 4."
+functional = eq(Phi(t), mean(exp(I * Integral(xi(t_p) * weight(t_p), (t_p, 0, t)))))
+kernel = chi(t_1 - t_2) * weight(t_1) * weight(t_2)
+triangle = ((t_2, 0, t_1), (t_1, 0, t))
+integral_equation = eq(Phi(t), 1 - Integral(kernel * Phi(t_2), *triangle))
+memory_equation = eq(
+    Derivative(Phi(t), t), -weight(t) * Integral(chi(t - t_1) * weight(t_1) * Phi(t_1), (t_1, 0, t))
+)
+splitting = eq(mean(xi(t_1) * xi(t_2) * R(t)), chi(t_1 - t_2) * mean(R(t)))
+correlation_with_R, later_with_R = mean(xi(t) * R(t)), mean(xi(t_p) * R(t))
+driven_part = mean(xi(t) * Derivative(R(t), t))
+differentiation = eq(
+    Derivative(correlation_with_R, t) - Integral(chi_slope(t - t_1) * dR_cut(t, t_1), (t_1, 0, t)),
+    driven_part,
+)
+cut_sum = Integral(chi(t - t_1) * dR_cut(t, t_1), (t_1, 0, t))
+one_cut_at_a_time = Sum(
+    Integral(a(i) ** 2 * _decay(t - t_1) * dR_cut_one(t, t_1, i), (t_1, 0, t)), each
+)
+ONE_CUT = "In the correction, R̃_i has fluctuator i alone switched off after t₁."
+theorem = eq(later_with_R, chi(t_p - t) / chi(0) * correlation_with_R)
+cross = _distinct(zeta(i, t) * zeta(j, t))
+WEIGHTED = Through(
+    "Both sides are multiplied by a functional R and averaged.",
+    lambda s: s.map(lambda side: mean(side * R(t))),
+    _on(linear, THREE, TWO),
+)
+GAUSSIAN_TWINS = Process((0.7, 0.5), (0.5, 0.5), gaussian=True)
+
+CLAIMS = [
+    claim("1", "A fluctuator has zero mean", zero_mean, _pairs(THREE)),
+    claim("2", "Correlations of independent fluctuators", correlator, _pairs(THREE)),
+    claim("3", "Correlation function of N fluctuators", total_correlator, _on(bare, TWO, THREE)),
+    claim(
+        "72",
+        "Correlations of the two effective fluctuators",
+        eq(correlator.left, KroneckerDelta(i, j) * a(i) ** 2 * _decay(t)),
+        _pairs(TWO),
+        correction=correlator.right,
+        effect="The exponent should hold |t − t′|, as in (2) and (54). Nothing follows from the misprint.",
+    ),
+    claim(
+        "A1",
+        "Correlation function of N fluctuators, restated",
+        total_correlator,
+        _on(bare, TWO, THREE),
+    ),
+    claim(
+        "A2",
+        "Zero mean, restated",
+        zero_mean,
+        _pairs(THREE),
+        note="The text before it gives the two values as ±1; they are ±a_i.",
+    ),
+    claim(
+        "A3",
+        "Correlations at ordered times",
+        eq(correlator.left, KroneckerDelta(i, j) * a(i) ** 2 * _decay(t - t_p)),
+        OnExamples([example.at("but t′ = 0.4", {t_p: 0.4}) for example in _pairs(THREE).examples]),
+    ),
+    claim(
+        "A4",
+        "Moment recursion for one fluctuator",
+        eq(four_single, a(i) ** 2 * _decay(abs(t_1 - t_2)) * mean(zeta(i, t_3) * zeta(i, t_4))),
+        _on(_four, ONE, THREE),
+        note=FOR_FOUR,
+    ),
+    claim("A5", "Moments of one fluctuator", eq(M_i(*times), four_single), note=FOR_FOUR),
+    claim(
+        "A6",
+        "Moment recursion for N fluctuators",
+        eq(four_total, chi(t_1 - t_2) * mean(xi(t_3) * xi(t_4))),
+        OnExamples(
+            [
+                bare(TWINS, "four equal times").at("t = 1", dict.fromkeys(times, 1.0)),
+                _four(TWO),
+                _four(THREE),
+            ]
+        ),
+        correction=chi(t_1 - t_2) * mean(xi(t_3) * xi(t_4))
+        + _distinct(mean(zeta(i, t_1) * zeta(j, t_2) * xi(t_3) * xi(t_4))),
+        special_case=When("a single fluctuator", _on(_four, ONE)),
+        note=FOR_FOUR,
+        effect=f"It drops the pairings between different fluctuators, and the later errors of Appendix A follow from it. {ONLY_ONE}",
+    ),
+    claim("A7", "Moments of N fluctuators", eq(M_N(*times), four_total), note=FOR_FOUR),
+    claim("A8", "Generating functional of N fluctuators", functional),
+    _fails_for_many(
+        "A9",
+        "Integral equation for the generating functional",
+        integral_equation,
+        Product(
+            1
+            - Integral(
+                a(i) ** 2 * _decay(t_1 - t_2) * weight(t_1) * weight(t_2) * Phi_of(i, t_2),
+                *triangle,
+            ),
+            each,
+        ),
+    ),
+    _fails_for_many(
+        "A10",
+        "Integro-differential equation for the generating functional",
+        memory_equation,
+        -weight(t)
+        * Sum(
+            Phi(t)
+            / Phi_of(i, t)
+            * Integral(a(i) ** 2 * _decay(t - t_1) * weight(t_1) * Phi_of(i, t_1), (t_1, 0, t)),
+            each,
+        ),
+    ),
+    _fails_for_many(
+        "A11",
+        "Splitting of correlations",
+        splitting,
+        splitting.right + _distinct(mean(zeta(i, t_1) * zeta(j, t_2) * R(t))),
+        _later(scalar),
+    ),
+    claim(
+        "A12",
+        "A shift of the noise as an operator",
+        eq(mean(xi(t) * R_shifted(t)), mean(xi(t) * shift(t)) * R_eta(t)),
+        _on(scalar, TWO, THREE),
+        note="Checked on exponential functionals, with η = 0.4 + sin 3t.",
+    ),
+    _fails_for_many(
+        "A13",
+        "Correlation with a shifted functional",
+        eq(mean(xi(t) * R_shifted(t)), cut_sum * R_eta(t)),
+        one_cut_at_a_time * R_eta(t),
+        note=f"For an exponential functional the shift η factors out, as written here. A bracket is missing in print. {ONE_CUT}",
+    ),
+    _fails_for_many(
+        "A14",
+        "Correlation with a functional",
+        eq(correlation_with_R, cut_sum),
+        one_cut_at_a_time,
+        note=f"The variation is printed at τ and is read at t₁. {ONE_CUT}",
+    ),
+    claim(
+        "A15",
+        "The functional with the noise cut off",
+        eq(
+            named("R̃[#0, #1]", r"\tilde R[#0,#1]")(t, t_1),
+            named("R[#0; ξ(τ)Θ(#1 − τ + 0)]", r"R[#0;\xi(\tau)\Theta(#1-\tau+0)]")(t, t_1),
+        ),
+    ),
+    _fails_for_many(
+        "A16",
+        "Differentiation formula for N fluctuators",
+        differentiation,
+        eq(
+            Derivative(correlation_with_R, t) + Sum(2 * rate(i) * mean(zeta(i, t) * R(t)), each),
+            driven_part,
+        ),
+        note="The text says that it differentiates (A15); it differentiates (A14).",
+    ),
+    claim(
+        "A17",
+        "Differentiation formula for one fluctuator",
+        eq(
+            Derivative(mean(zeta(i, t) * R(t)), t) + 2 * rate(i) * mean(zeta(i, t) * R(t)),
+            mean(zeta(i, t) * Derivative(R(t), t)),
+        ),
+        OnExamples([scalar(ONE), linear(ONE), linear(THREE)]),
+    ),
+    _theorem("A18", "Theorem 1", theorem),
+    claim(
+        "A19",
+        "The square of the summed noise",
+        eq(xi(t) ** 2, Sum(zeta(i, t) ** 2, each) + _distinct(zeta(i, t) ** 2 * zeta(j, t) ** 2)),
+        WEIGHTED,
+        correction=Sum(zeta(i, t) ** 2, each) + cross,
+        effect="The cross terms should not be squared. (A20) has them right.",
+    ),
+    claim(
+        "A20",
+        "Unity, written through the squared noise",
+        eq(xi(t) ** 2 / chi(0) - cross / chi(0), 1),
+        WEIGHTED,
+        note="The text before it writes ξ_i for ζ_i.",
+    ),
+    claim(
+        "A21",
+        "Proof of Theorem 1: inserting unity",
+        eq(
+            later_with_R,
+            mean(xi(t_p) * xi(t) ** 2 * R(t)) / chi(0)
+            - _distinct(mean(zeta(i, t) * zeta(j, t) * xi(t_p) * R(t))) / chi(0),
+        ),
+        _on(_later(linear), TWO, THREE),
+    ),
+    _theorem(
+        "A22",
+        "Proof of Theorem 1: factorising",
+        eq(
+            later_with_R,
+            theorem.right - _distinct(mean(zeta(i, t) * zeta(j, t))) * later_with_R / chi(0),
+        ),
+        note="This is the step at which the proof fails.",
+    ),
+    _theorem(
+        "A23",
+        "Proof of Theorem 1: conclusion",
+        theorem,
+        note="The last average lacks its closing bracket.",
+    ),
+    _theorem(
+        "A24",
+        "Theorem 1 for N → ∞",
+        theorem,
+        (GAUSSIAN,),
+        GAUSSIAN_TWINS,
+        note="In the correction, ζ_i is the part of ξ that has the rate γ_i.",
+    ),
+    claim("A26", "Generating functional for N → ∞", functional),
+    _fails_for_many(
+        "A27",
+        "Integral equation for N → ∞",
+        integral_equation,
+        1 - Integral(kernel * Phi(t_1), *triangle),
+        processes=(GAUSSIAN,),
+        effect=IN_THE_LIMIT,
+    ),
+    _fails_for_many(
+        "A28",
+        "Integro-differential equation for N → ∞",
+        memory_equation,
+        -weight(t) * Phi(t) * Integral(chi(t - t_1) * weight(t_1), (t_1, 0, t)),
+        processes=(GAUSSIAN,),
+        effect=IN_THE_LIMIT,
+    ),
+    _fails_for_many(
+        "A29",
+        "Splitting of correlations for N → ∞",
+        splitting,
+        splitting.right
+        + Integral(chi(t_1 - t_3) * chi(t_2 - t_4) * d2R(t, t_3, t_4), (t_3, 0, t), (t_4, 0, t)),
+        _later(scalar),
+        (GAUSSIAN,),
+        effect=IN_THE_LIMIT,
+    ),
+    _fails_for_many(
+        "A30",
+        "Differentiation formula for N → ∞",
+        differentiation,
+        eq(
+            Derivative(correlation_with_R, t)
+            - Integral(chi_slope(t - t_1) * dR(t, t_1), (t_1, 0, t)),
+            driven_part,
+        ),
+        processes=(GAUSSIAN,),
+        effect=IN_THE_LIMIT,
+    ),
+    claim("A31", "Identical fluctuators: zero mean", zero_mean, IDENTICAL),
+    claim(
+        "A32",
+        "Identical fluctuators: correlations",
+        eq(correlator.left, sigma**2 / N * KroneckerDelta(i, j) * exp(-2 * gamma * abs(t - t_p))),
+        IDENTICAL,
+        note="The text after (A33) calls σ²/N the amplitude; it is the square.",
+    ),
+    claim(
+        "A33",
+        "Correlation function of identical fluctuators",
+        eq(mean(xi(t) * xi(t_p)), sigma**2 * exp(-2 * gamma * abs(t - t_p))),
+        OnExamples(
+            [
+                bare(process).at("σ = 1", {sigma: 1.0, gamma: 0.6})
+                for process in (EQUAL, Process((1.0,), (0.6,), gaussian=True))
+            ]
+        ),
+    ),
+    claim(
+        "B30",
+        "Correlation function of the effective fluctuator",
+        eq(mean(xi(t) * xi(t_p)), a_star**2 * exp(-2 * gamma_star * abs(t - t_p))),
+        _on(bare, ONE),
+    ),
+    claim("B34", "Two fluctuators: zero mean", zero_mean, _pairs(TWO)),
+    claim("B35", "Two fluctuators: correlations", correlator, _pairs(TWO)),
+    claim(
+        "text:gaussian-limit",
+        "Many identical fluctuators become Gaussian, before (A33)",
+        eq(
+            four_total,
+            chi(t_1 - t_2) * chi(t_3 - t_4)
+            + chi(t_1 - t_3) * chi(t_2 - t_4)
+            + chi(t_1 - t_4) * chi(t_2 - t_3),
+        ),
+        OfOrder([_crowd], "1/N", 1, 1 / 20),
+        note="Tested by Wick's theorem for the fourth moment.",
+    ),
+]

@@ -1,0 +1,259 @@
+"""Section IV: the qubit's Hamiltonian and its Bloch–Redfield rates."""
+
+from functools import cache
+
+import numpy as np
+import sympy as sp
+from sympy import Integral, log, pi
+
+from erpsym.numerics.sources import Fluctuator
+from erpsym.symbols import gamma, t
+from erpsym.theory.notation import Label
+from erpsym.verification.band_names import (
+    P_2,
+    S_2,
+    D,
+    D_perp,
+    Gamma_1,
+    Gamma_phi,
+    Omega,
+    S,
+    band_example,
+    echo_signal,
+    gamma_0,
+    gamma_c,
+    positive,
+    sigma_1,
+    sigma_2,
+    tau_2,
+)
+from erpsym.verification.claims import Line, approx, claim, eq
+from erpsym.verification.examples import Example, OfOrder, OnExamples
+from erpsym.verification.formulas import Limit
+from erpsym.verification.noise_names import H, sigma_perp, sigma_x, sigma_z
+from erpsym.verification.paper.settings import IDENTITY, POINTS, point
+from erpsym.verification.scenes import TWO, X, Y, Z
+
+Gamma_2, E_01, epsilon, Delta = (
+    positive("Γ_2", r"\Gamma_2"),
+    positive("E_01", "E_{01}"),
+    positive("ε", r"\varepsilon"),
+    positive("Δ", r"\Delta"),
+)
+shift, other_shift = Label("δλ", r"\delta\lambda"), Label("δλ_b", r"\delta\lambda_b")
+D_other = positive("D_b", r"D_{\lambda_b,z}")
+field, field_slope, H_lab, H_flux = (
+    Label(text, tex, commutative=False)
+    for text, tex in (
+        ("Ω·σ", r"\boldsymbol\Omega\cdot\boldsymbol\sigma"),
+        ("∂Ω/∂λ·σ", r"\frac{\partial\boldsymbol\Omega}{\partial\lambda}\cdot\boldsymbol\sigma"),
+        ("H", r"\mathcal{H}"),
+        ("H_0", "H_0"),
+    )
+)
+_PAULI = np.array([X, Y, Z])
+
+
+def _slope(function, step: float = 1e-5):
+    return (function(step) - function(-step)) / (2 * step)
+
+
+def _perturbed(tilting: bool):
+    def vector(change: float) -> np.ndarray:
+        turn = np.array([np.sin(change), change**2 - change, 0]) * tilting
+        return np.exp(change) * np.array([0.6, 0.3, 1.1]) + turn
+
+    def example(size: float) -> Example:
+        """The exact Hamiltonian at δλ = size, in the laboratory and in the unperturbed eigenbasis."""
+        start, slope = (np.tensordot(x, _PAULI, 1) for x in (vector(0), _slope(vector)))
+        basis = np.linalg.eigh(-start)[1]
+        across = (basis.conj().T @ slope @ basis)[0, 1]
+        basis[:, 1] *= np.exp(-1j * np.angle(across))  # so that the transverse part lies along x
+        exact = -np.tensordot(vector(size), _PAULI, 1) / 2
+        scene = {
+            H_lab: exact,
+            H: lambda _: basis.conj().T @ exact @ basis,
+            t: 0,
+            field: start,
+            field_slope: slope,
+            shift: size,
+            Omega: np.linalg.norm(vector(0)),
+            D: _slope(lambda x: np.linalg.norm(vector(x))),
+            D_perp: abs(across),
+            sigma_z: Z,
+            sigma_perp: X,
+        }
+        words = (
+            f"a field that {'grows and tilts' if tilting else 'only grows'} with λ, δλ = {size:g}"
+        )
+        return Example(words, lambda _: scene, ("the exact Hamiltonian",))
+
+    return OfOrder([example], "δλ", 2, 0.01)
+
+
+def _flux_qubit(size: float) -> Example:
+    """The eigenvalues of (70) with ε = 1.2 + δλ and Δ = 0.5 + δλ_b."""
+
+    def levels(change: float, other: float) -> np.ndarray:
+        return np.linalg.eigvalsh(-(1.2 + change) / 2 * Z - (0.5 + other) / 2 * X)
+
+    scene = {
+        H_lab: np.diag(levels(size, 2 * size)),
+        E_01: np.ptp(levels(0, 0)),
+        epsilon: 1.2,
+        Delta: 0.5,
+        sigma_z: Z,
+        shift: size,
+        other_shift: 2 * size,
+        D: _slope(lambda x: np.ptp(levels(x, 0))),
+        D_other: _slope(lambda x: np.ptp(levels(0, x))),
+    }
+    return Example(
+        f"ε = 1.2, Δ = 0.5, shifted by {size:g} and {2 * size:g}",
+        lambda _: scene,
+        ("numerical diagonalisation",),
+    )
+
+
+@cache
+def _relaxing(size: float) -> Example:
+    """The true decay rates: eigenvalues of the Bloch equations joined to the Markov chain."""
+    splitting, space = 2.0, TWO.space(0)
+    about_x, about_z = (np.cross(np.eye(3), axis) for axis in np.eye(3)[::2])
+
+    def rates(along: float, across: float) -> list[float]:
+        generator = (
+            np.kron(space.jumps, np.eye(3))
+            + np.kron(np.eye(len(space.start)), splitting * about_z)
+            + np.kron(space.values[0], along * about_z + across * about_x)
+        )
+        values = np.linalg.eigvals(generator)
+        return [-values[np.argmin(abs(values - 1j * near))].real for near in (0, splitting)]
+
+    noise = sum(Fluctuator(*pair) for pair in zip(TWO.amplitudes, TWO.rates, strict=True))
+    scene = dict(zip((Gamma_1, Gamma_2), rates(size, 2 * size), strict=True))
+    scene |= {
+        Gamma_phi: rates(size, 0)[1],
+        D: size,
+        D_perp: 2 * size,
+        Omega: splitting,
+        S: noise.spectrum,
+    }
+    return Example(
+        f"{TWO}, Ω = 2, D_z = {size:g}, D_⊥ = {2 * size:g}",
+        lambda _: scene,
+        ("eigenvalues of the exact Markov chain",),
+    )
+
+
+WEAK = OfOrder([_relaxing], "the coupling", 4, 0.02)
+FAST_BAND = OnExamples(
+    [
+        band_example({x: values[x] for x in (gamma_c, gamma_0, Omega, sigma_2, D, D_perp)})
+        for values in POINTS[:2]
+    ]
+)
+fast_band = (gamma, gamma_c, gamma_0)
+lorentzians = D_perp**2 * Integral(
+    sigma_2**2 * gamma / (4 * gamma**2 + Omega**2) * P_2(gamma), fast_band
+)
+
+CLAIMS = [
+    claim("27", "Hamiltonian of a qubit", eq(H_lab, -field / 2)),
+    claim(
+        "28",
+        "Qubit Hamiltonian to first order in the noise",
+        eq(H_lab, -field / 2 - shift * field_slope / 2),
+        _perturbed(tilting=True),
+    ),
+    claim(
+        "29",
+        "Qubit Hamiltonian in the eigenbasis",
+        eq(H(t), -Omega * sigma_z / 2 - D * shift * sigma_z / 2 - D_perp * shift * sigma_perp / 2),
+        _perturbed(tilting=True),
+        note="The text before it refers to (29) where it means (28).",
+    ),
+    claim("30", "Transverse rate", eq(Gamma_2, Gamma_1 / 2 + Gamma_phi), WEAK),
+    claim("31", "Bloch–Redfield relaxation rate", eq(Gamma_1, pi * D_perp**2 * S(Omega)), WEAK),
+    claim("32", "Bloch–Redfield dephasing rate", eq(Gamma_phi, pi * D**2 * S(0)), WEAK),
+    claim(
+        "33",
+        "Relaxation rate from the fast band",
+        [
+            Line(eq(Gamma_1, pi * D_perp**2 * S_2(Omega)), IDENTITY),
+            Line(
+                eq(
+                    Gamma_1,
+                    D_perp**2
+                    * sigma_2**2
+                    * gamma_c
+                    / (Omega**2 * (1 - gamma_c / gamma_0))
+                    * log((1 + Omega**2 / (4 * gamma_c**2)) / (1 + Omega**2 / (4 * gamma_0**2))),
+                ),
+                IDENTITY,
+            ),
+        ],
+    ),
+    claim(
+        "34",
+        "Dephasing rate from the fast band",
+        [
+            Line(eq(Gamma_phi, pi * D**2 * S_2(0)), IDENTITY),
+            Line(
+                eq(Gamma_phi, D**2 * sigma_2**2 / (4 * gamma_c) * (1 + gamma_c / gamma_0)), IDENTITY
+            ),
+        ],
+    ),
+    claim(
+        "35",
+        "Relaxation rate as an average over rates",
+        eq(Gamma_1, lorentzians),
+        FAST_BAND,
+        correction=2 * lorentzians,
+        effect="A factor 2 is missing. (33) is right, and nothing else uses (35).",
+    ),
+    claim(
+        "36",
+        "Dephasing rate as an average over rates",
+        eq(Gamma_phi, D**2 * Integral(sigma_2**2 / (2 * gamma) * P_2(gamma), fast_band)),
+        FAST_BAND,
+    ),
+    claim(
+        "37",
+        "Hamiltonian for pure dephasing",
+        eq(H(t), -Omega * sigma_z / 2 - D * shift * sigma_z / 2),
+        _perturbed(tilting=False),
+    ),
+    claim(
+        "70",
+        "Hamiltonian of the flux qubit",
+        eq(H_flux, -epsilon / 2 * sigma_z - Delta / 2 * sigma_x),
+    ),
+    claim(
+        "71",
+        "Flux qubit, diagonalised, with several noises",
+        eq(H_lab, -E_01 / 2 * sigma_z - (D * shift + D_other * other_shift) * sigma_z / 2),
+        OfOrder([_flux_qubit], "δλ", 2, 0.01),
+        note="The sum over sources is written out for two.",
+    ),
+    claim(
+        "text:splitting",
+        "Level splitting, after (70)",
+        eq(E_01, sp.sqrt(epsilon**2 + Delta**2)),
+        OnExamples([_flux_qubit(0)]),
+    ),
+    claim(
+        "text:redfield-time",
+        "Correlation time of the fast band, after (34)",
+        eq(tau_2, (1 + gamma_c / gamma_0) / (2 * gamma_c)),
+        IDENTITY,
+        correction=(1 + gamma_c / gamma_0) / (4 * gamma_c),
+        effect="It is twice the value in (C25), which is right. It enters only a condition with ≪.",
+    ),
+    claim(
+        "text:redfield-validity",
+        "Bloch–Redfield theory holds when Γτ₂ ≪ 1, after (34)",
+        approx(echo_signal(1 / Gamma_phi), sp.exp(-1)),
+        Limit("Γ_φ τ₂ ≪ 1", lambda far: point({sigma_1: 0, sigma_2: 1 / far})),
+    ),
+]

@@ -1,0 +1,95 @@
+"""The points and paths at which claims about bands are checked."""
+
+from fractions import Fraction as F
+from typing import Any
+
+import sympy as sp
+
+from erpsym.symbols import gamma, n, omega, sigma, t, tau, v
+from erpsym.verification.band_names import (
+    D,
+    D_perp,
+    Omega,
+    band_example,
+    gamma_0,
+    gamma_1,
+    gamma_2,
+    gamma_c,
+    gamma_cn,
+    gamma_m,
+    gamma_mn,
+    sigma_1,
+    sigma_2,
+    sigma_n,
+    v_1,
+    v_2,
+)
+from erpsym.verification.examples import OnExamples
+from erpsym.verification.formulas import Identity
+
+# Stand-ins that make a symbolic case generic.
+any_n, detuning = sp.Symbol("n", positive=True), sp.Symbol("d", positive=True)
+
+_ORDER = (
+    n,
+    any_n,
+    sigma_1,
+    sigma_2,
+    sigma_n,
+    sigma,
+    D,
+    D_perp,
+    gamma_m,
+    gamma_c,
+    gamma_0,
+    gamma_mn,
+    gamma_cn,
+    omega,
+    Omega,
+    t,
+    tau,
+    v,
+    gamma,
+    detuning,
+)
+POINTS = [
+    dict(zip(_ORDER, map(F, row.split()), strict=True))
+    for row in (
+        "3    3    1   1   1   1   1   1   0.05 0.5 4.25 0.5  4.25 2    2    0.7  0.3 2.72 1.2 0.5",
+        "1.7  1.7  1.3 0.8 1.1 0.9 1.2 0.7 0.3  1.1 3    0.2  2.9  0.9  3.1  1.1  0.8 0.7  1.9 2.3",
+        "2.6  2.6  4.9 2.7 0.4 2.1 0.3 1.9 5e-7 0.5 900  1e-4 70   3e-3 450  0.01 40  3    0.2 0.1",
+    )
+]  # fmt: skip
+
+
+def point(changes: dict[sp.Symbol, Any]) -> dict[sp.Symbol, F]:
+    """The first point, with some values changed."""
+    return POINTS[0] | {symbol: F(value) for symbol, value in changes.items()}
+
+
+IDENTITY = Identity(POINTS)
+FOR_ANY_N = Identity(POINTS, [{n: 1}, {n: 2}, {n: any_n}], " for n = 1, n = 2 and general n > 0")
+ON_BANDS = OnExamples(
+    [
+        band_example(
+            POINTS[0], "n = 3 on [0.5, 4.25], the slow and fast bands on [0.05, 0.5, 4.25]"
+        ),
+        band_example(POINTS[1], "n = 1.7 on [0.2, 2.9], the slow and fast bands on [0.3, 1.1, 3]"),
+    ]
+)
+
+# Rates per microsecond, as the paper gives them.
+_CUTOFFS = {gamma_m: F("5e-7"), gamma_c: F("0.5")}
+FIGURE_1 = _CUTOFFS | {gamma_0: F(5), sigma_1: F(1), sigma_2: F(1)}
+FIGURE_9 = FIGURE_1 | {gamma_0: F(2)}
+
+
+def _fit(*values: str) -> dict[sp.Symbol, F]:
+    fitted = dict(zip((v_1, gamma_1, v_2, gamma_2), map(F, values), strict=True))
+    return _CUTOFFS | fitted | {sigma_1: fitted[v_1], sigma_2: fitted[v_2], D: F(1)}
+
+
+SAMPLE_A = _fit("4.92", "0.04", "2.72", "1.2") | {gamma_0: F("4.25")}
+SAMPLE_B = _fit("21", "0.04", "12.45", "5.75")
+BIAS_CURRENT = _fit("10.5", "0.04", "50", "2")
+ECHO_RATE_A, ECHO_RATE_B, ECHO_RATE_BIAS, FREE_RATE_A = 0.8, 3.75, 1.7, 3.97
