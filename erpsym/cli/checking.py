@@ -114,6 +114,10 @@ def verify(ids: tuple[str, ...], as_json: bool, report: str | None) -> int:
     from erpsym.reports.summary import totals, totals_line
 
     findings, console = judged(ids), _console()
+    if report is not None:
+        from erpsym.reports.page import page
+
+        say(f"Wrote {write_atomically(report, page(findings))}")
     if as_json:
         echo_json(
             {"totals": totals(findings), "claims": [finding.as_dict() for finding in findings]}
@@ -128,10 +132,6 @@ def verify(ids: tuple[str, ...], as_json: bool, report: str | None) -> int:
         console.print(
             f"{totals_line(findings)}.\nThe errors are listed first. For the evidence on one: erpsym verify C11"
         )
-    if report is not None:
-        from erpsym.reports.page import page
-
-        say(f"Wrote {write_atomically(report, page(findings))}")
     return int(totals(findings)["undecided"] > 0)
 
 

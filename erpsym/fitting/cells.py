@@ -1,0 +1,143 @@
+"""Reading one cell of a laboratory's table: a number, a gap, or a column name with a unit."""
+
+import re
+
+_GAPS = {
+    "",
+    "nan",
+    "-nan",
+    "na",
+    "n/a",
+    "n.a.",
+    "null",
+    "none",
+    "missing",
+    "-",
+    "--",
+    "---",
+    "—",
+    "?",
+    "inf",
+    "-inf",
+    "+inf",
+    "infinity",
+}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NUM!|DIV/0!|VALUE!|REF!|NULL!)")
+_SPACES = " \u00a0\u202f\u2009'’"
+
+
+def _pattern(point: str, grouping: str) -> re.Pattern[str]:
+    whole = rf"[1-9]\d{{0,2}}(?:[{grouping}]\d{{3}})+|\d+"
+    return re.compile(
+        rf"[+-]?(?:(?:{whole})(?:[{point}]\d*)?|[{point}]\d+)(?:[eEdD][+-]?\d+)?", re.ASCII
+    )
+
+
+_NUMBERS = {".": _pattern(".", "," + _SPACES), ",": _pattern(",", "." + _SPACES)}
+_TO_FLOAT = {
+    point: str.maketrans({**dict.fromkeys(other + _SPACES), point: ".", "d": "e", "D": "e"})
+    for point, other in (".,", ",.")
+}
+
+_UNITS = {
+    "s": ("s", "sec", "secs", "second", "seconds"),
+    "ms": ("ms", "msec", "millisecond", "milliseconds"),
+    "µs": ("µs", "μs", "us", "usec", "µsec", "μsec", "microsecond", "microseconds"),
+    "ns": ("ns", "nsec", "nanosecond", "nanoseconds"),
+    "ps": ("ps", "psec", "picosecond", "picoseconds"),
+    "fs": ("fs", "femtosecond", "femtoseconds"),
+    "min": ("minutes",),
+}
+_TIME_WORDS = {
+    "t",
+    "time",
+    "times",
+    "tau",
+    "τ",
+    "delay",
+    "delays",
+    "wait",
+    "duration",
+    "zeit",
+    "temps",
+    "tiempo",
+}
+_ERROR_WORDS = {
+    "err",
+    "error",
+    "errors",
+    "yerr",
+    "sigma",
+    "σ",
+    "std",
+    "stdev",
+    "stddev",
+    "stderr",
+    "sd",
+    "sem",
+    "unc",
+    "uncertainty",
+    "dy",
+}
+_COUNTER_WORDS = {
+    "index",
+    "idx",
+    "number",
+    "no",
+    "nr",
+    "id",
+    "row",
+    "point",
+    "unnamed",
+    "shot",
+    "run",
+}
+
+
+def clean(cell: str) -> str:
+    return cell.replace("\u2212", "-").strip().strip('"').strip()
+
+
+def is_gap(cell: str) -> bool:
+    return cell.lower() in _GAPS or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def is_comment(line: str) -> bool:
+    text = line.lstrip(' \t"')
+    return text.startswith("#") and not _SPREADSHEET_ERROR.match(text)
+
+
+def fits(cell: str, point: str) -> bool:
+    """Whether the cell is a number when `point` is the decimal mark."""
+    return bool(_NUMBERS[point].fullmatch(cell))
+
+
+def is_number(cell: str) -> bool:
+    return fits(cell, ".") or fits(cell, ",")
+
+
+def to_float(cell: str, point: str) -> float:
+    return float(cell.translate(_TO_FLOAT[point]))
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
+
+
+def time_unit(name: str) -> str | None:
+    """The unit that ends a name such as "t (µs)", "time_ns" or "delay / ms"."""
+    last = _words(name)[-1:]
+    return next((unit for unit, spellings in _UNITS.items() if set(last) & set(spellings)), None)
+
+
+def names_time(name: str) -> bool:
+    """Not for a name such as "P(t)", which is a function of time."""
+    return bool(_TIME_WORDS.intersection(_words(re.sub(r"(?<=\w)\((t|τ|tau)\)", "", name))))
+
+
+def names_error(name: str) -> bool:
+    return bool(_ERROR_WORDS.intersection(_words(name)))
+
+
+def names_counter(name: str) -> bool:
+    return bool(_COUNTER_WORDS.intersection(_words(name)))

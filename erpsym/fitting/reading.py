@@ -1,0 +1,217 @@
+"""A measured curve from a file: which columns hold the time, the signal and its error."""
+
+import io
+import math
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from tokenize import TokenError
+
+import numpy as np
+
+from erpsym.base.names import unknown_name
+from erpsym.fitting import cells, text_table
+
+MAX_BYTES = 20_000_000
+
+Columns = Callable[[list[int]], list[np.ndarray]]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`columns` maps each role to the column used. Missing values are NaN."""
+
+    t: np.ndarray
+    signal: np.ndarray
+    error: np.ndarray | None
+    columns: dict[str, str]
+    time_unit: str | None
+    notes: tuple[str, ...]
+
+
+def read_curve(
+    path: str | Path,
+    time: str | None = None,
+    signal: str | None = None,
+    error: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> Curve:
+    """Columns are chosen by name, or by number from 1."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as problem:
+        raise OSError(f"cannot read {path}: {problem.strerror}") from problem
+    if len(data) > MAX_BYTES:
+        raise _too_large()
+    if not data.strip():
+        raise ValueError(f"{path} is empty")
+    load: Columns
+    if data.startswith((b"\x93NUMPY", b"PK")):
+        names, arrays = _arrays(data)
+        numeric, notes, load = (
+            list(range(len(arrays))),
+            [],
+            lambda chosen: [arrays[i] for i in chosen],
+        )
+        width = len(arrays)
+    else:
+        table = text_table.parse(data, delimiter, decimal)
+        names, numeric, notes, load = table.names, table.numeric, table.notes, table.columns
+        width = len(next(iter(table.rows.values())))
+    names = (names or [""] * width)[:width]
+    asked = {"time": time, "signal": signal, "error": error}
+    chosen = {role: _find(role, text, names) for role, text in asked.items() if text is not None}
+    if len(set(chosen.values())) < len(chosen):
+        raise ValueError("--time, --signal and --error must name different columns")
+    labels = [name or f"column {index + 1}" for index, name in enumerate(names)]
+    if "time" not in chosen:
+        chosen["time"] = _guess_time(
+            [i for i in numeric if i not in chosen.values()], names, labels, load
+        )
+    others = [index for index in numeric if index not in chosen.values()]
+    if "signal" not in chosen:
+        chosen["signal"] = _guess_signal(others, chosen["time"], names)
+        if rest := [labels[index] for index in others if index != chosen["signal"]]:
+            notes.append(
+                f"Not used: {', '.join(rest[:8])}. Choose columns with --time, --signal and --error."
+            )
+    roles = [role for role in asked if role in chosen]
+    values = dict(zip(roles, load([chosen[role] for role in roles]), strict=True))
+    used = {role: labels[chosen[role]] for role in roles}
+    return Curve(
+        values["time"],
+        values["signal"],
+        values.get("error"),
+        used,
+        cells.time_unit(names[chosen["time"]]),
+        tuple(notes),
+    )
+
+
+def _too_large() -> ValueError:
+    return ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+
+
+def _find(role: str, text: str, names: list[str]) -> int:
+    wanted = text.strip().lower()
+    for match in (
+        [i for i, name in enumerate(names) if name == text],
+        [
+            i
+            for i, name in enumerate(names)
+            if wanted and wanted in (name.lower(), name.lower().split("(")[0].split("[")[0].strip())
+        ],
+    ):
+        if len(match) > 1 and not wanted.isdecimal():
+            raise ValueError(f"several columns are named {text!r}: give --{role} a number")
+        if len(match) == 1:
+            return match[0]
+    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    if wanted.isdecimal() or not any(names):
+        raise ValueError(
+            f"there is no column {text!r}: --{role} takes a number from 1 to {len(names)}"
+        )
+    raise unknown_name(f"--{role} column", text, filter(None, names))
+
+
+def _guess_time(free: list[int], names: list[str], labels: list[str], load: Columns) -> int:
+    if not free:
+        raise ValueError("no column is left for the time")
+    for clue in (cells.names_time, cells.time_unit):
+        if len(likely := [index for index in free if clue(names[index])]) == 1:
+            return likely[0]
+        if likely:
+            listed = ", ".join(labels[index] for index in likely[:8])
+            raise ValueError(
+                f"several columns could be the time ({listed}): choose one with --time"
+            )
+    first, *rest = load(free[:2])
+    counts = len(free) > 2 and first[0] in (0, 1) and np.all(np.diff(first) == 1)
+    if rest and np.all(np.diff(rest[0]) >= 0) and (counts or _steadier(rest[0], first)):
+        raise ValueError(
+            f"either {labels[free[0]]} or {labels[free[1]]} could be the time: choose one with --time"
+        )
+    return free[0]
+
+
+def _steadier(second: np.ndarray, first: np.ndarray) -> bool:
+    """Whether the second column rises in equal steps while the first does not rise."""
+    steps = np.diff(second)
+    return bool(steps.size and np.ptp(steps) < 0.01 * steps.mean() and np.any(np.diff(first) < 0))
+
+
+def _guess_signal(free: list[int], time: int, names: list[str]) -> int:
+    if not free:
+        raise ValueError("no column is left for the signal")
+    return min(
+        free,
+        key=lambda i: (cells.names_error(names[i]) or cells.names_counter(names[i]), i < time, i),
+    )
+
+
+def _arrays(data: bytes) -> tuple[list[str] | None, list[np.ndarray]]:
+    """The columns of a .npy or .npz file."""
+    try:
+        members = {"": data}
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                if sum(info.file_size for info in archive.infolist()) > MAX_BYTES:
+                    raise _too_large()
+                members = {
+                    name[:-4]: archive.read(name)
+                    for name in archive.namelist()
+                    if name.endswith(".npy")
+                }
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        raise ValueError("the .npz file is damaged") from None
+    if not members:
+        raise ValueError("this is not a text table: save it as CSV, .npy or .npz")
+    names, columns = [], []
+    for name, content in members.items():
+        array = _load(content, skip_objects=len(members) > 1)
+        if array.dtype.names:
+            found = {field: array[field] for field in array.dtype.names}
+        elif array.ndim == 2 and min(array.shape) > 1:
+            # The longer axis is time.
+            found = dict(enumerate(array.T if array.shape[0] >= array.shape[1] else array))  # type: ignore[arg-type]
+        else:
+            found = {name: np.squeeze(array)}
+        for key, column in found.items():
+            if column.ndim == 1 and column.dtype.kind == "c":
+                raise ValueError(
+                    "the file holds complex numbers: save the real signal that is to be fitted"
+                )
+            if column.ndim == 1 and column.dtype.kind in "iuf":
+                names.append(key if isinstance(key, str) else "")
+                columns.append(column.astype(float))
+    length = max(map(len, columns), default=0)
+    kept = [index for index, column in enumerate(columns) if len(column) == length]
+    if len(kept) < 2:
+        raise ValueError(
+            "the file needs two real columns of equal length, for the time and the signal"
+        )
+    return [names[index] for index in kept], [columns[index] for index in kept]
+
+
+def _load(content: bytes, skip_objects: bool) -> np.ndarray:
+    """The header is checked first, because NumPy allocates whatever it claims."""
+    try:
+        stream = io.BytesIO(content)
+        old = np.lib.format.read_magic(stream) == (1, 0)
+        shape, _, kind = (
+            np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        )(stream)
+        if kind.hasobject and skip_objects:
+            return np.zeros(())
+        if math.prod(shape) * kind.itemsize > len(content):
+            raise ValueError
+        return np.load(io.BytesIO(content), allow_pickle=False)
+    except (ValueError, EOFError, SyntaxError, TokenError):
+        raise ValueError(
+            "the array is damaged, or holds Python objects, which are never unpickled"
+        ) from None

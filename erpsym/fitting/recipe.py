@@ -1,0 +1,43 @@
+"""The paper's recipe for two fluctuators: fix the slow one from the cutoffs, and fit the fast one."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.optimize import brentq
+
+from erpsym.fitting.results import Estimate
+from erpsym.numerics.kernels import effective_rate
+
+INPUTS = ("gamma_min", "gamma_max", "echo_rate")
+_WIDEST = np.log(1e99)
+
+
+def implied_values(fixed: Mapping[str, float]) -> dict[str, float]:
+    """γ₁ by (56) and v₁ by (75), where the values that they need are fixed."""
+    implied = {}
+    if "gamma_min" in fixed and "gamma_max" in fixed:
+        low, high = fixed["gamma_min"], fixed["gamma_max"]
+        implied["gamma1"] = float(effective_rate(1, low, high))
+        if "echo_rate" in fixed:
+            implied["v1"] = fixed["echo_rate"] * float(np.sqrt(2 * np.log(high / low) / np.log(2)))
+    elif "echo_rate" in fixed:
+        raise ValueError("echo_rate gives v1 only if gamma_min and gamma_max are fixed too")
+    if "v1" in implied and "v1" in fixed:
+        raise ValueError("fix v1 or echo_rate, not both")
+    return implied | dict(fixed)
+
+
+def upper_cutoff(gamma2: Estimate, gamma_c: float) -> Estimate | None:
+    """The γ₀ at which a band with n = 2 has the mean rate γ₂, by (57). None if there is none."""
+
+    def mean_rate(width: float) -> float:
+        return float(effective_rate(2, gamma_c, gamma_c * np.exp(width)))
+
+    if not mean_rate(0) < gamma2.value < mean_rate(_WIDEST):
+        return None
+    width = brentq(lambda x: mean_rate(x) - gamma2.value, 0, _WIDEST)
+    value = float(gamma_c * np.exp(width))
+    if gamma2.stderr is None:
+        return Estimate(value, None, gamma2.fixed, gamma2.determined)
+    relative = gamma2.stderr * 1e-5 / (mean_rate(width + 1e-5) - mean_rate(width))
+    return Estimate(value, value * relative, determined=gamma2.determined and relative < 0.5)

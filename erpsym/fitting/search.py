@@ -1,0 +1,188 @@
+"""Starting values, found from the data alone.
+
+Many seeded trial shapes are scored with their best amplitude, offset and phase, which enter
+linearly. The best few are then refined. Times and signals here are scaled to be of order 1.
+"""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from erpsym.base.sequences import PulseSequence
+from erpsym.fitting.models import KINDS, Model
+
+_PEAKS = 5
+_POINTS, _POINTS_WITH_FRINGES = 250, 1200
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`t` is sorted, and `weight` is 1/error."""
+
+    t: np.ndarray
+    signal: np.ndarray
+    weight: np.ndarray
+    model: Model
+    sequence: PulseSequence
+    fringes: bool
+    fixed: dict[str, float]
+
+    def free(self, *more: str) -> list[str]:
+        names = (*self.model.parameters, *["frequency"] * self.fringes, *more)
+        return [name for name in names if name not in self.fixed]
+
+    def bounds(self, name: str) -> tuple[float, float]:
+        low, high = KINDS[name].low, KINDS[name].high
+        # A fixed cutoff limits the free one.
+        if name == "gamma_min" and "gamma_max" in self.fixed:
+            high = self.fixed["gamma_max"]
+            low = min(low, high / 10)
+        elif name == "gamma_max" and "gamma_min" in self.fixed:
+            low = self.fixed["gamma_min"]
+            high = max(high, low * 10)
+        return encode(name, low), encode(name, high)
+
+    def inside(self, name: str, value: float) -> float:
+        """The value as the optimiser sees it, just within its bounds."""
+        low, high = self.bounds(name)
+        return float(np.clip(encode(name, value), low + 1e-6, high - 1e-6))
+
+
+def encode(name: str, value: float) -> float:
+    return float(np.log(value) if KINDS[name].logarithmic else value)
+
+
+def decode(name: str, value: float) -> float:
+    return float(np.exp(value) if KINDS[name].logarithmic else value)
+
+
+def _frequencies(t: np.ndarray, signal: np.ndarray) -> tuple[np.ndarray, float]:
+    """The strongest frequencies in the signal, and the typical step in time."""
+    times, group = np.unique(t, return_inverse=True)
+    step = max(float(np.median(np.diff(times))), (times[-1] - times[0]) / 2**16)
+    even = np.interp(
+        np.arange(times[0], times[-1] + step / 2, step),
+        times,
+        np.bincount(group, signal) / np.bincount(group),
+    )
+    power = np.abs(np.fft.rfft(even - even.mean(), 16 * even.size))
+    peaks = 1 + np.flatnonzero((power[1:-1] >= power[:-2]) & (power[1:-1] >= power[2:]))
+    strongest = peaks[np.argsort(-power[peaks], kind="stable")[:_PEAKS]]
+    return np.append(strongest, 8) / (16 * even.size * step), step
+
+
+def _trials(problem: Problem, peaks: np.ndarray, step: float) -> dict[str, np.ndarray]:
+    rng, count = np.random.default_rng(0), problem.model.starts
+    shortest = min(step, problem.t[problem.t > 0][0] if problem.t[0] == 0 else problem.t[0])
+
+    def spread(low: float, high: float) -> np.ndarray:
+        # One draw from each equal slice of the logarithm, in random order.
+        return np.exp(np.log(low) + np.log(high / low) * (rng.permutation(count) + 0.5) / count)
+
+    # A beat shows as one peak, or with fringes as two on either side of the carrier.
+    beats = (
+        np.pi * np.array([abs(a - b) for a, b in combinations(peaks, 2)])
+        if problem.fringes
+        else 2 * np.pi * peaks
+    )
+    trials = {}
+    for name in problem.model.parameters:
+        if name in problem.fixed:
+            trials[name] = np.full(count, problem.fixed[name])
+        elif name.startswith("v"):
+            trials[name] = spread(0.3, min(np.pi / shortest, 1e6))
+            if problem.model.name != "band":
+                trials[name] = np.where(
+                    rng.random(count) < 0.3, rng.choice(beats[beats > 0], count), trials[name]
+                )
+        else:
+            ranges = {"T": (shortest / 2, 5), "p": (0.3, 4), "n": (0.4, 3), "gamma_min": (1e-3, 10)}
+            trials[name] = spread(*ranges.get(name, (0.02, min(1 / shortest, 1e5))))
+    return trials
+
+
+class _Projection:
+    """The best linear parameters for given envelopes, on a thinned copy of the data."""
+
+    def __init__(self, problem: Problem) -> None:
+        size, kept = problem.t.size, _POINTS_WITH_FRINGES if problem.fringes else _POINTS
+        index = np.arange(size)
+        if size > kept:
+            # Irregular, so that it cannot alias; and dense at first, where a fast decay lies.
+            early = np.geomspace(1, size, kept // 3).astype(int) - 1
+            index = np.union1d(
+                early, np.random.default_rng(0).choice(size, 2 * kept // 3, replace=False)
+            )
+        self.problem, self.t = problem, problem.t[index]
+        self.weight = problem.weight[index] / problem.weight.mean()
+        self.target = (problem.signal[index] - problem.fixed.get("offset", 0)) * self.weight
+
+    def solve(self, envelopes: np.ndarray, frequency: float) -> tuple[np.ndarray, np.ndarray]:
+        """Residuals and coefficients for each row of `envelopes`."""
+        fixed, angle = self.problem.fixed, 2 * np.pi * frequency * self.t
+        waves = [np.cos(angle + fixed.get("phase", 0))]
+        if self.problem.fringes and "phase" not in fixed:
+            waves.append(-np.sin(angle))
+        columns, target = [envelopes * wave * self.weight for wave in waves], self.target
+        if "amplitude" in fixed and len(waves) == 1:
+            target, columns = target - fixed["amplitude"] * columns[0], [0 * columns[0]]
+        columns.append(np.broadcast_to(self.weight * ("offset" not in fixed), envelopes.shape))
+        design = np.stack(columns, axis=1)
+        # A slight ridge keeps an envelope that is nearly flat, or nearly zero, from winning.
+        normal = design @ design.swapaxes(1, 2) + 1e-9 * np.eye(len(columns))
+        coefficients = np.linalg.solve(
+            normal, design @ np.broadcast_to(target, envelopes.shape)[..., None]
+        )
+        return (coefficients * design).sum(axis=1) - target, coefficients[..., 0]
+
+
+@np.errstate(under="ignore")
+def starting_values(problem: Problem) -> dict[str, float]:
+    model, projection, names = problem.model, _Projection(problem), problem.free()
+    peaks, step = _frequencies(problem.t, problem.signal)
+    trials = _trials(problem, peaks, step)
+    envelopes = model.envelope(
+        projection.t, {name: x[:, None] for name, x in trials.items()}, problem.sequence
+    )
+    carriers = [problem.fixed.get("frequency", 0.0)]
+    if "frequency" in names:
+        carriers = [*peaks, *((a + b) / 2 for a, b in combinations(peaks[:4], 2))]
+    costs = np.array([(projection.solve(envelopes, f)[0] ** 2).sum(axis=1) for f in carriers])
+
+    def project(vector: np.ndarray) -> tuple[dict[str, float], np.ndarray, np.ndarray]:
+        values = {
+            name: decode(name, x) for name, x in zip(names, vector, strict=True)
+        } | problem.fixed
+        envelope = model.envelope(projection.t, values, problem.sequence)
+        residuals, linear = projection.solve(envelope[None], values.get("frequency", 0.0))
+        return values, residuals[0], linear[0]
+
+    best, lowest = np.zeros(0), np.inf
+    for start in _distinct(problem, trials, carriers, costs) if names else ():
+        bounds = np.transpose([problem.bounds(name) for name in names])
+        found = least_squares(lambda x: project(x)[1], start, bounds=bounds, ftol=1e-6, max_nfev=40)
+        if found.cost < lowest:
+            best, lowest = found.x, found.cost
+    values, _, (*wave, offset) = project(best)
+    linear = {"amplitude": wave[0], "offset": offset}
+    if len(wave) == 2:
+        linear |= {"amplitude": np.hypot(*wave), "phase": np.arctan2(wave[1], wave[0])}
+    return linear | values
+
+
+def _distinct(
+    problem: Problem, trials: dict[str, np.ndarray], carriers: list[float], costs: np.ndarray
+) -> list[np.ndarray]:
+    """The best trials, leaving out those close to a better one."""
+    chosen: list[np.ndarray] = []
+    for flat in np.argsort(costs, axis=None, kind="stable")[:300]:
+        carrier, trial = np.unravel_index(flat, costs.shape)
+        values = {name: x[trial] for name, x in trials.items()} | {"frequency": carriers[carrier]}
+        vector = np.array([problem.inside(name, values[name]) for name in problem.free()])
+        if all(np.abs(vector - other).max() > 0.4 for other in chosen):
+            chosen.append(vector)
+        if len(chosen) == problem.model.refined:
+            break
+    return chosen

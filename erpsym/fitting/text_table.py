@@ -1,0 +1,237 @@
+"""Finding the table in a text file, whatever its encoding, delimiter and preamble."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
+
+from erpsym.fitting import cells
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLED_LINES = 2000
+_MAX_LINE = 100_000
+_MAX_STRAY_ROWS = 3
+
+
+@dataclass
+class TextTable:
+    """The cells of each data row by line number, and the columns that hold numbers."""
+
+    rows: dict[int, list[str]]
+    numeric: list[int]
+    names: list[str] | None
+    point: str | None
+    notes: list[str] = field(default_factory=list)
+
+    def columns(self, indices: list[int]) -> list[np.ndarray]:
+        """Gaps become NaN. Any other cell that is not a number is an error."""
+        point = self.point or self._decimal_mark(indices)
+        return [
+            np.array([_value(row[i], point, line) for line, row in self.rows.items()])
+            for i in indices
+        ]
+
+    def _decimal_mark(self, indices: list[int]) -> str:
+        proof: dict[str, str] = {}
+        doubtful = None
+        for line, row in self.rows.items():
+            for cell in (row[index] for index in indices):
+                marks = [point for point in ".," if cells.fits(cell, point)]
+                if len(marks) == 1:
+                    proof.setdefault(marks[0], f"{cell!r} on line {line}")
+                elif marks and "," in cell:
+                    doubtful = doubtful or f"{cell!r} on line {line}"
+        if len(proof) == 2:
+            raise ValueError(
+                f"the file mixes decimal marks, as in {' and '.join(proof.values())}: use one throughout"
+            )
+        if doubtful and not proof:
+            raise ValueError(
+                f"the comma in {doubtful} may mark decimals or thousands: pass --decimal comma or --decimal point"
+            )
+        return next(iter(proof), ".")
+
+
+def _value(cell: str, point: str, line: int) -> float:
+    if cells.fits(cell, point):
+        return cells.to_float(cell, point)
+    if cells.is_gap(cell):
+        return np.nan
+    hint = "check --decimal" if cells.is_number(cell) else "correct it, or leave the cell empty"
+    raise ValueError(f"line {line}: {cell[:40]!r} is not a number; {hint}")
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    zeros = [data[start:2000:2].count(0) for start in (0, 1)]
+    if encoding is None and max(zeros) > min(len(data), 2000) / 4:
+        encoding = "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode(encoding or "cp1252", errors="replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise ValueError("this is not a text table: save it as CSV, .npy or .npz")
+    return text.replace("\ufeff", "")
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        parts = re.findall(r'"[^"]*"|\S+', line)
+    else:
+        parts = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [cells.clean(part) for part in parts]
+
+
+def _score(lines: list[str], delimiter: str) -> float:
+    """Rows with two numbers count, and the more so if all their cells are numbers."""
+    rows = (_split(line, delimiter) for line in lines)
+    counts = ((sum(map(cells.is_number, row)), sum(map(bool, row))) for row in rows)
+    return sum(numbers / filled for numbers, filled in counts if numbers >= 2)
+
+
+def parse(data: bytes, delimiter: str | None = None, point: str | None = None) -> TextTable:
+    lines = {
+        number: line
+        for number, line in enumerate(re.split(r"\r\n|\r|\n", _decode(data)), 1)
+        if line.strip()
+    }
+    if any(len(line) > _MAX_LINE for line in lines.values()):
+        raise ValueError(
+            f"a line is longer than {_MAX_LINE:,} characters: the table needs one row for each time"
+        )
+    content = {
+        number: re.sub(r"\s#\s.*", "", line)
+        for number, line in lines.items()
+        if not cells.is_comment(line)
+    }
+    sample = list(content.values())[:: 1 + len(content) // _SAMPLED_LINES]
+    delimiter = delimiter or max(DELIMITERS.values(), key=lambda mark: _score(sample, mark))
+    split = {number: row for number, line in content.items() if any(row := _split(line, delimiter))}
+    full = [row for row in split.values() if sum(map(cells.is_number, row)) >= 2]
+    if not full:
+        raise ValueError(
+            "found no table with two columns of numbers; --delimiter names the separator"
+        )
+    width = Counter(map(len, full)).most_common(1)[0][0]
+    counts = Counter(
+        i for row in full for i, cell in enumerate(row[:width]) if cells.is_number(cell)
+    )
+    numeric = sorted(index for index, count in counts.items() if 2 * count > len(full))
+    if len(numeric) < 2:
+        raise ValueError(
+            "found no table with two columns of numbers; --delimiter names the separator"
+        )
+    numbers, notes = _data_lines(split, numeric, width)
+    rows = {}
+    for number in numbers:
+        row = split[number]
+        if any(row[width:]):
+            raise ValueError(
+                f"line {number} has {len(row)} cells where the table has {width}; if commas mark decimals, separate the columns by semicolons or tabs"
+            )
+        # Between spaces, nothing shows which value is the missing one.
+        rows[number] = (
+            [""] * width
+            if delimiter == " " and len(row) < width
+            else row + [""] * (width - len(row))
+        )
+    above = [line for number, line in lines.items() if number < numbers[0]]
+    return TextTable(rows, numeric, _names(above, delimiter, numeric, width), point, notes)
+
+
+def _data_lines(
+    split: dict[int, list[str]], numeric: list[int], width: int
+) -> tuple[list[int], list[str]]:
+    """The line numbers of the table's rows, and a note on any text that was passed over."""
+
+    def is_data(number: int) -> bool:
+        row = [cell for index, cell in enumerate(split[number]) if index in numeric]
+        return bool(row) and (
+            cells.is_number(row[0]) or all(cells.is_gap(x) or cells.is_number(x) for x in row)
+        )
+
+    blocks = [(kind, list(numbers)) for kind, numbers in groupby(split, is_data)]
+    longest = max((numbers for kind, numbers in blocks if kind), key=len)
+    # A few rows of numbers above the column names belong to the instrument's header.
+    first = next(
+        numbers
+        for kind, numbers in blocks
+        if kind and (len(numbers) > _MAX_STRAY_ROWS or numbers is longest)
+    )
+    stray = [number for number in split if number < first[0] and is_data(number)]
+    names = split[max(number for number in split if number < first[0])] if stray else []
+    if stray and (len(names) < width - 1 or any(map(cells.is_number, names))):
+        first = stray
+    header = [split[number] for number in split if number < first[0]]
+    last = max(numbers[-1] for kind, numbers in blocks if kind)
+    rows = [
+        number
+        for number in split
+        if first[0] <= number <= last and split[number] not in header[-2:]
+    ]
+    for number in rows:
+        if not is_data(number):
+            raise ValueError(
+                f"line {number} interrupts the table with {' '.join(split[number])[:40]!r}: remove it, or start it with #"
+            )
+    notes = [f"Lines 1 to {first[0] - 1} were read as a header."] if len(header) > 1 else []
+    if below := [number for number in split if number > last]:
+        notes.append(
+            f"{len(below)} line(s) of text after the table, from line {below[0]}, were not used."
+        )
+    return rows, notes
+
+
+def _names(above: list[str], delimiter: str, numeric: list[int], width: int) -> list[str] | None:
+    """The column names from the lines above the table, joined with a row of units if there is one."""
+
+    def read(line: str) -> list[str] | None:
+        text = line.lstrip("#% ") if line.lstrip().startswith(("#", "%")) else line
+        options = [_split(text, delimiter)]
+        if delimiter == " " or cells.is_comment(line):
+            # Names may hold spaces, and a unit in brackets belongs to the name before it.
+            options += [
+                re.split(gap, text.strip())
+                for gap in (r"\s*[,;\t]\s*", r"\s{2,}", r"\s+(?![(\[/])(?<!/ )")
+            ]
+        fitting = (row for row in options if max(numeric) < len(row) and not any(row[width:]))
+        return next((row + [""] * (width - len(row)) for row in fitting), None)
+
+    above = [line for line in above if re.search(r"\w", line)]
+    plain = [line for line in above if not cells.is_comment(line)]
+    found = [names for line in (plain or above)[-2:] if (names := read(line))]
+    if (
+        plain
+        and not found
+        and delimiter == ","
+        and 1 < len(_split(plain[-1], ",")) < width
+        and cells.names_time(plain[-1])
+    ):
+        raise ValueError(
+            f"the header names {len(_split(plain[-1], ','))} columns but the rows have {width}; if commas mark decimals, separate the columns by semicolons or tabs"
+        )
+    if len(found) == 2 and any(
+        cells.time_unit(x) and not cells.names_time(x) and len(x) < 7 for x in found[1]
+    ):
+        return [
+            f"{name} ({unit.strip('()[]')})" if unit else name
+            for name, unit in zip(*found, strict=False)
+        ]
+    # A comment is taken for names only if it looks like them.
+    if found and (
+        plain or any(cells.names_time(name) or cells.time_unit(name) for name in found[-1])
+    ):
+        return found[-1]
+    return None
