@@ -107,7 +107,10 @@ def machine() -> str:
     info = Path("/proc/cpuinfo")
     found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     processor = found[1] if found else platform.machine()
-    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}"
+    return (
+        f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy "
+        f"{np.__version__}"
+    )
 
 
 def publish(page: str, name: str, header: list[str], rows: list[list[str]], footnote: str) -> None:

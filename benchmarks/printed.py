@@ -5,7 +5,7 @@ from scipy import special
 
 
 def expint(order: float, x: np.ndarray) -> np.ndarray:
-    """E_order(x). `expn` truncates a fractional order, so those recur up from the gamma function."""
+    """E_order(x). `expn` truncates a fractional order, so those recur up from Γ."""
     if order == int(order):
         return special.expn(int(order), x)
     start = order % 1

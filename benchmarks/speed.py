@@ -42,7 +42,10 @@ def best(call: Callable[[], object], repeats: int = 5, loops: int = 1) -> float:
 
 def cold(statement: str, setup: str = "", repeats: int = 1) -> float:
     """Seconds for a statement in a new interpreter."""
-    script = f"import time\n{setup}\nstart = time.perf_counter()\n{statement}\nprint(time.perf_counter() - start)"
+    script = (
+        f"import time\n{setup}\nstart = "
+        f"time.perf_counter()\n{statement}\nprint(time.perf_counter() - start)"
+    )
     return min(
         float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(repeats)
     )
@@ -226,12 +229,14 @@ def whole_jobs() -> Iterator[Row]:
         "`evolve`, ten fluctuators on a qubit, 101 times": (
             "import erpsym, numpy as np\n"
             "noise = sum(erpsym.Fluctuator(0.3, rate) for rate in np.geomspace(0.01, 5, 10))\n"
-            "erpsym.evolve(np.diag([1, -1]), np.ones((2, 2)), np.diag([1, 0]), np.linspace(0, 10, 101), noise)",
+            "erpsym.evolve(np.diag([1, -1]), np.ones((2, 2)), np.diag([1, 0]), np.linspace(0, "
+            "10, 101), noise)",
             10,
         ),
         "`fit`, all six models, 1,000 points": (
             "import erpsym, numpy as np\nt = np.linspace(0, 4, 1000)\n"
-            "y = erpsym.Fluctuator(2.72, 1.2).coherence(t, 'echo') + np.random.default_rng(0).normal(0, 0.01, 1000)\n"
+            "y = erpsym.Fluctuator(2.72, 1.2).coherence(t, 'echo') + "
+            "np.random.default_rng(0).normal(0, 0.01, 1000)\n"
             "erpsym.fit(t, y, sequence='echo')",
             10,
         ),

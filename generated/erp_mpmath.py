@@ -41,8 +41,10 @@ _MAX_GUARD_BITS = 200_000
 
 
 def _expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
-    """E_order(x). At a whole order and a moderate x, recurring from E1 is far quicker than mpmath."""
-    if not (mpmath.isint(order) and 1 < order < 256 and mpmath.im(x) == 0 and 0 < x < 4 * mpmath.mp.prec):
+    """E_order(x). At a whole order and a moderate x, recurring from E1 is far quicker."""
+    if not (
+        mpmath.isint(order) and 1 < order < 256 and mpmath.im(x) == 0 and 0 < x < 4 * mpmath.mp.prec
+    ):
         return mpmath.expint(order, x)
     # Each step multiplies the error by at most x.
     with mpmath.extraprec(10 + int(order) * max(mpmath.mag(x), 1)):

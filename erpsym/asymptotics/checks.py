@@ -127,7 +127,7 @@ def _initial_correlation(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmat
 
 
 def _total_power(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
-    # In ln ω the integrand is analytic within π/2 of the axis, so the trapezoid rule errs by e^(−π²/h).
+    # The integrand is analytic for |Im ln ω| < π/2, so the trapezoid rule errs by e^(−π²/h).
     spacing = 0.3
     integrand = 2 * omega * form.expr / sigma**2
     nodes = (mpmath.exp(spacing * k) for k in range(-105, 115))

@@ -57,7 +57,7 @@ def whole_number(name: str, value: Any, largest: int) -> int:
 
 def _from_float(name: str, value: Any) -> Fraction | float:
     try:
-        if isinstance(value, bool | complex) or getattr(value, "ndim", 0):
+        if isinstance(value, bool | complex) or getattr(value, "shape", None):
             raise TypeError
         number = float(value)
     except (TypeError, ValueError):

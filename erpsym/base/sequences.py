@@ -63,7 +63,7 @@ def _listed(pulses: Iterable[Any]) -> PulseSequence:
     if len(given) > MAX_PULSES:
         raise ValueError(f"sequence has more than {MAX_PULSES} pulses")
     times = tuple(as_written("each pulse time in sequence", time) for time in given)
-    if any(early >= late for early, late in pairwise((0, *times, 1))):
+    if any(early >= late for early, late in pairwise((Fraction(0), *times, Fraction(1)))):
         raise ValueError(
             "the pulse times in sequence are fractions of t: "
             "they must increase and lie strictly between 0 and 1"

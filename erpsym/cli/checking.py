@@ -130,7 +130,8 @@ def verify(ids: tuple[str, ...], as_json: bool, report: str | None) -> int:
         console.print(totals_line(findings), style="bold")
         _show_table(console, findings)
         console.print(
-            f"{totals_line(findings)}.\nThe errors are listed first. For the evidence on one: erpsym verify C11"
+            f"{totals_line(findings)}.\nThe errors are listed first. For the evidence on one: "
+            "erpsym verify C11"
         )
     return int(totals(findings)["undecided"] > 0)
 

@@ -61,11 +61,13 @@ def _float(name: str, text: str) -> float:
 
 @click.command(
     "eval",
-    help=f"Evaluate a quantity on a grid, as CSV.\n\n{QUANTITIES} It may also be coherence, that of a band. "
+    help=f"Evaluate a quantity on a grid, as CSV.\n\n{QUANTITIES} It may also be coherence, that "
+    "of a band. "
     "VALUES is a number, a list such as 0.1,0.5, or START:STOP:COUNT, or log:START:STOP:COUNT. "
     "There is one row for each combination.",
     epilog=examples(
-        "eval phase_variance --sequence echo --n 1 --gamma-min 5e-7 --gamma-max 0.5 --t log:1e-3:10:5",
+        "eval phase_variance --sequence echo --n 1 --gamma-min 5e-7 --gamma-max 0.5 --t "
+        "log:1e-3:10:5",
         "eval spectrum --n 3 --gamma-min 0.5 --gamma-max 4.25 --omega 2 --digits 40",
     ),
 )

@@ -91,5 +91,6 @@ def figures(folder: Path) -> None:
     for name, title, png in images():
         click.echo(f"{write_atomically(folder / name, png)}  {title}")
     say(
-        "The measured points, and the curve that Fig. 2 takes from another paper, are not available and are not drawn."
+        "The measured points, and the curve that Fig. 2 takes from another paper, are not "
+        "available and are not drawn."
     )

@@ -65,7 +65,8 @@ def _show(result: "FitResult", curve: "Curve") -> None:
 @click.option(
     "--model",
     metavar="MODEL",
-    help="exponential, gaussian, stretched, telegraph, two-fluctuator or band. Without it, all are fitted and ranked by AIC.",
+    help="exponential, gaussian, stretched, telegraph, two-fluctuator or band. Without it, all "
+    "are fitted and ranked by AIC.",
 )
 @click.option(
     "--sequence",

@@ -100,7 +100,8 @@ def derive(
 
 
 @click.command(
-    help=f"Show the leading behaviour in each regime, and check it and the invariants.\n\n{QUANTITIES} "
+    help="Show the leading behaviour in each regime, and check it and the "
+    f"invariants.\n\n{QUANTITIES} "
     "Without it, the main quantities of a band are shown. Exits with 1 if a check fails.",
     epilog=examples(
         "limits spectrum --n 2", "limits phase_variance --n 1 --sequence cpmg:4", "limits --n 0.9"
@@ -159,7 +160,8 @@ def limits(quantity: str | None, n: str | None, sequence: str | None, as_json: b
             errors = " → ".join(f"{error:.0e}" for error in x.errors)
             click.echo(f"  {x.regime}, {x.condition}\n    ≈ {notation.plain(x.expr)}")
             click.echo(
-                f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by 1e4, 1e16, 1e64"
+                f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by 1e4, 1e16, "
+                "1e64"
             )
         for rule in rules:
             click.echo(f"  {_mark(rule.holds)}: {rule.statement} (error {rule.error:.0e})")

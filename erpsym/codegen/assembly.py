@@ -51,7 +51,8 @@ def kernel_notes(kernel: stable.StableKernel) -> list[str]:
         return [f"{kernel.about}, at y = gamma t."]
     return [
         f"{kernel.about}, at y = gamma t.",
-        "The series serves below the crossover, where the closed form would lose over four bits or divide by 0.",
+        "The series serves below the crossover, where the closed form would lose over four bits "
+        "or divide by 0.",
     ]
 
 

@@ -34,8 +34,9 @@ def _comment(lines: list[str]) -> str:
 def _kernel(name: str, kernel: stable.StableKernel) -> str:
     body = []
     if kernel.series:
+        numbers = assembly.number_list(kernel.series, "{}")
         body = [
-            *f"static const double series[] = {assembly.number_list(kernel.series, '{}')};".splitlines(),
+            *f"static const double series[] = {numbers};".splitlines(),
             f"if (y < {kernel.crossover})",
             f"    return polynomial(series, {len(kernel.series)}, y);",
         ]
@@ -43,7 +44,8 @@ def _kernel(name: str, kernel: stable.StableKernel) -> str:
         f"double m = {_code(expm1(-kernel.rate * stable.y))};",
         f"return {_code(kernel.closed)};",
     ]
-    return f"{_comment(assembly.kernel_notes(kernel))}\n{_define(f'static double kernel_{name}(double y)', body)}"
+    definition = _define(f"static double kernel_{name}(double y)", body)
+    return f"{_comment(assembly.kernel_notes(kernel))}\n{definition}"
 
 
 def _define(signature: str, body: list[str]) -> str:
@@ -68,14 +70,14 @@ def _entry_points(selection: Selection, function: Exported) -> dict[str, list[st
     if function.takes_sequence:
         typed += [] if function.sequence else ["erp_sequence sequence"]
         passed.append(_SHARED[function.sequence] if function.sequence else "sequence")
-    x, rest = passed[0], ", ".join(passed[1:])
+    x, rest, fixed = passed[0], ", ".join(passed[1:]), ", ".join(typed[1:])
     return {
         f"double {name}({', '.join(typed)})": [
             "double out;",
             f"{function.quantity}_into(&{x}, 1, {rest}, &out);",
             "return out;",
         ],
-        f"void {name}_array(const double *{x}, size_t count, {', '.join(typed[1:])}, double *out)": [
+        f"void {name}_array(const double *{x}, size_t count, {fixed}, double *out)": [
             f"{function.quantity}_into({x}, count, {rest}, out);"
         ],
     }
@@ -105,7 +107,8 @@ def c_sources(selection: Selection, header_name: str | None) -> tuple[str, str]:
         declarations.insert(0, f"/* The sequence that this export was made for. */\n{macro}")
     banner = _comment(
         catalog.banner(
-            "C99 functions. Link with -lm, and do not compile with -ffast-math. They keep no state, "
+            "C99 functions. Link with -lm, and do not compile with -ffast-math. They keep no "
+            "state, "
             "so any thread may call them. Bad arguments give NaN. Each _array form writes `count` "
             "results to `out`, which may be its input"
         )

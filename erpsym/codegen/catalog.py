@@ -20,7 +20,10 @@ CONVENTIONS = (
     "A band has rates of density A_n / gamma^n on [gamma_min, gamma_max]. For a coupling D, "
     "pass D * sigma as sigma: that product is also v."
 )
-_BAND_CONVENTION = "Rates have the density A_n / gamma^n on [gamma_min, gamma_max]; chi = exp(-2 gamma |tau|) for each."
+_BAND_CONVENTION = (
+    "Rates have the density A_n / gamma^n on [gamma_min, gamma_max]; chi = exp(-2 gamma |tau|) "
+    "for each."
+)
 _TELEGRAPH_CONVENTION = (
     "The qubit frequency jumps between +v and -v, leaving each at the rate gamma."
 )
@@ -136,8 +139,14 @@ class Selection:
     def _formula(self, function: Exported) -> str:
         if function.sequence is None:
             if function.is_telegraph:
-                return "Phi'' + 2 gamma Phi' + v^2 Phi = 0 from Phi = 1, with Phi' reversed at each pulse."
-            return "the double integral of f(s) f(s') chi(s - s') over [0, t]^2, where f = +-1 flips at each pulse."
+                return (
+                    "Phi'' + 2 gamma Phi' + v^2 Phi = 0 from Phi = 1, with Phi' reversed at "
+                    "each pulse."
+                )
+            return (
+                "the double integral of f(s) f(s') chi(s - s') over [0, t]^2, where f = +-1 "
+                "flips at each pulse."
+            )
         form = closed_form(function.quantity, n, function.sequence)
         if form.kernel is None:
             weak = telegraph.regimes(function.sequence)[0]
@@ -158,7 +167,10 @@ def float_accuracy(function: Exported, relative: float = 1e-14) -> str:
     if function.is_telegraph:
         return f"absolute error below {bound:g}{'' if function.sequence else ' for v t up to 1e4'}."
     factor = " times max(1, 2 gamma_min tau)" if function.name == "correlation" else ""
-    return f"relative error below {bound:g}{factor}, for n in [0, 8] and gamma_max / gamma_min up to 1e12."
+    return (
+        f"relative error below {bound:g}{factor}, for n in [0, 8] and gamma_max / gamma_min up "
+        "to 1e12."
+    )
 
 
 def banner(purpose: str) -> list[str]:

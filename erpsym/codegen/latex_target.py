@@ -21,8 +21,8 @@ _PREAMBLE = r"""\documentclass{article}
 \setlength{\parindent}{0pt}
 \begin{document}
 \section*{Qubit dephasing by telegraph fluctuators}"""
-_CONVENTIONS = r"""A band has switching rates of density $A_n/\gamma^n$ on $[\gamma_m, \gamma_c]$. One
-fluctuator has the correlation $\sigma^2 e^{-2\gamma|\tau|}$, and
+_CONVENTIONS = r"""A band has switching rates of density $A_n/\gamma^n$ on $[\gamma_m, \gamma_c]$.
+One fluctuator has the correlation $\sigma^2 e^{-2\gamma|\tau|}$, and
 $S(\omega) = \frac{1}{\pi}\int_0^\infty \chi(\tau)\cos\omega\tau\,d\tau$ with $\omega$ angular.
 The Hamiltonian is $-\frac12 D\xi(t)\sigma_z$, and $v = D\sigma$. These forms cancel badly in
 double precision: test a transcription against the check values."""

@@ -134,7 +134,10 @@ def _array_body(selection: Selection, alias: str, relative: float) -> str:
 
 
 def numpy_source(selection: Selection) -> str:
-    purpose = "NumPy 2 functions.\nArguments broadcast, NaN passes through, and bad values raise ValueError"
+    purpose = (
+        "NumPy 2 functions.\nArguments broadcast, NaN passes through, and bad values raise "
+        "ValueError"
+    )
     imports = "import numpy as np\nfrom numpy.typing import ArrayLike"
     return _module(purpose, imports, selection, _array_body(selection, "np", 1e-14))
 

@@ -1,6 +1,7 @@
 """Reading one cell of a laboratory's table: a number, a gap, or a column name with a unit."""
 
 import re
+import unicodedata
 
 _GAPS = {
     "",
@@ -95,7 +96,12 @@ _COUNTER_WORDS = {
 
 
 def clean(cell: str) -> str:
-    return cell.replace("\u2212", "-").strip().strip('"').strip()
+    cell = cell.strip().strip('"').strip()
+    if cell.isascii():
+        return cell
+    # Typographic minus signs and full-width digits; a name keeps its own spelling.
+    plain = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    return plain if is_number(plain) and not re.search("[⁰¹²³⁴-⁹]", cell) else cell
 
 
 def is_gap(cell: str) -> bool:

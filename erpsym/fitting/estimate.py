@@ -41,7 +41,8 @@ def usable(t: ArrayLike, signal: ArrayLike, error: ArrayLike | None) -> Data:
     missing = ~np.isfinite(columns).all(axis=0)
     negative = ~missing & (times < 0)
     notes = tuple(
-        f"Left out {rows.sum()} of {times.size} rows for {reason} (the first is data row {np.argmax(rows) + 1})."
+        f"Left out {rows.sum()} of {times.size} rows for {reason} (the first is data row "
+        f"{np.argmax(rows) + 1})."
         for rows, reason in ((missing, "a missing value"), (negative, "a negative time"))
         if rows.any()
     )
@@ -154,7 +155,8 @@ def _fit_one(
             estimates["gamma0"] = gamma0
         else:
             notes.append(
-                "No upper cutoff gamma0 gives this gamma2: it must lie above gamma_max, and below 228 times that."
+                "No upper cutoff gamma0 gives this gamma2: it must lie above gamma_max, and "
+                "below 228 times that."
             )
     if not solution.converged:
         notes.append("The fit did not converge: do not rely on its values or errors.")
@@ -168,7 +170,8 @@ def _fit_one(
         freedom = points - count
         if abs(solution.chi_square - freedom) > 4 * np.sqrt(2 * freedom):
             notes.append(
-                f"χ² is {solution.chi_square:.3g} for {freedom} degrees of freedom, so the model or the given errors are off. The uncertainties trust those errors."
+                f"χ² is {solution.chi_square:.3g} for {freedom} degrees of freedom, so the model "
+                "or the given errors are off. The uncertainties trust those errors."
             )
     result = FitResult(
         model.name,
@@ -180,7 +183,28 @@ def _fit_one(
         solution.converged,
         tuple(notes),
     )
-    return replace(result, rms=float(np.sqrt(np.mean((result.predict(data.t) - data.signal) ** 2))))
+    residuals = data.signal - result.predict(data.t)
+    return replace(
+        result, rms=float(np.sqrt(np.mean(residuals**2))), notes=(*notes, *_trend(data, residuals))
+    )
+
+
+def _trend(data: Data, residuals: np.ndarray) -> list[str]:
+    """A note if neighbouring residuals are alike, since the standard errors assume they are not."""
+    if np.abs(residuals).max() < 1e-6 * np.ptp(data.signal):
+        return []
+    # Repeats of one time are sorted by signal, so only their means can be compared.
+    _, group = np.unique(data.t, return_inverse=True)
+    means = np.bincount(group, residuals / (1 if data.error is None else data.error)) / np.bincount(
+        group
+    )
+    alike = means[1:] @ means[:-1] / (means @ means)
+    if alike < max(0.3, 4 / np.sqrt(means.size)):
+        return []
+    return [
+        f"Neighbouring residuals are correlated ({alike:.2f}): the model misses a trend, "
+        "so the true uncertainties are larger."
+    ]
 
 
 def _in_standard_form(estimates: dict[str, Estimate], model: Model) -> dict[str, Estimate]:

@@ -1,4 +1,4 @@
-"""The decay models: signal = offset + amplitude × envelope, times a carrier if there are fringes."""
+"""The decay models: signal = offset + amplitude × envelope, times any carrier."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

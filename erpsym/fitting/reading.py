@@ -77,7 +77,8 @@ def read_curve(
         chosen["signal"] = _guess_signal(others, chosen["time"], names)
         if rest := [labels[index] for index in others if index != chosen["signal"]]:
             notes.append(
-                f"Not used: {', '.join(rest[:8])}. Choose columns with --time, --signal and --error."
+                f"Not used: {', '.join(rest[:8])}. Choose columns with --time, --signal and "
+                "--error."
             )
     roles = [role for role in asked if role in chosen]
     values = dict(zip(roles, load([chosen[role] for role in roles]), strict=True))
@@ -134,7 +135,8 @@ def _guess_time(free: list[int], names: list[str], labels: list[str], load: Colu
     counts = len(free) > 2 and first[0] in (0, 1) and np.all(np.diff(first) == 1)
     if rest and np.all(np.diff(rest[0]) >= 0) and (counts or _steadier(rest[0], first)):
         raise ValueError(
-            f"either {labels[free[0]]} or {labels[free[1]]} could be the time: choose one with --time"
+            f"either {labels[free[0]]} or {labels[free[1]]} could be the time: choose one with "
+            "--time"
         )
     return free[0]
 

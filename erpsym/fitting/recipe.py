@@ -1,4 +1,4 @@
-"""The paper's recipe for two fluctuators: fix the slow one from the cutoffs, and fit the fast one."""
+"""The paper's recipe for two fluctuators: fix the slow one from the cutoffs, fit the fast."""
 
 from collections.abc import Mapping
 

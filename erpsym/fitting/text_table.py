@@ -53,11 +53,13 @@ class TextTable:
                     doubtful = doubtful or f"{cell!r} on line {line}"
         if len(proof) == 2:
             raise ValueError(
-                f"the file mixes decimal marks, as in {' and '.join(proof.values())}: use one throughout"
+                f"the file mixes decimal marks, as in {' and '.join(proof.values())}: use one "
+                "throughout"
             )
         if doubtful and not proof:
             raise ValueError(
-                f"the comma in {doubtful} may mark decimals or thousands: pass --decimal comma or --decimal point"
+                f"the comma in {doubtful} may mark decimals or thousands: pass --decimal comma "
+                "or --decimal point"
             )
         return next(iter(proof), ".")
 
@@ -139,7 +141,8 @@ def parse(data: bytes, delimiter: str | None = None, point: str | None = None) -
         row = split[number]
         if any(row[width:]):
             raise ValueError(
-                f"line {number} has {len(row)} cells where the table has {width}; if commas mark decimals, separate the columns by semicolons or tabs"
+                f"line {number} has {len(row)} cells where the table has {width}; if commas mark "
+                "decimals, separate the columns by semicolons or tabs"
             )
         # Between spaces, nothing shows which value is the missing one.
         rows[number] = (
@@ -175,6 +178,15 @@ def _data_lines(
     if stray and (len(names) < width - 1 or any(map(cells.is_number, names))):
         first = stray
     header = [split[number] for number in split if number < first[0]]
+    if (
+        len(header) > 1
+        and any(map(cells.names_time, header[-2]))
+        and any(map(cells.is_number, header[-1][1:]))
+        and len(header[-1]) == len(header[-2]) >= width
+    ):
+        # Straight after the column names, this is a damaged first row and not more header.
+        first = [max(number for number in split if number < first[0])]
+        header.pop()
     last = max(numbers[-1] for kind, numbers in blocks if kind)
     rows = [
         number
@@ -184,9 +196,14 @@ def _data_lines(
     for number in rows:
         if not is_data(number):
             raise ValueError(
-                f"line {number} interrupts the table with {' '.join(split[number])[:40]!r}: remove it, or start it with #"
+                f"line {number} interrupts the table with {' '.join(split[number])[:40]!r}: "
+                "remove it, or start it with #"
             )
-    notes = [f"Lines 1 to {first[0] - 1} were read as a header."] if len(header) > 1 else []
+    notes = (
+        [f"Lines 1 to {first[0] - 1} were read as a header."]
+        if len(header) > 1 or any(cells.is_number(cell) for row in header for cell in row)
+        else []
+    )
     if below := [number for number in split if number > last]:
         notes.append(
             f"{len(below)} line(s) of text after the table, from line {below[0]}, were not used."
@@ -195,7 +212,7 @@ def _data_lines(
 
 
 def _names(above: list[str], delimiter: str, numeric: list[int], width: int) -> list[str] | None:
-    """The column names from the lines above the table, joined with a row of units if there is one."""
+    """The column names from the lines above the table, joined with any row of units."""
 
     def read(line: str) -> list[str] | None:
         text = line.lstrip("#% ") if line.lstrip().startswith(("#", "%")) else line
@@ -220,7 +237,8 @@ def _names(above: list[str], delimiter: str, numeric: list[int], width: int) -> 
         and cells.names_time(plain[-1])
     ):
         raise ValueError(
-            f"the header names {len(_split(plain[-1], ','))} columns but the rows have {width}; if commas mark decimals, separate the columns by semicolons or tabs"
+            f"the header names {len(_split(plain[-1], ','))} columns but the rows have {width}; "
+            "if commas mark decimals, separate the columns by semicolons or tabs"
         )
     if len(found) == 2 and any(
         cells.time_unit(x) and not cells.names_time(x) and len(x) < 7 for x in found[1]

@@ -92,7 +92,7 @@ class Derivation:
         )
 
 
-def _in_domain(values: dict[str, Fraction | float]) -> dict[str, Fraction | float]:
+def _in_domain(values: dict[str, Any]) -> dict[str, Any]:
     for name, value in values.items():
         if name in ("tau", "omega", "coupling"):
             value = values[name] = abs(value)

@@ -33,7 +33,7 @@ def bind(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, Any]:
 
 @cache
 def _over_spectrum(transverse: bool) -> float:
-    """A Bloch–Redfield rate divided by the spectrum, at ω or at 0. `float` fails unless constant."""
+    """A Bloch–Redfield rate over the spectrum, at ω or at 0. `float` fails unless constant."""
     spectrum = fluctuator.spectrum().expr.subs(omega, omega if transverse else 0)
     return float(sp.cancel(fluctuator.redfield_rate(transverse).expr / spectrum))
 
@@ -78,7 +78,9 @@ class NumericFunction:
         quantity, names = QUANTITIES[self.quantity], self._names
         if len(positional) > len(names) or keywords.keys() & names[: len(positional)]:
             raise ValueError(f"give each of {', '.join(names)} once")
-        values = {"n": self.n} | bind(names, dict(zip(names, positional, strict=False)) | keywords)
+        values: dict[str, Any] = {"n": self.n} | bind(
+            names, dict(zip(names, positional, strict=False)) | keywords
+        )
         if "coupling" in values:
             values["sigma"] = kernels._not_negative(
                 "sigma", values["sigma"]

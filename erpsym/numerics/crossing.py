@@ -13,7 +13,7 @@ Signal = Callable[[ArrayLike], np.ndarray]
 
 
 def first_crossing(signal: Signal, amplitude: float, frequency: float) -> float:
-    """`amplitude` is the rms of the qubit's frequency, and `frequency` bounds the signal's beats."""
+    """`amplitude` is the rms of the qubit's frequency, and `frequency` bounds any beats."""
     if amplitude == 0:
         return np.inf
     # The signal is at least 1 − (amplitude·t)²/2, so nothing happens before this.

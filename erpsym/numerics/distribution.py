@@ -1,4 +1,4 @@
-"""The distribution of rates in float64: its density, its quantiles, and short sums that mimic it."""
+"""The distribution of rates in float64: density, quantiles, and short sums that mimic it."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -134,7 +134,7 @@ def _polynomial(coefficients: np.ndarray, x: np.ndarray) -> np.ndarray:
     return total + coefficients[0]
 
 
-def _in_blocks(function, *columns: np.ndarray, size: int = _BLOCK) -> np.ndarray:
+def _in_blocks(function, *columns: np.ndarray | np.flatiter, size: int = _BLOCK) -> np.ndarray:
     out = np.empty(len(columns[0]))
     for start in range(0, out.size, size):
         out[start : start + size] = function(*(column[start : start + size] for column in columns))
@@ -257,16 +257,17 @@ def _one_band(mean, x, n, low, high, steep, envelope) -> np.ndarray:
         size = 2 * _BLOCK // rates.size + 1
         return _in_blocks(lambda part: mean(part, rates, weights, low), points, size=size)
 
-    smooth = direct
+    table = None
     # Below n = -1 the correlation can fall too steeply for the table's polynomials.
     if x.size > 512 and n >= -1:
         span = _Table.span(x)
         if x.size > 12 * (_Table.panel(span[1]) - _Table.panel(span[0]) + 1):
-            smooth = _Table(direct, *span)
+            table = _Table(direct, *span)
 
     def block(part: np.ndarray) -> np.ndarray:
         part = np.abs(part)
-        return smooth(part) * envelope(part, low) if envelope else smooth(part)
+        values = table(part) if table else direct(part)
+        return values * envelope(part, low) if envelope else values
 
     return _in_blocks(block, x)
 

@@ -68,7 +68,7 @@ class Noise(ABC):
         return crossing.first_crossing(
             lambda t: self.coherence(t, pulses, strength),
             amplitude=strength * np.hypot.reduce([0, *(part.sigma for part in parts)]),
-            frequency=strength * sum(part._oscillation() for part in parts),
+            frequency=float(strength) * sum(part._oscillation() for part in parts),
         )
 
     def to_qutip(self, tolerance: float | None = None) -> Any:

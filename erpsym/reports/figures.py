@@ -91,7 +91,8 @@ def _spectra() -> Plot:
     return Plot(
         "Spectral density of the noise",
         (panel,),
-        "The caption gives no width for the Lorentzian: this is the fast band's effective fluctuator.",
+        "The caption gives no width for the Lorentzian: this is the fast band's effective "
+        "fluctuator.",
     )
 
 
@@ -122,7 +123,8 @@ def plots() -> list[Plot]:
         Plot(
             "Echo, sample A",
             _decay(3, {two: _echo(a), **_gaussian(settings.ECHO_RATE_A)}),
-            "The measured points, and the curve taken from another paper, are not available and are not shown.",
+            "The measured points, and the curve taken from another paper, are not available and "
+            "are not shown.",
         ),
         Plot(
             "Echo, sample B",

@@ -36,7 +36,8 @@ def _article(finding: Finding) -> str:
     }
     anchor = escape(finding.id)
     return (
-        f'<article id="{anchor}" class="{finding.verdict}"><h3><a href="#{anchor}">{escape(label(finding))}</a> '
+        f'<article id="{anchor}" class="{finding.verdict}"><h3><a '
+        f'href="#{anchor}">{escape(label(finding))}</a> '
         f'{escape(finding.title)} <span class="verdict">{finding.verdict}</span></h3><dl>'
         + "".join(f"<dt>{name}</dt><dd>{content}</dd>" for name, content in rows.items() if content)
         + "</dl></article>"
@@ -46,7 +47,8 @@ def _article(finding: Finding) -> str:
 def _figures() -> str:
     try:
         return "\n".join(
-            f'<img alt="{escape(title)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+            f'<img alt="{escape(title)}" '
+            f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
             for _, title, png in figures.images()
         )
     except ModuleNotFoundError as missing:
@@ -80,7 +82,8 @@ def page(findings: Sequence[Finding]) -> str:
 <body>
 <h1>Verdicts on arXiv:1201.2316</h1>
 <p>erpsym {__version__} computed these verdicts on {PAPER}. {totals_line(findings)}.
-<code>erpsym verify ID</code> reruns any one. The <a href="#figures">figures</a> follow the claims.</p>
+<code>erpsym verify ID</code> reruns any one.
+The <a href="#figures">figures</a> follow the claims.</p>
 <fieldset><legend>Show</legend>
 {filters}
 </fieldset>

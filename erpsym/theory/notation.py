@@ -42,6 +42,14 @@ class _Latex(LatexPrinter):
         order, argument = map(self._print, expr.args)
         return rf"E_{{{order}}}{f'^{{{exp}}}' if exp else ''}\left({argument}\right)"
 
+    def _print_ExpBase(self, expr: sp.Expr, exp: str | None = None) -> str:
+        argument = self._print(expr.args[0])
+        if (
+            r"\frac" in argument or r"\int" in argument or r"\ln" in argument
+        ):  # too tall for a superscript
+            return self._do_exponent(rf"\exp\left({argument}\right)", exp)
+        return super()._print_ExpBase(expr, exp)
+
     def _print_hyper(self, expr: sp.hyper, exp: str | None = None) -> str:
         upper, lower = (", ".join(map(self._print, group)) for group in (expr.ap, expr.bq))
         name = f"{{}}_{len(expr.ap)}F_{len(expr.bq)}{f'^{{{exp}}}' if exp else ''}"

@@ -31,7 +31,7 @@ ARCTANGENT = Rule("arctangent", _LORENTZIAN.subs(p, 0), -sp.atan(w / x) / w)
 LORENTZ_LOG = Rule(
     "Lorentzian logarithm", _LORENTZIAN.subs(p, -1), -sp.log(1 + w**2 / x**2) / (2 * w**2)
 )
-# The first has poles only at odd p ≥ 1 and the second only at odd p ≤ −1: together they cover all p.
+# The first has poles only at odd p ≥ 1 and the second only at odd p ≤ −1: between them, any p.
 HYPER_FROM_INFINITY = Rule(
     "hypergeometric",
     _LORENTZIAN,

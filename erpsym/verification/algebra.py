@@ -56,6 +56,10 @@ def reduces_to_zero(expr: sp.Expr) -> bool:
 
 def _canonical(expr: sp.Expr) -> sp.Expr:
     """Write each transcendental function in one way, so that what remains is rational in them."""
+    expr = expr.replace(
+        lambda x: isinstance(x, sp.hyper) and all((2 * a).is_Integer for a in (*x.ap, *x.bq)),
+        sp.hyperexpand,
+    )
     for function, rewrite in (
         (sp.log, lambda x: sp.expand_log(sp.log(sp.factor(x)), factor=True)),
         (sp.atan, _arctangent),

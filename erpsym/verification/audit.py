@@ -7,12 +7,13 @@ from typing import overload
 from erpsym.base.names import unknown_name
 from erpsym.verification.claims import Claim, Finding, judge
 from erpsym.verification.paper import (
-    bands,
+    correlations,
     decay,
     experiment,
     master_equations,
     processes,
     qubit,
+    spectra,
     stochastic_equations,
 )
 
@@ -20,7 +21,16 @@ from erpsym.verification.paper import (
 @cache
 def all_claims() -> dict[str, Claim]:
     """In the paper's order, with the claims from the prose last."""
-    modules = (bands, master_equations, qubit, decay, experiment, processes, stochastic_equations)
+    modules = (
+        correlations,
+        spectra,
+        master_equations,
+        qubit,
+        decay,
+        experiment,
+        processes,
+        stochastic_equations,
+    )
 
     def position(claim: Claim) -> tuple[str, int]:
         numbered = re.fullmatch(r"([ABC]?)(\d+)", claim.id)
@@ -44,7 +54,7 @@ def select(ids: tuple[str | int, ...]) -> list[Claim]:
 
 
 @overload
-def verify(id: str | int, /) -> Finding: ...  # type: ignore[overload-overlap]
+def verify(id: str | int, /) -> Finding: ...
 @overload
 def verify(*ids: str | int) -> list[Finding]: ...
 def verify(*ids: str | int) -> Finding | list[Finding]:

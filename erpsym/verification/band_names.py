@@ -181,7 +181,7 @@ class _Lazy(dict[Any, Any]):
 
     route = 0
 
-    def __or__(self, other: Any) -> "_Lazy":  # type: ignore[override]
+    def __or__(self, other: Any) -> "_Lazy":
         joined = _Lazy({**self, **other})
         joined.route = self.route
         return joined
@@ -215,5 +215,5 @@ def band_example(point: Point, description: str = "") -> Example:
         values.route = route
         return values
 
-    routes = ("quadrature over the band", "the closed form in mpmath")
+    routes = ("the float64 kernels", "the closed form in mpmath")
     return Example(description or describe(point, sp.Tuple(*point)), scene, routes)

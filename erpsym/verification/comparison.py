@@ -155,7 +155,8 @@ class _Against:
         return Outcome(
             True,
             method,
-            f"It agrees with the derived formula to {self.digits} digits at {compared} points.{caveat}",
+            f"It agrees with the derived formula to {self.digits} digits at {compared} "
+            f"points.{caveat}",
         )
 
     def _on_a_branch_edge(self, point: Point) -> bool:
@@ -181,7 +182,8 @@ class _Against:
             with mpmath.workdps(20):
                 ratio = mine / true
                 evidence += (
-                    f" They differ only by a constant factor: the formula is {_constant(ratio)} times "
+                    f" They differ only by a constant factor: the formula is {_constant(ratio)} "
+                    "times "
                     f"the derived one, so multiply it by {_constant(1 / ratio)}."
                 )
 

@@ -65,7 +65,10 @@ class Identity:
         if all(map(algebra.reduces_to_zero, differences)):
             evidence = f"The difference from the derived formula reduces to zero{self.scope}."
             return Outcome(True, "symbolic", evidence, proved=True, derived=derived)
-        evidence = f"The sides agree to {algebra.DIGITS - 2} digits at {len(self.points)} points{self.scope}."
+        evidence = (
+            f"The sides agree to {algebra.DIGITS - 2} digits at {len(self.points)} "
+            f"points{self.scope}."
+        )
         return Outcome(True, "30-digit comparison", evidence, derived=derived)
 
     def _mismatch(
@@ -116,7 +119,10 @@ class Limit:
         else:
             holds = tends_to_zero([float(abs(value - 1)) for value in values])
             subject = f"the ratio of the {'exponents' if self.exponents else 'sides'} is"
-        trend = f"With {self.regime} by factors 1e4, 1e16 and 1e64, {subject} {', '.join(number(x, 5) for x in values)}."
+        trend = (
+            f"With {self.regime} by factors 1e4, 1e16 and 1e64, {subject} "
+            f"{', '.join(number(x, 5) for x in values)}."
+        )
         if holds:
             return Outcome(True, "limit at 30 digits", trend)
         plain_sides = spelled.map(lambda side: side.subs(BOUNDED, 0))

@@ -25,7 +25,8 @@ x_tilde = named("x̃", r"\tilde{\mathbf{x}}", matrix=True, random=True)
 x_local = named("⟨x̃(#0)⟩_B9", r"\langle\tilde{\mathbf{x}}(#0)\rangle_{\mathrm{B9}}", matrix=True)
 fully_ordered = named(
     "T exp(−½∬[0, #0] B̃(t′) χ(t′ − t″) B̃(t″))",
-    r"T\exp\left(-\frac12\int_0^{#0}\int_0^{#0} \hat{\tilde B}(t')\chi(t'-t'')\hat{\tilde B}(t'')\,dt'\,dt''\right)",
+    r"T\exp\left(-\frac12\int_0^{#0}\int_0^{#0} \hat{\tilde B}(t')\chi(t'-t'')\hat{\tilde "
+    r"B}(t'')\,dt'\,dt''\right)",
     matrix=True,
 )
 X_xi, X_1, X_2, X_12 = (

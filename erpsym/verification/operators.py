@@ -58,7 +58,9 @@ dagger = named("#0†", r"{#0}^\dagger", matrix=True)
 # Arguments: integrand, variable, upper limit. The first puts later times on the left.
 ordered = named("T exp(∫[0, #2] #0 d#1)", r"T\exp\left(\int_0^{#2} #0\, d#1\right)", matrix=True)
 anti_ordered = named(
-    "T̄ exp(∫[0, #2] #0 d#1)", r"\bar T\exp\left(\int_0^{#2} #0\, d#1\right)", matrix=True
+    "T_reverse exp(∫[0, #2] #0 d#1)",
+    r"T_{\mathrm{reverse}}\exp\left(\int_0^{#2} #0\, d#1\right)",
+    matrix=True,
 )
 # Arguments: expression, variable, and the ends of its range.
 largest = named("max[#2 ≤ #1 ≤ #3](#0)", r"\max_{#2 \le #1 \le #3}\left(#0\right)")

@@ -15,7 +15,7 @@ from erpsym.verification.claims import Finding
 def check(
     expr: str | sp.Expr | float, against: Derivation | str, *, seconds: float = 20
 ) -> Finding:
-    """Compare a formula with a derived one. The `verdict` is proved, confirmed, refuted or undecided.
+    """Compare a formula with a derived one: `verdict` is proved, confirmed, refuted or undecided.
 
     `expr` is text or SymPy, and its symbols are matched by name. `against` is a result of `derive`,
     or a quantity's name for general n. A check that takes over `seconds` is undecided.

@@ -38,7 +38,7 @@ def markov_chain(amplitude: float, rate: float, count: int = 1) -> Component:
 
 
 def hierarchy(amplitude: float, rate: float, depth: int = 1) -> Component:
-    """Moments of orthogonal polynomials: exact for one fluctuator at depth 1, Gaussian when deep."""
+    """Moments of orthogonal polynomials: one fluctuator at depth 1, Gaussian when deep."""
     level = np.arange(depth + 1)
     ladder, ground = np.diag(np.sqrt(level[1:]), 1), 1.0 * (level == 0)
     return Component(np.diag(-2 * rate * level), amplitude * (ladder + ladder.T), ground, ground)

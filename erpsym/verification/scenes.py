@@ -11,6 +11,7 @@ from erpsym.symbols import t, v
 from erpsym.verification import band_names as band
 from erpsym.verification import noise_names as nm
 from erpsym.verification import operators as op
+from erpsym.verification.claims import number
 from erpsym.verification.examples import Example
 from erpsym.verification.interpreter import MOMENT, RULES, Scene
 from erpsym.verification.processes import (
@@ -295,9 +296,8 @@ def dephasing(process: Process, steady: bool = False) -> Example:
             ),
         }
 
-    words = f"{'A = 2, v' if steady else 'Ω = 2 + t, D'} = {_COUPLING}, initial value {_RHO[0, 1]:g}".replace(
-        "j", "i"
-    )
+    setting = "A = 2, v" if steady else "Ω = 2 + t, D"
+    words = f"{setting} = {_COUPLING}, initial value {number(_RHO[0, 1])}"
     return _qubit(
         process, words, lambda s: -(2 + slope * s) / 2 * Z, lambda s: -_COUPLING / 2 * Z, 0, names
     )

@@ -1,7 +1,9 @@
-"""Section IV A and the last part of Appendix C: phase variances, their limits, telegraph signals."""
+"""Section IV A and the end of Appendix C: phase variances, their limits, telegraph signals."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 import sympy as sp
 from scipy.integrate import quad
@@ -12,6 +14,7 @@ from erpsym.symbols import gamma, n, omega, t, tau, v
 from erpsym.theory import telegraph
 from erpsym.theory.definitions import switching_times
 from erpsym.verification import algebra, scenes
+from erpsym.verification.algebra import Point
 from erpsym.verification.band_names import (
     A,
     A_n,
@@ -46,7 +49,7 @@ from erpsym.verification.band_names import (
     sigma_n,
 )
 from erpsym.verification.claims import Line, Statement, When, approx, claim, eq
-from erpsym.verification.examples import OfOrder, OnExamples
+from erpsym.verification.examples import Example, OfOrder, OnExamples
 from erpsym.verification.formulas import BOUNDED, Identity, Limit
 from erpsym.verification.noise_names import Phi_of, a, generating, i, rate, t_p, t_pp
 from erpsym.verification.operators import named, xi
@@ -61,39 +64,39 @@ from erpsym.verification.paper.settings import (
 from erpsym.verification.processes import Process
 
 
-def _square(correlation):
+def _square(correlation: Callable[..., sp.Expr]) -> sp.Expr:
     return Integral(correlation(abs(t_p - t_pp)), (t_p, 0, t), (t_pp, 0, t))
 
 
-def _echo_square(correlation):
+def _echo_square(correlation: Callable[..., sp.Expr]) -> sp.Expr:
     return _square(correlation) - 4 * Integral(
         correlation(abs(t_p - t_pp)), (t_pp, t / 2, t), (t_p, 0, t / 2)
     )
 
 
-def _filtered(weight):
+def _filtered(weight: sp.Expr) -> sp.Expr:
     return exp(-(t**2) / 2 * D**2 * Integral(S(omega) * weight, (omega, -oo, oo)))
 
 
-def _ends(term):
+def _ends(term: Callable[..., sp.Expr]) -> sp.Expr:
     return term(b_n) - term(c_n)
 
 
-def _slow_only(regime: str, place) -> Limit:
-    """`place` gives γ_m t and γ_c t. The amplitude keeps the exponent near 1, where it is legible."""
+def _slow_only(regime: str, place: Callable[[Fraction], tuple[Any, ...]]) -> Limit:
+    """`place` gives γ_m t and γ_c t. The amplitude keeps the exponent near 1."""
 
-    def path(far: Fraction):
+    def path(far: Fraction) -> Point:
         low, high = place(far)
         return point({gamma_m: low, gamma_c: high, gamma_0: 2 * high, t: 1, sigma_1: 3, sigma_2: 0})
 
     return Limit(regime, path, exponents=True)
 
 
-def _short(lag: float):
+def _short(lag: float) -> Example:
     return band_example(POINTS[1] | {tau: lag}, f"n = 1.7 on [0.2, 2.9], τ = {lag:g}")
 
 
-def _oscillator(signal, rate, square):
+def _oscillator(signal: sp.Expr, rate: sp.Expr, square: sp.Expr) -> Statement:
     return eq(Derivative(signal, t, 2) + 2 * rate * Derivative(signal, t) + square * signal, 0)
 
 
@@ -104,7 +107,7 @@ def _is_derived_equation(statement: Statement) -> bool:
     )
 
 
-def _fluctuators(*amplitudes: float, **options) -> OnExamples:
+def _fluctuators(*amplitudes: float, **options: Any) -> OnExamples:
     return OnExamples([scenes.dephasing(Process((x,), (1.3,))) for x in amplitudes], **options)
 
 
@@ -184,7 +187,8 @@ CLAIMS = [
             "γ_c t ≳ 1", _slow_only("γ_c t = 1 and γ_m t ≪ 1", lambda far: (1 / far, 1))
         ),
         correction=exp(-(t**2) * D**2 * A * (log(gamma_c / gamma_m) + BOUNDED)),
-        effect="As γ_c t → 0 the remainder grows like ln(γ_c t), and (53) takes over. At the paper's γ_c t ≈ 0.1 to 1 the logarithm is large and the error modest.",
+        effect="As γ_c t → 0 the remainder grows like ln(γ_c t), and (53) takes over. At the "
+        "paper's γ_c t ≈ 0.1 to 1 the logarithm is large and the error modest.",
     ),
     claim(
         "52",
@@ -193,7 +197,8 @@ CLAIMS = [
         QUASISTATIC,
         condition=STRADDLING,
         correction=exp(-(t**3) * D**2 * A * (gamma_c - gamma_m) / 3),
-        effect="It needs γ_c t ≫ 1, the opposite of what the text says. In the stated range the exponent is cubic in t, and the echo decays more slowly.",
+        effect="It needs γ_c t ≫ 1, the opposite of what the text says. In the stated range the "
+        "exponent is cubic in t, and the echo decays more slowly.",
     ),
     claim(
         "53",
@@ -220,7 +225,8 @@ CLAIMS = [
         _fluctuators(2, 0.5),
         condition=When("ξ_i is scaled to take the values ±1", _fluctuators(1)),
         correction=generating(i, D, t),
-        effect="With ξ_i = ±a_i, as elsewhere, the amplitude is counted twice. This is a matter of notation: (67)–(69) are unaffected.",
+        effect="With ξ_i = ±a_i, as elsewhere, the amplitude is counted twice. This is a matter "
+        "of notation: (67)–(69) are unaffected.",
     ),
     claim(
         "67",
@@ -340,6 +346,7 @@ CLAIMS = [
         _oscillator(echo_i(t), gamma, v**2),
         OnExamples([band_example({v: x, gamma: 1.2, t: 0.7}) for x in (2.72, 0.5)]),
         correction=v**2 * exp(-gamma * t),
-        effect="The echo follows from (67) on each half, with the slope reversed at the pulse. (69) itself is right.",
+        effect="The echo follows from (67) on each half, with the slope reversed at the pulse. "
+        "(69) itself is right.",
     ),
 ]

@@ -1,12 +1,14 @@
 """Section III, and the equations of motion in Section IV A."""
 
+from collections.abc import Callable
+
 import sympy as sp
 from sympy import Derivative, I, Integral, exp
 
 from erpsym.symbols import t
-from erpsym.theory.master import moment_equations
+from erpsym.theory.master import LinearMap, moment_equations
 from erpsym.verification.band_names import D, chi, gamma_1, gamma_2, phi2
-from erpsym.verification.claims import Statement, When, claim, eq
+from erpsym.verification.claims import Claim, Statement, When, claim, eq
 from erpsym.verification.examples import OfOrder, OnExamples
 from erpsym.verification.noise_names import (
     H_0,
@@ -34,14 +36,14 @@ from erpsym.verification.scenes import GAUSSIAN, PATH, THREE, TWO, dephasing, qu
 MOMENTS = {(0,): X_1(t), (1,): X_2(t), (0, 1): X_12(t)}
 
 
-def derived_system(state, drift, response) -> dict[sp.Expr, sp.Expr]:
+def derived_system(state: sp.Expr, drift: LinearMap, response: LinearMap) -> dict[sp.Expr, sp.Expr]:
     """The derivative of each moment for two fluctuators, from the averaging rule."""
     moments = {(): state, **MOMENTS}
     changes = moment_equations((a_1, a_2), (gamma_1, gamma_2), moments.__getitem__, drift, response)
     return {Derivative(moments[members], t): change for members, change in changes.items()}
 
 
-def matches(state, drift, response):
+def matches(state: sp.Expr, drift: LinearMap, response: LinearMap) -> Callable[[Statement], bool]:
     def proof(statement: Statement) -> bool:
         derived = derived_system(state, drift, response).get(statement.left)
         return derived is not None and sp.expand(derived - statement.right) == 0
@@ -49,15 +51,15 @@ def matches(state, drift, response):
     return proof
 
 
-def _free(state):
+def _free(state: sp.Expr) -> sp.Expr:
     return -I * comm(H_0(t), state) + bath(state)
 
 
-def _kick(state):
+def _kick(state: sp.Expr) -> sp.Expr:
     return -I * comm(V(t), state)
 
 
-def _d(state):
+def _d(state: sp.Expr) -> sp.Expr:
     return Derivative(state, t)
 
 
@@ -90,7 +92,7 @@ PRODUCT = {
 
 
 def _solves_system(statement: Statement) -> bool:
-    """With the other three lines of (62)–(65), it solves the derived system from the right start."""
+    """With the rest of (62)–(65), it solves the derived system from the right start."""
     lines = {
         moment: statement if statement.left.has(moment) else line
         for moment, line in PRODUCT.items()
@@ -111,7 +113,7 @@ def _solves_system(statement: Statement) -> bool:
     return all(sp.expand(residual) == 0 for residual in residuals)
 
 
-def _product(id: str, moment: sp.Expr, name: str):
+def _product(id: str, moment: sp.Expr, name: str) -> Claim:
     check = OnExamples([dephasing(TWO)], proof=_solves_system)
     return claim(
         id,
@@ -122,7 +124,7 @@ def _product(id: str, moment: sp.Expr, name: str):
     )
 
 
-def _second(drifting):
+def _second(drifting: sp.Expr) -> sp.Expr:
     return (
         -2 * gamma_2 * X_2(t)
         - I * comm(H_0(t), drifting)
@@ -132,7 +134,7 @@ def _second(drifting):
     )
 
 
-def _pure_second(damped):
+def _pure_second(damped: sp.Expr) -> sp.Expr:
     return (
         -2 * gamma_2 * damped + I * frequency(t) * X_2(t) + I * D * (X_12(t) + a_2**2 * coherence)
     )
@@ -167,8 +169,11 @@ CLAIMS = [
             chi(t - t_p) * comm(V(t), carry(t, t_p, comm(V(t_p), carry(t_p, t, state)))),
             (t_p, 0, t),
         ),
-        note="U is taken to be the inverse of the evolution under H₀; see (21). In the correction, G evolves under H₀ and the bath.",
-        effect="K leaves out the bath, so with one the error is of second order. It stays small if the bath does little within the noise's memory time. The paper's applications have no bath.",
+        note="U is taken to be the inverse of the evolution under H₀; see (21). In the "
+        "correction, G evolves under H₀ and the bath.",
+        effect="K leaves out the bath, so with one the error is of second order. It stays small "
+        "if the bath does little within the noise's memory time. The paper's applications have "
+        "no bath.",
     ),
     claim(
         "21",
@@ -180,8 +185,10 @@ CLAIMS = [
             OnExamples([quantum(PATH, commuting=True)]),
         ),
         correction=anti_ordered(I * H_0(t_p), t_p, t),
-        note="The left side is the operator that (20) needs. T puts later times on the left, as it must in (B3).",
-        effect="The inverse of a time-ordered evolution is ordered the other way. The paper's qubit has a commuting H₀.",
+        note="The left side is the operator that (20) needs. T puts later times on the left, as "
+        "it must in (B3).",
+        effect="The inverse of a time-ordered evolution is ordered the other way. The paper's "
+        "qubit has a commuting H₀.",
     ),
     claim(
         "23",
@@ -204,7 +211,8 @@ CLAIMS = [
         eq(_d(X_2(t)), _second(X_1(t))),
         TWO_FLUCTUATORS,
         correction=_second(X_2(t)),
-        effect="The commutator with H₀ should hold ⟨X₂⟩, not ⟨X₁⟩. The misprint does not reach the solutions (62)–(65).",
+        effect="The commutator with H₀ should hold ⟨X₂⟩, not ⟨X₁⟩. The misprint does not reach "
+        "the solutions (62)–(65).",
     ),
     claim(
         "26",
@@ -282,7 +290,8 @@ CLAIMS = [
         eq(_d(X_2(t)), _pure_second(X_1(t))),
         PURE,
         correction=_pure_second(X_2(t)),
-        effect="It damps ⟨X₁⟩ where it should damp ⟨X₂⟩. The solutions (62)–(65) are those of the correct system.",
+        effect="It damps ⟨X₁⟩ where it should damp ⟨X₂⟩. The solutions (62)–(65) are those of "
+        "the correct system.",
     ),
     claim(
         "61",

@@ -1,11 +1,15 @@
 """Appendix A, and the statements about telegraph noise that other sections share with it."""
 
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
 from sympy import Derivative, I, Integral, KroneckerDelta, Product, Sum, exp
 
 from erpsym.symbols import gamma, sigma, t
 from erpsym.verification.band_names import chi
-from erpsym.verification.claims import Through, When, claim, eq
-from erpsym.verification.examples import OfOrder, OnExamples
+from erpsym.verification.claims import Claim, Statement, Through, When, claim, eq
+from erpsym.verification.examples import Example, OfOrder, OnExamples
 from erpsym.verification.noise_names import (
     Phi,
     Phi_of,
@@ -38,15 +42,15 @@ from erpsym.verification.scenes import GAUSSIAN, ONE, THREE, TWINS, TWO, bare, l
 each = (i, 1, N)
 
 
-def _distinct(term):
+def _distinct(term: sp.Expr) -> sp.Expr:
     return Sum((1 - KroneckerDelta(i, j)) * term, each, (j, 1, N))
 
 
-def _decay(lag):
+def _decay(lag: sp.Expr) -> sp.Expr:
     return exp(-2 * rate(i) * lag)
 
 
-def _pairs(process: Process, values=None) -> OnExamples:
+def _pairs(process: Process, values: dict[sp.Symbol, Any] | None = None) -> OnExamples:
     count = len(process.rates)
     return OnExamples(
         [
@@ -56,11 +60,19 @@ def _pairs(process: Process, values=None) -> OnExamples:
     )
 
 
-def _on(make, *processes) -> OnExamples:
+def _on(make: Callable[[Process], Example], *processes: Process) -> OnExamples:
     return OnExamples([make(process) for process in processes])
 
 
-def _fails_for_many(id, title, printed, correction, make=scalar, processes=(TWO, THREE), **words):
+def _fails_for_many(
+    id: str,
+    title: str,
+    printed: Statement,
+    correction: Statement | sp.Expr,
+    make: Callable[[Process], Example] = scalar,
+    processes: tuple[Process, ...] = (TWO, THREE),
+    **words: Any,
+) -> Claim:
     words.setdefault("effect", ONLY_ONE)
     return claim(
         id,
@@ -73,11 +85,18 @@ def _fails_for_many(id, title, printed, correction, make=scalar, processes=(TWO,
     )
 
 
-def _later(function):
+def _later(function: Callable[[Process], Example]) -> Callable[[Process], Example]:
     return lambda process: function(process).at("t′ = 1.6, t₁ = 1.7, t₂ = 1.3", {})
 
 
-def _theorem(id, title, printed, processes=(TWO, THREE), equal_rates=TWINS, note=""):
+def _theorem(
+    id: str,
+    title: str,
+    printed: Statement,
+    processes: tuple[Process, ...] = (TWO, THREE),
+    equal_rates: Process = TWINS,
+    note: str = "",
+) -> Claim:
     return claim(
         id,
         title,
@@ -86,21 +105,28 @@ def _theorem(id, title, printed, processes=(TWO, THREE), equal_rates=TWINS, note
         correction=Sum(_decay(t_p - t) * mean(zeta(i, t) * R(t)), each),
         special_case=When("equal rates", _on(scalar, equal_rates)),
         note=note,
-        effect="Each fluctuator forgets at its own rate. The error passes to (B20); the results for one or two fluctuators do not depend on it.",
+        effect="Each fluctuator forgets at its own rate. The error passes to (B20); the results "
+        "for one or two fluctuators do not depend on it.",
     )
 
 
-def _four(process: Process):
+def _four(process: Process) -> Example:
     return bare(process, "t₁…t₄ = 1.7, 1.3, 0.6, 0.2")
 
 
-def _crowd(share: float):
+def _crowd(share: float) -> Example:
     count = round(1 / share)
     return _four(Process((0.8,), (0.6,), crowd=count))
 
 
-ONLY_ONE = "It is exact for one fluctuator, but a sum of fluctuators is not a telegraph process. The closed systems of Sections III and IV do not depend on it."
-IN_THE_LIMIT = "The limit N → ∞ is a Gaussian process, which obeys Wick's theorem instead. The Gaussian results of Section IV are exact for it."
+ONLY_ONE = (
+    "It is exact for one fluctuator, but a sum of fluctuators is not a telegraph process. The "
+    "closed systems of Sections III and IV do not depend on it."
+)
+IN_THE_LIMIT = (
+    "The limit N → ∞ is a Gaussian process, which obeys Wick's theorem instead. The Gaussian "
+    "results of Section IV are exact for it."
+)
 zero_mean = eq(mean(zeta(i, t)), 0)
 correlator = eq(
     mean(zeta(i, t) * zeta(j, t_p)), KroneckerDelta(i, j) * a(i) ** 2 * _decay(abs(t - t_p))
@@ -151,7 +177,8 @@ CLAIMS = [
         eq(correlator.left, KroneckerDelta(i, j) * a(i) ** 2 * _decay(t)),
         _pairs(TWO),
         correction=correlator.right,
-        effect="The exponent should hold |t − t′|, as in (2) and (54). Nothing follows from the misprint.",
+        effect="The exponent should hold |t − t′|, as in (2) and (54). Nothing follows from the "
+        "misprint.",
     ),
     claim(
         "A1",
@@ -195,7 +222,8 @@ CLAIMS = [
         + _distinct(mean(zeta(i, t_1) * zeta(j, t_2) * xi(t_3) * xi(t_4))),
         special_case=When("a single fluctuator", _on(_four, ONE)),
         note=FOR_FOUR,
-        effect=f"It drops the pairings between different fluctuators, and the later errors of Appendix A follow from it. {ONLY_ONE}",
+        effect="It drops the pairings between different fluctuators, and most later errors of "
+        f"Appendix A follow from it. {ONLY_ONE}",
     ),
     claim("A7", "Moments of N fluctuators", eq(M_N(*times), four_total), note=FOR_FOUR),
     claim("A8", "Generating functional of N fluctuators", functional),
@@ -243,7 +271,8 @@ CLAIMS = [
         "Correlation with a shifted functional",
         eq(mean(xi(t) * R_shifted(t)), cut_sum * R_eta(t)),
         one_cut_at_a_time * R_eta(t),
-        note=f"For an exponential functional the shift η factors out, as written here. A bracket is missing in print. {ONE_CUT}",
+        note="For an exponential functional the shift η factors out, as written here. A bracket "
+        f"is missing in print. {ONE_CUT}",
     ),
     _fails_for_many(
         "A14",

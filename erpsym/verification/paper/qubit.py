@@ -1,11 +1,14 @@
 """Section IV: the qubit's Hamiltonian and its Bloch–Redfield rates."""
 
+from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 import sympy as sp
 from sympy import Integral, log, pi
 
+from erpsym.numerics.noise import Sum
 from erpsym.numerics.sources import Fluctuator
 from erpsym.symbols import gamma, t
 from erpsym.theory.notation import Label
@@ -54,17 +57,17 @@ field, field_slope, H_lab, H_flux = (
 _PAULI = np.array([X, Y, Z])
 
 
-def _slope(function, step: float = 1e-5):
+def _slope(function: Callable[[float], Any], step: float = 1e-05) -> np.ndarray:
     return (function(step) - function(-step)) / (2 * step)
 
 
-def _perturbed(tilting: bool):
+def _perturbed(tilting: bool) -> OfOrder:
     def vector(change: float) -> np.ndarray:
         turn = np.array([np.sin(change), change**2 - change, 0]) * tilting
         return np.exp(change) * np.array([0.6, 0.3, 1.1]) + turn
 
     def example(size: float) -> Example:
-        """The exact Hamiltonian at δλ = size, in the laboratory and in the unperturbed eigenbasis."""
+        """The exact Hamiltonian at δλ = size, in the laboratory basis and in the eigenbasis."""
         start, slope = (np.tensordot(x, _PAULI, 1) for x in (vector(0), _slope(vector)))
         basis = np.linalg.eigh(-start)[1]
         across = (basis.conj().T @ slope @ basis)[0, 1]
@@ -130,8 +133,8 @@ def _relaxing(size: float) -> Example:
         values = np.linalg.eigvals(generator)
         return [-values[np.argmin(abs(values - 1j * near))].real for near in (0, splitting)]
 
-    noise = sum(Fluctuator(*pair) for pair in zip(TWO.amplitudes, TWO.rates, strict=True))
-    scene = dict(zip((Gamma_1, Gamma_2), rates(size, 2 * size), strict=True))
+    noise = Sum(tuple(map(Fluctuator, TWO.amplitudes, TWO.rates)))
+    scene: dict[Any, Any] = dict(zip((Gamma_1, Gamma_2), rates(size, 2 * size), strict=True))
     scene |= {
         Gamma_phi: rates(size, 0)[1],
         D: size,

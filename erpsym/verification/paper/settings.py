@@ -67,6 +67,8 @@ def point(changes: dict[sp.Symbol, Any]) -> dict[sp.Symbol, F]:
     return POINTS[0] | {symbol: F(value) for symbol, value in changes.items()}
 
 
+band_n = (gamma, gamma_mn, gamma_cn)
+width = sp.log(gamma_c / gamma_m)
 IDENTITY = Identity(POINTS)
 FOR_ANY_N = Identity(POINTS, [{n: 1}, {n: 2}, {n: any_n}], " for n = 1, n = 2 and general n > 0")
 ON_BANDS = OnExamples(

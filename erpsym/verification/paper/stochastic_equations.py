@@ -1,12 +1,13 @@
 """Appendix B: averaging a linear equation with multiplicative noise."""
 
 import numpy as np
+import sympy as sp
 from sympy import Derivative, I, Integral, Sum, exp
 
 from erpsym.symbols import t, v
 from erpsym.verification.band_names import chi, free_signal, gamma_1, gamma_2, phi2
-from erpsym.verification.claims import Line, Through, When, approx, claim, eq
-from erpsym.verification.examples import OfOrder, OnExamples
+from erpsym.verification.claims import Claim, Line, Statement, Through, When, approx, claim, eq
+from erpsym.verification.examples import Example, OfOrder, OnExamples
 from erpsym.verification.noise_names import (
     X_1,
     X_2,
@@ -45,28 +46,30 @@ state, turned = mean(x(t)), mean(x_tilde(t))
 V_hat, kappa = named("V̂", r"\hat V", matrix=True), named("κ", r"\kappa")
 
 
-def _d(value):
+def _d(value: sp.Expr) -> sp.Expr:
     return Derivative(value, t)
 
 
-def _local(kernel):
+def _local(kernel: sp.Expr) -> Statement:
     return eq(_d(state), A(t) * state + B(t) * kernel * state)
 
 
-def _kernel(factor):
+def _kernel(factor: sp.Expr) -> sp.Expr:
     return Integral(factor * chi(t - t_p) * U(t) * B_tilde(t_p) * U(t) ** -1, past)
 
 
-def _earlier_mean(inner_time):
+def _earlier_mean(inner_time: sp.Expr) -> sp.Expr:
     inner = Integral(chi(t_1 - t_pp) * B_tilde(t_pp) * mean(x_tilde(inner_time)), (t_pp, 0, t_1))
     return turned - Integral(B_tilde(t_1) * inner, (t_1, t, t_p))
 
 
-def _second(damped):
+def _second(damped: sp.Expr) -> sp.Expr:
     return -2 * gamma_2 * damped + A(t) * X_2(t) + B(t) * (X_12(t) + a_2**2 * state)
 
 
-def _from_theorem(id, title, printed, correction, note=""):
+def _from_theorem(
+    id: str, title: str, printed: Statement, correction: Statement | sp.Expr, note: str = ""
+) -> Claim:
     return claim(
         id,
         title,
@@ -75,11 +78,13 @@ def _from_theorem(id, title, printed, correction, note=""):
         correction=correction,
         special_case=When("a single fluctuator", SINGLE),
         note=note,
-        effect="It rests on Theorem 1 and on ξ² being constant, so the system is not closed for the process of (B2). It is exact for the one effective fluctuator that the section goes on to use, so (B27)–(B29) survive.",
+        effect="It rests on Theorem 1 and on ξ² being constant, so the system is not closed for "
+        "the process of (B2). It is exact for the one effective fluctuator that the section "
+        "goes on to use, so (B27)–(B29) are right for that model.",
     )
 
 
-def _early(time: float):
+def _early(time: float) -> Example:
     return linear(THREE).at(f"but t = {time:g}", {t: time})
 
 
@@ -152,7 +157,8 @@ CLAIMS = [
         special_case=When("a single fluctuator", SINGLE),
         correction=-B_tilde(t)
         * Integral(B_tilde(t_p) * mean(xi(t) * xi(t_p) * x_tilde(t_p)), past),
-        effect="It factorises an average by (A29), which is false. The error is of the order that (B8) drops anyway, so (B8) and (B9) survive.",
+        effect="It factorises an average by (A29), which is false. The error is of the order "
+        "that (B8) drops anyway, so (B8) and (B9) survive.",
     ),
     claim(
         "B7",
@@ -160,8 +166,11 @@ CLAIMS = [
         eq(mean(x_tilde(t_p)), _earlier_mean(t_1)),
         OnExamples([linear(ONE).at("t′ = 0.4", {t_p: 0.4})]),
         correction=_earlier_mean(t_pp),
-        note="In print t′ is both a limit and the outer variable, here t₁, and the inner integral runs up to its own variable; it is read as running to t₁. It is tested on one fluctuator, for which (B6) is exact.",
-        effect="The last factor should be taken at t″. Only its order in B is used, so (B8) survives.",
+        note="In print t′ is both a limit and the outer variable, here t₁, and the inner "
+        "integral runs up to its own variable; it is read as running to t₁. It is tested on one "
+        "fluctuator, for which (B6) is exact.",
+        effect="The last factor should be taken at t″. Only its order in B is used, so (B8) "
+        "survives.",
     ),
     claim(
         "B8",
@@ -185,8 +194,11 @@ CLAIMS = [
                 ),
             ),
         ],
-        note="In the first line T orders each pair of operators by its later time. In the second it orders every operator.",
-        effect="The fully ordered form is the exact Gaussian average, which differs from the solution of (B9) at fourth order. For pure dephasing they coincide.",
+        note="The left side is the solution of (B9), which the text says this is. The first line "
+        "gives it if T orders each pair by its later time. The second is read with T ordering "
+        "every operator; with one reading throughout, the two lines are equal.",
+        effect="Fully ordered, this is the exact Gaussian average, which solves (B9) only up to "
+        "fourth order. For pure dephasing they coincide.",
     ),
     claim(
         "B11",
@@ -233,24 +245,22 @@ CLAIMS = [
         SCALAR,
         correction=exp(I * phi_0(t)) * exp(-phi2(t) / 2) * mean(scalar_x(0)),
         note="κ is written as ⟨φ²⟩/2.",
-        effect="The last factor, which equals 1, should be the initial value ⟨x(0)⟩. (B18) survives.",
+        effect="The last factor, which equals 1, should be the initial value ⟨x(0)⟩. (B18) "
+        "survives.",
     ),
     claim(
         "B17",
         "The decay exponent κ",
         [
-            Line(
-                eq(phi2(t) / 2, v**2 * Integral(chi(t - t_p), (t_pp, 0, t_p), past)),
-                SCALAR,
-                correction=v**2 * Integral(chi(t_p - t_pp), (t_pp, 0, t_p), past),
-            ),
+            Line(eq(phi2(t) / 2, v**2 * Integral(chi(t - t_p), (t_pp, 0, t_p), past)), SCALAR),
             Line(
                 eq(phi2(t) / 2, v**2 / 2 * Integral(chi(abs(t - t_p)), past, (t_pp, 0, t))),
                 SCALAR,
                 correction=v**2 / 2 * Integral(chi(abs(t_p - t_pp)), past, (t_pp, 0, t)),
             ),
         ],
-        effect="In both integrals the argument of χ should be t′ − t″. The conclusion κ = ⟨φ²⟩/2 is right.",
+        effect="In the second integral the argument of χ should be |t′ − t″|. The first "
+        "integral, and the conclusion κ = ⟨φ²⟩/2, are right.",
     ),
     claim("B18", "Gaussian law for the example", eq(free_signal(t), exp(-phi2(t) / 2)), SCALAR),
     claim("B19", "The averaged system", averaged, MANY),
@@ -288,14 +298,16 @@ CLAIMS = [
         "Freezing the logarithmic derivative",
         approx(memory, chi_slope(0) / chi(0) * Integral(chi(t - t_p) * source, past)),
         OfOrder([_early], "t", 2, 0.02),
-        note="Each side is of first order in t, so this is good only at times short beside the spread of the rates. The text before it has ln γ for ln χ.",
+        note="Each side is of first order in t, so this is good only at times short beside the "
+        "inverse spread of the rates. The text before it has ln γ for ln χ.",
     ),
     claim(
         "B27",
         "Local equation for ⟨ξx⟩",
         eq(_d(X_xi(t)), effective - 2 * gamma_star * X_xi(t)),
         SINGLE,
-        note="Exact for the one effective fluctuator that it describes.",
+        note="It is exact for the one effective fluctuator that the section puts in place of the "
+        "process. On that step, see text:one-fluctuator.",
     ),
     claim(
         "B28",
@@ -314,7 +326,6 @@ CLAIMS = [
         "B33",
         "The linear system, for two fluctuators",
         system,
-        PATHWISE,
         note="The text after it has ζ₂ + ζ₂ for ζ₁ + ζ₂, and a stray 2.",
     ),
     claim(
@@ -340,7 +351,8 @@ CLAIMS = [
                 TWO_FLUCTUATORS,
             ),
         ],
-        effect="The third line damps ⟨X₁⟩ where it should damp ⟨X₂⟩, as (60) does. The other three lines are right.",
+        effect="The third line damps ⟨X₁⟩ where it should damp ⟨X₂⟩, as (60) does. The other "
+        "three lines are right.",
     ),
     claim(
         "text:scalar-phase",
@@ -358,6 +370,7 @@ CLAIMS = [
             ),
         ),
         correction=v * Integral(xi(t_p), past),
-        effect="The integrand should be the noise ξ(t′), not its correlation function. Nothing follows from the misprint.",
+        effect="The integrand should be the noise ξ(t′), not its correlation function. Nothing "
+        "follows from the misprint.",
     ),
 ]

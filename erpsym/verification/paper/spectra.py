@@ -1,18 +1,16 @@
-"""Section II and the first part of Appendix C: distributions, correlations, spectra and times."""
+"""Section II and Appendix C: the spectra and the correlation times."""
 
+from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
-import numpy as np
 import sympy as sp
-from sympy import Float, Heaviside, Integral, Piecewise, Sum, atan, cos, exp, expint, log, oo, pi
+from sympy import Float, Integral, Piecewise, Sum, atan, cos, exp, log, oo, pi
 
-from erpsym.numerics.distribution import quantile
 from erpsym.symbols import gamma, n, omega, sigma, tau
 from erpsym.verification.band_names import (
     A_1,
     A_2,
-    P_1,
-    P_2,
     S_1,
     S_2,
     S_L,
@@ -27,8 +25,6 @@ from erpsym.verification.band_names import (
     c_1,
     c_2,
     c_n,
-    chi_1,
-    chi_2,
     chi_n,
     gamma_0,
     gamma_c,
@@ -42,82 +38,23 @@ from erpsym.verification.band_names import (
     tau_2,
     tau_n,
 )
-from erpsym.verification.claims import Line, Through, When, approx, claim, eq
-from erpsym.verification.examples import Example, OfOrder, OnExamples
+from erpsym.verification.claims import Claim, Line, When, approx, claim, eq
+from erpsym.verification.examples import OnExamples
 from erpsym.verification.formulas import Identity, Limit
-from erpsym.verification.operators import named, smallest
+from erpsym.verification.operators import smallest
 from erpsym.verification.paper.settings import (
     FIGURE_1,
     FOR_ANY_N,
     IDENTITY,
     ON_BANDS,
     POINTS,
+    band_n,
     point,
+    width,
 )
 
 k, u = sp.Symbol("k", integer=True), sp.Symbol("u", real=True)
-dw = named("dw(#0, #1)/dσdγ", r"\frac{dw(#0,#1)}{d\sigma\,d\gamma}")
-chi_many = named("χ_N", r"\chi_N")
-band_n = (gamma, gamma_mn, gamma_cn)
-width = log(gamma_c / gamma_m)
 variances = sigma_2**2 / sigma_1**2
-
-
-def _ensemble(families: str):
-    def example(spacing: float) -> Example:
-        """Fluctuators at the quantiles of each distribution, with amplitudes σ/√N."""
-        middles = (np.arange(round(1 / spacing)) + 0.5) * spacing
-        base = band_example(POINTS[0], f"{middles.size} quantiles of each distribution")
-        scene = base.scene(0)
-        bands = {
-            "1": (1, gamma_m, gamma_c),
-            "2": (2, gamma_c, gamma_0),
-            "n": (scene[n], gamma_mn, gamma_cn),
-        }
-        rates = np.concatenate(
-            [
-                quantile(middles, bands[f][0], *(scene[x] for x in bands[f][1:]))
-                for f in families.strip("σ")
-            ]
-        )
-        # With "σ", amplitudes are uniform on [1, 2]; otherwise they are all 1.
-        square = np.mean((1 + middles) ** 2) if "σ" in families else 1
-        names = {
-            chi_many: lambda lag: square * spacing * np.exp(-2 * rates * lag).sum(),
-            dw: lambda _, rate: scene[P_n](rate),
-        }
-        return Example(base.description, base.at("", names).scene, ("sums over N fluctuators",))
-
-    return OfOrder([example], "1/(number of quantiles)", 2, 1 / 2000)
-
-
-def _partial(density, amplitude, *ends):
-    return Integral(density(gamma) * amplitude**2 * exp(-2 * gamma * tau), (gamma, *ends))
-
-
-continuum = eq(
-    chi_many(tau),
-    Integral(dw(sigma, gamma) * sigma**2 * exp(-2 * gamma * tau), band_n, (sigma, 1, 2)),
-)
-AS_LIMIT = _ensemble("nσ")
-factorised = eq(dw(sigma, gamma), sp.DiracDelta(sigma - sigma_n) * P_n(gamma))
-density = eq(P_n(gamma), A_n * Heaviside(gamma_cn - gamma) * Heaviside(gamma - gamma_mn) / gamma**n)
-normalisation = eq(
-    A_n,
-    Piecewise(
-        (1 / log(gamma_cn / gamma_mn), sp.Eq(n, 1)),
-        ((n - 1) * gamma_mn ** (n - 1) / (1 - gamma_mn ** (n - 1) / gamma_cn ** (n - 1)), True),
-    ),
-)
-slow_correlation = eq(
-    chi_1(tau), sigma_1**2 * A_1 * (expint(1, 2 * gamma_m * tau) - expint(1, 2 * gamma_c * tau))
-)
-fast_correlation = eq(
-    chi_2(tau),
-    sigma_2**2
-    * A_2
-    * (expint(2, 2 * gamma_c * tau) / gamma_c - expint(2, 2 * gamma_0 * tau) / gamma_0),
-)
 transform = eq(S_n(omega), Integral(chi_n(tau) * cos(omega * tau), (tau, 0, oo)) / pi)
 fast_logarithm = log((1 + omega**2 / (4 * gamma_c**2)) / (1 + omega**2 / (4 * gamma_0**2)))
 slow_spectrum = eq(
@@ -128,7 +65,7 @@ fast_spectrum = eq(S_2(omega), sigma_2**2 * A_2 / (pi * omega**2) * fast_logarit
 ratio = S_2(omega) / S_1(omega)
 
 
-def _general_spectrum(last, sign):
+def _general_spectrum(last: sp.Expr, sign: sp.Expr) -> sp.Expr:
     terms = (
         (-1) ** (k + 1)
         / ((n - 2 * k) * omega ** (2 * k))
@@ -143,7 +80,7 @@ def _general_spectrum(last, sign):
     )
 
 
-def _general_spectrum_claim(id: str, title: str):
+def _general_spectrum_claim(id: str, title: str) -> Claim:
     last = sp.floor((n - 1) / 2)
     return claim(
         id,
@@ -152,11 +89,12 @@ def _general_spectrum_claim(id: str, title: str):
         Identity(POINTS, [{n: whole} for whole in range(3, 9)], " for each n from 3 to 8"),
         correction=_general_spectrum(last, (-1) ** last),
         note="(C10) and (C11) number the two lines of one formula, so they share a verdict.",
-        effect="The sum should end at K = ⌊(n−1)/2⌋, and the last term carries (−1)^K. The paper uses only n = 1 and 2, whose spectra are right.",
+        effect="The sum should end at K = ⌊(n−1)/2⌋, and the last term carries (−1)^K. The paper "
+        "uses only n = 1 and 2, whose spectra are right.",
     )
 
 
-def _at(words: str, values) -> OnExamples:
+def _at(words: str, values: dict[sp.Symbol, Any]) -> OnExamples:
     return OnExamples(
         [
             band_example(
@@ -166,25 +104,36 @@ def _at(words: str, values) -> OnExamples:
     )
 
 
-def _spectral(regime: str, place) -> Limit:
+def _spectral(regime: str, place: Callable[[Fraction], tuple[Any, ...]]) -> Limit:
     return Limit(
         regime,
         lambda far: point(dict(zip((gamma_m, gamma_c, gamma_0, omega), place(far), strict=True))),
     )
 
 
-def _slope_gap(exponent):
+def _widening(exponent: int) -> Limit:
+    return Limit(f"n = {exponent} and b ≪ c", lambda far: point({n: exponent, gamma_cn: far}))
+
+
+def _slope_gap(exponent: sp.Expr) -> sp.Expr:
     """How near the local slope of ln S against u = ln ω comes to −exponent."""
     return smallest(abs(sp.Derivative(log(S_n(exp(u))), u) + exponent), u, -20, 20)
 
 
-def _wide(*exponents) -> OnExamples:
+def _wide(*exponents: float) -> OnExamples:
     return OnExamples(
         [band_example({n: x, sigma_n: 1, gamma_mn: 1e-5, gamma_cn: 1e5}) for x in exponents],
         within=0.01,
     )
 
 
+def _with_cutoffs(low: int, high: int) -> OnExamples:
+    values = POINTS[1] | {omega_m: low * POINTS[1][gamma_m], omega_c: high * POINTS[1][gamma_c]}
+    return OnExamples([band_example(values, f"ω_m = {low}γ_m, ω_c = {high}γ_c")], within=1e-6)
+
+
+omega_m, omega_c = sp.symbols("omega_m omega_c", positive=True)
+pure_one_over_f = 2 * Integral(A / omega, (omega, omega_m, omega_c))
 AT_ZERO, AT_CUTOFF, TYPICAL = _at(", ω = 0", {omega: 0}), _at(", ω = 2γ_c", {omega: 1}), _at("", {})
 ONE_OVER_F = _spectral("2γ_m ≪ ω ≪ 2γ_c", lambda far: (1 / far, far, 2 * far, 1))
 ABOVE_ALL = _spectral("ω ≫ 2γ_0", lambda far: (1, 2, 5, far))
@@ -195,18 +144,6 @@ far_above = omega * gamma_0 / gamma_c
 time_ratio = gamma_m / (2 * gamma_c) * width
 
 CLAIMS = [
-    claim("4", "Correlation function in the continuum limit", continuum, AS_LIMIT),
-    claim(
-        "5",
-        "Correlation function of one family",
-        eq(chi_many(tau), _partial(P_n, sigma_n, *band_n[1:])),
-        _ensemble("n"),
-    ),
-    claim("6", "Amplitudes and rates are independent", factorised),
-    claim("7", "Power-law distribution of rates", density),
-    claim("8", "Normalisation of the distribution", normalisation, FOR_ANY_N),
-    claim("9", "Correlation function of the slow band", slow_correlation, IDENTITY),
-    claim("10", "Correlation function of the fast band", fast_correlation, IDENTITY),
     claim("11", "Spectral density", transform),
     claim("12", "Spectrum of the slow band", slow_spectrum, IDENTITY),
     claim("13", "Spectrum of the fast band", fast_spectrum, IDENTITY),
@@ -225,67 +162,6 @@ CLAIMS = [
             Line(approx(ratio, Float("1e-5") * variances, "~"), AT_ZERO),
             Line(approx(ratio, 10 * variances, "~"), AT_CUTOFF),
         ],
-    ),
-    claim("A25", "Correlation function as a limit of sums", continuum, AS_LIMIT),
-    claim("B2", "Correlation function of the driving noise", continuum, AS_LIMIT),
-    claim("B31", "Slow correlation function, restated", slow_correlation, IDENTITY),
-    claim("B32", "Fast correlation function, restated", fast_correlation, IDENTITY),
-    claim(
-        "C1",
-        "Correlations of independent families add",
-        eq(
-            chi_many(tau),
-            _partial(P_1, sigma_1, gamma_m, gamma_c) + _partial(P_2, sigma_2, gamma_c, gamma_0),
-        ),
-        _ensemble("12"),
-    ),
-    claim(
-        "C2",
-        "Independent amplitudes and rates, restated",
-        factorised,
-        Through(
-            "Inserted in (C1), it must give the derived correlation function.",
-            lambda s: eq(
-                chi_n(tau),
-                Integral(
-                    sp.integrate(s.right * sigma**2, (sigma, 0, oo)) * exp(-2 * gamma * tau), band_n
-                ),
-            ),
-            ON_BANDS,
-        ),
-    ),
-    claim(
-        "C3",
-        "Distribution of rates, restated",
-        density,
-        OnExamples(
-            [
-                band_example(POINTS[1] | {gamma: rate}, f"n = 1.7 on [0.2, 2.9], γ = {rate}")
-                for rate in (0.1, 1.9, 3.5)
-            ]
-        ),
-    ),
-    claim("C4", "Normalisation, restated", normalisation, FOR_ANY_N),
-    claim(
-        "C5",
-        "Correlation function as an integral over rates",
-        eq(chi_n(tau), _partial(P_n, sigma_n, *band_n[1:])),
-        ON_BANDS,
-        note="A double integral sign is printed for a single integral.",
-    ),
-    claim(
-        "C6",
-        "Correlation function for any n",
-        eq(
-            chi_n(tau),
-            sigma_n**2
-            * A_n
-            * (
-                expint(n, 2 * gamma_mn * tau) / gamma_mn ** (n - 1)
-                - expint(n, 2 * gamma_cn * tau) / gamma_cn ** (n - 1)
-            ),
-        ),
-        FOR_ANY_N,
     ),
     claim("C7", "Spectral density, restated", transform, ON_BANDS),
     claim(
@@ -393,7 +269,8 @@ CLAIMS = [
                 _spectral("γ_m ≪ γ_c ≪ ω", lambda far: (1 / far, 2, 5, far)),
             ),
         ],
-        note="Both lines take γ_m ≪ γ_c. The second is stated for ω ≳ 2γ_c; at ω = 2γ_c itself it is low by the factor π/4.",
+        note="Both lines take γ_m ≪ γ_c. The second is stated for ω ≳ 2γ_c; at ω = 2γ_c itself "
+        "it is low by the factor π/4.",
     ),
     claim(
         "C19",
@@ -401,16 +278,17 @@ CLAIMS = [
         [
             Line(eq(sigma_1**2, 2 * Integral(S_1(omega), (omega, 0, oo))), ON_BANDS),
             Line(
-                eq(
-                    2 * Integral(S_1(omega), (omega, 0, oo)),
-                    2 * Integral(A / omega, (omega, b_1, c_1)),
-                ),
-                ON_BANDS,
+                approx(2 * Integral(S_1(omega), (omega, 0, oo)), pure_one_over_f),
+                _with_cutoffs(3, 3),
             ),
-            Line(eq(2 * Integral(A / omega, (omega, b_1, c_1)), 2 * A * log(c_1 / b_1)), IDENTITY),
-            Line(eq(2 * A * log(c_1 / b_1), sigma_1**2 * log(c_1 / b_1) / width), IDENTITY),
+            Line(eq(pure_one_over_f, 2 * A * log(omega_c / omega_m)), _with_cutoffs(3, 5)),
+            Line(
+                eq(2 * A * log(omega_c / omega_m), sigma_1**2 * log(omega_c / omega_m) / width),
+                _with_cutoffs(3, 5),
+            ),
         ],
-        note="Checked with ω_m = b₁ and ω_c = c₁, the choice that the text goes on to make.",
+        note="The second line is the requirement from which the text concludes that ω_c/ω_m ≈ "
+        "γ_c/γ_m; it is checked at such a pair.",
     ),
     claim("C20", "Correlation time", eq(tau_n, Integral(chi_n(tau), (tau, 0, oo)) / chi_n(0))),
     claim(
@@ -436,15 +314,13 @@ CLAIMS = [
             *(
                 Line(
                     approx(tau_n, (n - 1) / (n * b_n)),
-                    Limit(
-                        f"n = {whole} and b ≪ c",
-                        lambda far, whole=whole: point({n: whole, gamma_cn: far}),
-                    ),
+                    _widening(whole),
                 )
                 for whole in (2, 5)
             ),
         ],
-        note="Checked for the paper's n = 1, 2, …. For a real exponent the second line needs n > 1.",
+        note="Checked for the paper's n = 1, 2, …. For a real exponent the second line needs n > "
+        "1.",
     ),
     claim(
         "C23",
@@ -471,19 +347,17 @@ CLAIMS = [
         OnExamples(
             [
                 band_example({gamma_m: 5e-7, gamma_c: 0.5, gamma_0: top})
-                for top in (2, 0.51, 4.25, 1e4)
+                for top in (0.55, 2, 4.25, 1e4)
             ]
         ),
+        condition=When(
+            "γ_0 ≫ γ_c, where the two sides become equal",
+            _spectral("γ_m ≪ γ_c ≪ γ_0", lambda far: (1 / far, 2, far, 1)),
+        ),
         correction=approx(tau_2 / tau_1, time_ratio, "≳"),
-        effect="The inequality points the wrong way. For a wide slow band the ratio lies between this bound and twice it, so the order of magnitude and τ₂ ≪ τ₁ survive.",
-    ),
-    claim(
-        "text:normalisations",
-        "A₁ and A₂, after (13)",
-        [
-            Line(eq(A_1, 1 / width), IDENTITY),
-            Line(eq(A_2, gamma_c / (1 - gamma_c / gamma_0)), IDENTITY),
-        ],
+        effect="It is a lower bound, not an upper one: for a wide slow band the ratio lies "
+        "between it and twice it. The text goes on to suppose γ_0 ≫ γ_c, and τ₂ ≪ τ₁ survives "
+        "in any case.",
     ),
     claim(
         "text:power-law",
@@ -493,7 +367,8 @@ CLAIMS = [
         condition=When("n ≤ 2", _wide(0.5, 1, 1.5, 2)),
         correction=approx(_slope_gap(sp.Min(n, 2)), 0),
         note="The left side is how near the slope of ln S against u = ln ω comes to −n.",
-        effect="No mixture of Lorentzians falls faster than 1/ω². The cases n = 1 and 2 are unaffected.",
+        effect="No mixture of Lorentzians falls faster than 1/ω². The cases n = 1 and 2 are "
+        "unaffected.",
     ),
     claim(
         "text:one-over-f-range",

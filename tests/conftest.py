@@ -1,0 +1,42 @@
+import csv
+import os
+import shutil
+from pathlib import Path
+
+# The workers already fill the cores; more threads in each would only contend.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import harness
+import pytest
+
+from erpsym.cli.main import main
+
+
+@pytest.fixture(scope="session")
+def reference_rows():
+    """Values computed in mpmath apart from this project, for σ = D = 1."""
+    with open(Path(__file__).parent / "data" / "reference_values.csv", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="session")
+def compiler():
+    if not shutil.which("cc"):
+        pytest.skip("needs a C compiler")
+
+
+@pytest.fixture(scope="session")
+def c_export(compiler, tmp_path_factory):
+    return harness.CompiledC(harness.GENERATED / "erp.c", tmp_path_factory.mktemp("c"))
+
+
+@pytest.fixture
+def run(capsys):
+    """Run the command line; gives the exit status, standard output and standard error."""
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return (stop.value.code, *capsys.readouterr())
+
+    return call

@@ -1,0 +1,170 @@
+import pickle
+import subprocess
+import sys
+from dataclasses import FrozenInstanceError
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+from erpsym import Band, Fluctuator
+
+
+def sources(unit=1.0, sigma=1.5):
+    band, one = Band(1.3, sigma * unit, 0.05 * unit, 4 * unit), Fluctuator(sigma * unit, 0.7 * unit)
+    return {
+        "band": band,
+        "narrow": Band(2, sigma * unit, unit, unit),
+        "fluctuator": one,
+        "finite": band.finite(7),
+        "sum": band + one,
+        "effective": (band + one).effective(),
+    }
+
+
+METHODS = ("correlation", "spectrum", "phase_variance", "coherence")
+each_kind = pytest.mark.parametrize("kind", sources())
+each_method = pytest.mark.parametrize("method", METHODS)
+
+
+@each_kind
+@each_method
+def test_behaves_like_numpy(kind, method):
+    function = getattr(sources()[kind], method)
+    with np.errstate(all="raise"):
+        assert isinstance(function(2), float)
+        assert function([]).shape == (0,) and function(np.empty((0, 3))).shape == (0, 3)
+        np.testing.assert_allclose(
+            function([[1, 2], [3, 4]]).ravel(),
+            [function(x) for x in (1.0, 2.0, 3.0, 4.0)],
+            rtol=1e-14,
+        )
+        np.testing.assert_array_equal(np.isnan(function([np.nan, 1, 1e300, 1e-300])), [1, 0, 0, 0])
+        assert function(np.inf) == (np.inf if method == "phase_variance" else 0)
+    given = np.arange(6.0).reshape(2, 3).T
+    np.testing.assert_allclose(function(given), function(given.copy()), rtol=1e-14)
+    np.testing.assert_array_equal(given.T.ravel(), np.arange(6))
+
+
+@each_kind
+@each_method
+@pytest.mark.parametrize("points", [2, 40])
+def test_parameters_broadcast(kind, method, points):
+    units, x = np.array([[0.5], [1.0], [30.0]]), np.linspace(0, 2, points)
+    expected = [getattr(sources(unit)[kind], method)(x) for unit in units.ravel()]
+    np.testing.assert_allclose(
+        getattr(sources(units)[kind], method)(x), expected, rtol=1e-12, atol=1e-15
+    )
+
+
+def test_exponents_broadcast_and_nan_masks_an_entry():
+    values = Band([0, 1, np.nan, 8], 1, 1e-3, [1e-3, 1, 1, 1e6]).phase_variance(0.3, "echo")
+    expected = [
+        Band(n, 1, 1e-3, high).phase_variance(0.3, "echo")
+        for n, high in ((0, 1e-3), (1, 1), (8, 1e6))
+    ]
+    np.testing.assert_allclose(values, np.insert(expected, 2, np.nan), rtol=1e-14)
+
+
+@each_kind
+def test_conventions(kind):
+    noise = sources()[kind]
+    variance = sum(part.sigma**2 for part in noise.parts)
+    assert (
+        noise.correlation(0) == variance
+        and noise.coherence(0) == 1
+        and noise.phase_variance(0) == 0
+    )
+    assert noise.correlation(-0.4) == noise.correlation(0.4) and noise.spectrum(
+        -2
+    ) == noise.spectrum(2)
+    transform = quad(noise.correlation, 0, np.inf, weight="cos", wvar=2)[0] / np.pi
+    assert noise.spectrum(2) == pytest.approx(transform, rel=1e-7)
+    assert noise.correlation_time() == pytest.approx(
+        np.pi * noise.spectrum(0) / variance, rel=1e-14
+    )
+    assert noise.effective_rate() == pytest.approx(
+        (1 - noise.correlation(1e-7) / variance) / 2e-7, rel=1e-5
+    )
+    assert noise.phase_variance(1, coupling=-3) == pytest.approx(
+        9 * noise.phase_variance(1), rel=1e-14
+    )
+    assert 1 - noise.coherence(1e-3, coupling=2) == pytest.approx(2e-6 * variance, rel=1e-2)
+
+
+@each_kind
+def test_seconds_and_microseconds_give_the_same_physics(kind):
+    for sequence in ("fid", "echo", "udd:3"):
+        expected = sources()[kind].coherence(0.8, sequence)
+        assert sources(1e6)[kind].coherence(0.8e-6, sequence) == pytest.approx(expected, abs=1e-14)
+
+
+@each_kind
+def test_a_silent_source(kind):
+    silent, x = sources(sigma=0)[kind], [0, 1, np.inf]
+    assert [list(getattr(silent, method)(x)) for method in METHODS] == [[0] * 3] * 3 + [[1] * 3]
+    assert silent.coherence_time() == np.inf and silent.effective_rate() > 0
+
+
+def test_a_static_fluctuator():
+    static = Fluctuator(2, 0)
+    assert list(static.correlation([0, 5, np.inf])) == [4] * 3
+    assert list(static.spectrum([0, 1])) == [np.inf, 0]
+    assert static.phase_variance(3) == 36 and list(
+        static.phase_variance([3, np.inf], "cpmg:2")
+    ) == [0, 0]
+    np.testing.assert_allclose(static.coherence([0.1, 3]), np.cos([0.2, 6]), atol=1e-15)
+    np.testing.assert_allclose(static.coherence([3, np.inf], "echo"), 1, atol=1e-15)
+    assert (static.effective_rate(), static.correlation_time()) == (0, np.inf)
+    assert Fluctuator(2, [0, 1]).phase_variance(3)[0] == 36
+
+
+@each_kind
+def test_sources_are_immutable_values(kind):
+    rates = np.array([1.0, 2.0])
+    for noise in (sources()[kind], sources(rates)[kind]):
+        copy = pickle.loads(pickle.dumps(noise))
+        assert copy == noise and hash(copy) == hash(noise) and copy != sources(3.0)[kind]
+        with pytest.raises(FrozenInstanceError):
+            noise.parts[0].sigma = 2
+    held = Fluctuator(1, rates)
+    rates[0] = 9
+    assert held.gamma[0] == 1 and not held.gamma.flags.writeable
+    assert sum([held, held]) == held + held
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Band(1, 1, 2, 1), "gamma_min must not exceed gamma_max"),
+        (lambda: Band(1, 1, 0, 1), "gamma_min must be positive"),
+        (lambda: Band(1, 1, 1, np.inf), "gamma_max must be positive and finite"),
+        (lambda: Band(1, 1, 1e-80, 1e80), "gamma_max / gamma_min"),
+        (lambda: Band(1e6, 1, 1, 2), "n must lie"),
+        (lambda: Band(np.nan, 1, 1, 2), "n must be a number"),
+        (lambda: Band(1, -1, 1, 2), "sigma must not be negative"),
+        (lambda: Band([1, 2], 1, [1, 1, 1], 2), "do not broadcast"),
+        (lambda: Fluctuator(1, -1), "gamma must not be negative"),
+        (lambda: Fluctuator(1, 1).coherence([1, -1]), "t must not be negative"),
+        (lambda: Fluctuator(1, 0).phase_variance(-1), "t must not be negative"),
+        (lambda: Fluctuator(1, 1).spectrum(1j), "omega must be a real"),
+        (lambda: Fluctuator(1, 1).coherence(1, "cpmg:0"), "pulse count"),
+        (lambda: Fluctuator(1, 1).coherence(1, "cpmg:1000000000"), "pulse count"),
+        (lambda: Fluctuator(1, 1).coherence(1, [0.6, 0.4]), "must increase"),
+        (lambda: Fluctuator(1, 1).coherence(1, 3), "sequence must be"),
+        (lambda: Fluctuator(1, [1, 2]).coherence_time(), "single numbers"),
+        (lambda: Band(1, 1, 1, 2).finite(2.5), "count"),
+        (lambda: Band(1, 1, 1, 2).sample(10**9), "count"),
+    ],
+)
+def test_bad_input_names_its_cause(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+def test_numbers_need_neither_sympy_nor_scipy():
+    script = (
+        "import sys, erpsym; erpsym.Band(1, 1, 1, 2).coherence(1, 'cpmg:2');"
+        "assert not {'sympy', 'scipy', 'mpmath'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
