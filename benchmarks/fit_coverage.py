@@ -44,7 +44,13 @@ def main() -> None:
                 known = found[~np.isnan(found)]
                 shares = (known.size / found.size, np.mean(known < 1), np.mean(known < 1.96))
                 rows.append([sample, "fixed" if recipe else "free", *(f"{x:.0%}" for x in shares)])
-    header = ["sample", "v₁ and γ₁", "called determined", "within 1σ (68%)", "within 1.96σ (95%)"]
+    header = [
+        "sample",
+        "v₁ and γ₁",
+        "called determined",
+        "within 1σ (68%)",
+        "within 1.96σ (95%)",
+    ]
     footnote = (
         f"v₂ and γ₂ pooled over {TRIALS} seeded echoes of {POINTS} points, with noise {NOISE}."
     )

@@ -73,7 +73,7 @@ def test_forms_are_the_familiar_ones():
 def test_a_users_own_symbol_stands_for_n():
     k = sp.Symbol("k")
     derived = erpsym.derive("effective_rate", k)
-    assert derived.expr.subs(k, 2) == erpsym.derive("effective_rate", 2).expr
+    assert sp.simplify(derived.expr.subs(k, 2) - erpsym.derive("effective_rate", 2).expr) == 0
     assert pickle.loads(pickle.dumps(derived)).expr == derived.expr
 
 

@@ -189,7 +189,9 @@ def test_no_times_and_time_zero():
 @pytest.mark.parametrize("tolerance", [None, 1e-8])
 def test_brmesolve_reproduces_the_bloch_redfield_rates(tolerance):
     band = {"sigma": 0.1, "gamma_min": 0.5, "gamma_max": 4.25}
-    environment = pickle.loads(pickle.dumps(Band(2, **band).to_qutip(tolerance)))
+    environment = Band(2, **band).to_qutip(tolerance)
+    if tolerance is None:  # QuTiP's own sums of exponentials do not pickle
+        environment = pickle.loads(pickle.dumps(environment))
     rates = (
         erpsym.derive("relaxation_rate", 2).lambdify()(2, **band),
         erpsym.derive("dephasing_rate", 2).lambdify()(**band),

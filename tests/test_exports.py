@@ -152,16 +152,14 @@ def test_jax_values_and_gradients(name, modules):
                 FUNCTIONS[name], 1e-13
             ), point
             for index, x in enumerate(point):
-                scale = x or 1
+                parameter = FUNCTIONS[name].parameters[index]
+                scale = 1 if parameter == "n" else x
                 step = mpmath.mpf(scale) * 1e-25
                 slope = (precise(*point[:index], x + step, *point[index + 1 :]) - true) / step
-                # A gradient that is tiny beside value/x is right to rounding of that instead.
-                floor = (
-                    1e-14
-                    * (1 if count == 3 and name.startswith("telegraph") else true)
-                    / min(scale, scale if index != count - 4 else 1)
-                )
-                assert abs(gradient[index] - slope) <= 1e-10 * abs(slope) + floor, (point, index)
+                # A gradient that is tiny beside its natural size is right to rounding of that size.
+                size = max(1, point[0] * point[1]) if name.startswith("telegraph") else true
+                error = abs(gradient[index] - slope)
+                assert error <= 1e-10 * abs(slope) + 1e-14 * size / scale, (point, parameter)
 
 
 def test_jax_gradients_are_finite_at_the_edges(modules):

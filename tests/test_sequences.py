@@ -23,7 +23,7 @@ def pulse_times(family, count):
 
 
 def one_fluctuator_variance(gamma, times):
-    """The double integral for t = 1, interval by interval, in enough digits to survive cancelling."""
+    """The double integral for t = 1, interval by interval, in the caller's many digits."""
     total, carried, rate = 0, 0, 2 * mpmath.mpf(gamma)
     for index, (start, end) in enumerate(pairwise([0, *times, 1])):
         sign, gain = (-1) ** index, -mpmath.expm1(-rate * (end - start)) / rate

@@ -1,4 +1,5 @@
 import json
+import pickle
 import re
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -85,7 +86,7 @@ def test_the_whole_paper():
     ],
 )
 def test_known_counterexamples(id, left, right):
-    found = erpsym.verify(id).counterexample
+    found = pickle.loads(pickle.dumps(erpsym.verify(id))).counterexample
     assert (float(found.left), float(found.right)) == pytest.approx((left, right), rel=1e-3)
 
 

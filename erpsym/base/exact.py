@@ -34,7 +34,8 @@ def exact(name: str, value: Any) -> Fraction | float:
 
 def as_written(name: str, value: Any) -> Fraction:
     """Read a finite number that labels a formula: the float 0.9 stands for 9/10."""
-    number = exact(name, repr(float(value)) if isinstance(value, float) else value)
+    is_double = isinstance(value, float) or getattr(value, "_prec", None) == 53  # SymPy's Float
+    number = exact(name, repr(float(value)) if is_double else value)
     if isinstance(number, float):
         raise ValueError(f"{name} must be finite, not {number}")
     return number

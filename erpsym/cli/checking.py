@@ -66,8 +66,8 @@ def _show_in_full(console: "Console", finding: "Finding", given: str = "Printed"
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
     for name, text in (
-        *((given, str(statement)) for statement in finding._printed),
-        *(("Derived", str(statement)) for statement in finding._derived),
+        *((given, statement.text) for statement in finding._printed),
+        *(("Derived", statement.text) for statement in finding._derived),
         ("Method", finding.method),
         ("Evidence", finding.evidence),
         ("Correction", finding.correction),

@@ -161,7 +161,10 @@ def _fit_one(
     if not solution.converged:
         notes.append("The fit did not converge: do not rely on its values or errors.")
     if loose := [name for name, estimate in estimates.items() if not estimate.determined]:
-        notes.append(f"The data do not determine {', '.join(loose)}.")
+        notes.append(
+            f"The data do not determine {', '.join(loose)}, so the other uncertainties are only "
+            "rough."
+        )
     if data.error is None:
         # The floor is rounding, so that exact data rank the simplest exact model first.
         aic = points * np.log(max(solution.chi_square / points, 1e-16) * spread**2) + 2 * count
@@ -209,14 +212,9 @@ def _trend(data: Data, residuals: np.ndarray) -> list[str]:
 
 def _in_standard_form(estimates: dict[str, Estimate], model: Model) -> dict[str, Estimate]:
     """Settle the symmetries: the slower fluctuator and the lower cutoff first, the phase in ±π."""
-    pairs = {
-        "two-fluctuator": [("gamma1", "gamma2"), ("v1", "v2")],
-        "band": [("gamma_min", "gamma_max")],
-    }.get(model.name, [])
-    movable = pairs and not any(estimates[name].fixed for pair in pairs for name in pair)
-    if movable and estimates[pairs[0][0]].value > estimates[pairs[0][1]].value:
-        for first, second in pairs:
-            estimates[first], estimates[second] = estimates[second], estimates[first]
+    values = {name: estimate.value for name, estimate in estimates.items()}
+    swaps = model.swaps(values, [name for name, estimate in estimates.items() if estimate.fixed])
+    estimates = {name: estimates[swaps.get(name, name)] for name in estimates}
     if (phase := estimates.get("phase")) and not phase.fixed:
         estimates["phase"] = replace(phase, value=float(np.angle(np.exp(1j * phase.value))))
     return estimates

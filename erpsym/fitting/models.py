@@ -1,6 +1,6 @@
 """The decay models: signal = offset + amplitude × envelope, times any carrier."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,6 +54,15 @@ class Model:
     refined: int
     source: Callable[[Values], Noise] | None = None
     stretch: float | None = None
+    interchangeable: tuple[tuple[str, str], ...] = ()
+
+    def swaps(self, values: Values, fixed: Container[str]) -> dict[str, str]:
+        """The names to exchange so that the slower rate comes first. The curve is the same."""
+        pairs = self.interchangeable
+        if not pairs or any(name in fixed for pair in pairs for name in pair):
+            return {}
+        in_order = values[pairs[0][0]] <= values[pairs[0][1]]
+        return {} if in_order else dict([*pairs, *((second, first) for first, second in pairs)])
 
     def envelope(self, t: np.ndarray, values: Values, sequence: PulseSequence) -> np.ndarray:
         if self.source is not None:
@@ -82,11 +91,15 @@ MODELS = {
         Model("exponential", ("T",), 60, 3, stretch=1),
         Model("gaussian", ("T",), 60, 3, stretch=2),
         Model("stretched", ("T", "p"), 200, 3),
-        Model("telegraph", ("v", "gamma"), 500, 6, lambda p: Fluctuator(p["v"], p["gamma"])),
+        Model("telegraph", ("v", "gamma"), 900, 8, lambda p: Fluctuator(p["v"], p["gamma"])),
         Model(
-            "two-fluctuator", ("v1", "gamma1", "v2", "gamma2"), 1500, 12,
+            "two-fluctuator", ("v1", "gamma1", "v2", "gamma2"), 1500, 10,
             lambda p: Fluctuator(p["v1"], p["gamma1"]) + Fluctuator(p["v2"], p["gamma2"]),
+            interchangeable=(("gamma1", "gamma2"), ("v1", "v2")),
         ),
-        Model("band", ("v", "n", "gamma_min", "gamma_max"), 120, 3, _band),
+        Model(
+            "band", ("v", "n", "gamma_min", "gamma_max"), 120, 3, _band,
+            interchangeable=(("gamma_min", "gamma_max"),),
+        ),
     )
 }  # fmt: skip

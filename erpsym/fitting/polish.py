@@ -1,7 +1,7 @@
 """The final least-squares fit, with lmfit, and what it says about each parameter."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from erpsym.base.names import require_extra
 from erpsym.fitting.models import KINDS
 from erpsym.fitting.results import Estimate
-from erpsym.fitting.search import Problem, decode, starting_values
+from erpsym.fitting.search import Problem, candidates, decode
 
-_MAX_EVALUATIONS = 1500
+_MAX_EVALUATIONS = 600
 # Beyond half its own size, a standard error no longer describes an interval.
 _LOOSE = 0.5
 
@@ -39,27 +39,54 @@ def solve(problem: Problem, errors_known: bool) -> Solution:
     fixed = {name: Estimate(value, fixed=True) for name, value in problem.fixed.items()}
     if not names:
         return Solution(fixed, float(np.sum(residuals({}) ** 2)), True)
-    start, parameters = starting_values(problem), lmfit.Parameters()
+    (lowest, start), *others = candidates(problem)
+    parameters = lmfit.Parameters()
     for name in names:
         low, high = problem.bounds(name)
         parameters.add(name, problem.inside(name, start[name]), min=low, max=high)
     # lmfit warns when it inverts a singular Jacobian; `_estimates` reports that case itself.
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        result = lmfit.minimize(
-            residuals,
-            parameters,
-            "least_squares",
-            max_nfev=_MAX_EVALUATIONS,
-            ftol=1e-10,
-            gtol=1e-12,
-        )
+        # Where the data leave a long flat valley, settle for steps that gain 0.01 in χ².
+        for tolerance in (1e-10, 0.01 / problem.t.size):
+            result = lmfit.minimize(
+                residuals,
+                parameters,
+                "least_squares",
+                max_nfev=_MAX_EVALUATIONS,
+                ftol=tolerance,
+                gtol=1e-12,
+            )
+            parameters = result.params
+            if result.success:
+                break
     best = {name: float(result.params[name].value) for name in names}
     chi_square = float(np.sum(residuals(best) ** 2))
     jacobian = np.transpose([_slope(residuals, best, name) for name in names])
     scatter = 1.0 if errors_known else np.sqrt(chi_square / (problem.t.size - len(names)))
-    return Solution(
-        _estimates(problem, best, jacobian, scatter) | fixed, chi_square, bool(result.success)
-    )
+    estimates = _estimates(problem, best, jacobian, scatter)
+    # The curvature here says nothing of another minimum that fits within two standard deviations.
+    rivals = [values for cost, values in others if cost < lowest + 4 * scatter**2]
+    for name in _disputed(problem, estimates, rivals):
+        estimates[name] = replace(estimates[name], determined=False)
+    return Solution(estimates | fixed, chi_square, bool(result.success))
+
+
+def _disputed(
+    problem: Problem, estimates: dict[str, Estimate], rivals: list[dict[str, float]]
+) -> set[str]:
+    """The parameters that some rival places more than three standard errors away."""
+    best = {name: estimate.value for name, estimate in estimates.items()} | problem.fixed
+    swaps = problem.model.swaps(best, problem.fixed)
+    disputed = set()
+    for rival in rivals:
+        # Pair the rival's labels with those of the best fit, whichever way round each came out.
+        label = problem.model.swaps(rival, problem.fixed)
+        for name in problem.free():
+            role = swaps.get(name, name)
+            gap = abs(rival[label.get(role, role)] - best[name])
+            if gap > max(3 * (estimates[name].stderr or np.inf), 1e-3 * abs(best[name])):
+                disputed.add(name)
+    return disputed
 
 
 def _slope(residuals: Any, best: dict[str, float], name: str) -> np.ndarray:

@@ -104,10 +104,10 @@ def _trials(problem: Problem, peaks: np.ndarray, step: float) -> dict[str, np.nd
 
 
 class _Projection:
-    """The best linear parameters for given envelopes, on a thinned copy of the data."""
+    """The best linear parameters for given envelopes, on about `kept` of the points."""
 
-    def __init__(self, problem: Problem) -> None:
-        size, kept = problem.t.size, _POINTS_WITH_FRINGES if problem.fringes else _POINTS
+    def __init__(self, problem: Problem, kept: int) -> None:
+        size = problem.t.size
         index = np.arange(size)
         if size > kept:
             # Irregular, so that it cannot alias; and dense at first, where a fast decay lies.
@@ -139,8 +139,11 @@ class _Projection:
 
 
 @np.errstate(under="ignore")
-def starting_values(problem: Problem) -> dict[str, float]:
-    model, projection, names = problem.model, _Projection(problem), problem.free()
+def candidates(problem: Problem) -> list[tuple[float, dict[str, float]]]:
+    """The χ² and the values of each minimum found, the best first."""
+    model, names = problem.model, problem.free()
+    projection = _Projection(problem, _POINTS_WITH_FRINGES if problem.fringes else _POINTS)
+    everything = _Projection(problem, problem.t.size)
     peaks, step = _frequencies(problem.t, problem.signal)
     trials = _trials(problem, peaks, step)
     envelopes = model.envelope(
@@ -151,38 +154,49 @@ def starting_values(problem: Problem) -> dict[str, float]:
         carriers = [*peaks, *((a + b) / 2 for a, b in combinations(peaks[:4], 2))]
     costs = np.array([(projection.solve(envelopes, f)[0] ** 2).sum(axis=1) for f in carriers])
 
-    def project(vector: np.ndarray) -> tuple[dict[str, float], np.ndarray, np.ndarray]:
-        values = {
-            name: decode(name, x) for name, x in zip(names, vector, strict=True)
-        } | problem.fixed
-        envelope = model.envelope(projection.t, values, problem.sequence)
-        residuals, linear = projection.solve(envelope[None], values.get("frequency", 0.0))
+    def project(
+        vector: np.ndarray, onto: _Projection
+    ) -> tuple[dict[str, float], np.ndarray, np.ndarray]:
+        values = {x: decode(x, y) for x, y in zip(names, vector, strict=True)} | problem.fixed
+        envelope = model.envelope(onto.t, values, problem.sequence)
+        residuals, linear = onto.solve(envelope[None], values.get("frequency", 0.0))
         return values, residuals[0], linear[0]
 
-    best, lowest = np.zeros(0), np.inf
-    for start in _distinct(problem, trials, carriers, costs) if names else ():
+    def refine(start: np.ndarray) -> np.ndarray:
         bounds = np.transpose([problem.bounds(name) for name in names])
-        found = least_squares(lambda x: project(x)[1], start, bounds=bounds, ftol=1e-6, max_nfev=40)
-        if found.cost < lowest:
-            best, lowest = found.x, found.cost
-    values, _, (*wave, offset) = project(best)
-    linear = {"amplitude": wave[0], "offset": offset}
-    if len(wave) == 2:
-        linear |= {"amplitude": np.hypot(*wave), "phase": np.arctan2(wave[1], wave[0])}
-    return linear | values
+        return least_squares(
+            lambda x: project(x, projection)[1], start, bounds=bounds, ftol=1e-6, max_nfev=40
+        ).x
+
+    refined = map(refine, _distinct(problem, trials, carriers, costs)) if names else [np.zeros(0)]
+    found = []
+    for values, residuals, (*wave, offset) in (project(x, everything) for x in refined):
+        linear = {"amplitude": wave[0], "offset": offset}
+        if len(wave) == 2:
+            linear |= {"amplitude": np.hypot(*wave), "phase": np.arctan2(wave[1], wave[0])}
+        found.append((float(residuals @ residuals * problem.weight.mean() ** 2), linear | values))
+    return sorted(found, key=lambda candidate: candidate[0])
 
 
 def _distinct(
     problem: Problem, trials: dict[str, np.ndarray], carriers: list[float], costs: np.ndarray
 ) -> list[np.ndarray]:
-    """The best trials, leaving out those close to a better one."""
-    chosen: list[np.ndarray] = []
-    for flat in np.argsort(costs, axis=None, kind="stable")[:300]:
-        carrier, trial = np.unravel_index(flat, costs.shape)
+    """The best trials, leaving out those close to a better one; and the best for each carrier."""
+
+    def vector(carrier: int, trial: int) -> np.ndarray:
         values = {name: x[trial] for name, x in trials.items()} | {"frequency": carriers[carrier]}
-        vector = np.array([problem.inside(name, values[name]) for name in problem.free()])
-        if all(np.abs(vector - other).max() > 0.4 for other in chosen):
-            chosen.append(vector)
-        if len(chosen) == problem.model.refined:
-            break
+        return np.array([problem.inside(name, values[name]) for name in problem.free()])
+
+    chosen: list[np.ndarray] = []
+
+    def offer(new: np.ndarray) -> None:
+        if all(np.abs(new - other).max() > 0.4 for other in chosen):
+            chosen.append(new)
+
+    for flat in np.argsort(costs, axis=None, kind="stable")[:300]:
+        if len(chosen) < problem.model.refined:
+            offer(vector(*divmod(flat, costs.shape[1])))
+    # One strong line can fill that list, and hide the carrier that lies between two lines.
+    for carrier in np.argsort(costs.min(axis=1), kind="stable")[: problem.model.refined]:
+        offer(vector(carrier, costs[carrier].argmin()))
     return chosen

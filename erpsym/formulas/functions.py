@@ -23,7 +23,8 @@ def bind(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, Any]:
     for name in given:
         if name == "n" and name not in names:
             raise ValueError("n is not a parameter here: it was fixed in derive, or plays no part")
-        if name not in names:
+        # One set of keywords may describe a band, though some quantities ignore its amplitude.
+        if name not in names and not (name == "sigma" and "gamma_min" in names):
             raise unknown_name("parameter", name, names)
     values = {"coupling": 1, **given}
     if missing := [name for name in names if name not in values]:

@@ -10,12 +10,21 @@ _MAX_GUARD_BITS = 200_000
 
 
 def _expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
-    """E_order(x). At a whole order and a moderate x, recurring from E1 is far quicker."""
-    if not (
-        mpmath.isint(order) and 1 < order < 256 and mpmath.im(x) == 0 and 0 < x < 4 * mpmath.mp.prec
-    ):
+    """E_order(x). At a moderate x, mpmath would first spend long on a series that diverges."""
+    if mpmath.im(x) or mpmath.im(order) or not 0 < x < mpmath.mp.prec / 2:
         return mpmath.expint(order, x)
-    # Each step multiplies the error by at most x.
+    if not mpmath.isint(order):
+        # x^(order-1) Gamma(1-order) - 1F1(1-order; 2-order; -x)/(1-order), guarded by hypercomb.
+        return mpmath.hypercomb(
+            lambda a: [
+                ([x], [a - 1], [1 - a], [], [], [], 0),
+                ([a - 1], [-1], [], [], [1 - a], [2 - a], mpmath.fneg(x, exact=True)),
+            ],
+            [order],
+        )
+    if not 1 < order < 256:
+        return mpmath.expint(order, x)
+    # Recur up from E1. Each step multiplies the error by at most x.
     with mpmath.extraprec(10 + int(order) * max(mpmath.mag(x), 1)):
         value, decay = mpmath.e1(x), mpmath.exp(-x)
         for lower in range(1, int(order)):

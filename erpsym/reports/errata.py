@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 from erpsym.base.version import PAPER, __version__
 from erpsym.reports.summary import label, needs_attention, totals_line
-from erpsym.verification.claims import Finding, Statement
+from erpsym.verification.claims import Finding, Typeset
 
 
-def _mathematics(heading: str, statements: Iterable[Statement]) -> list[str]:
-    blocks = [f"```math\n{statement.latex()}\n```" for statement in statements]
+def _mathematics(heading: str, statements: Iterable[Typeset]) -> list[str]:
+    blocks = [f"```math\n{statement.latex}\n```" for statement in statements]
     return [f"{heading}:", *blocks] if blocks else []
 
 

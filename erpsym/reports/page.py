@@ -10,13 +10,13 @@ from latex2mathml.converter import convert
 from erpsym.base.version import PAPER, __version__
 from erpsym.reports import figures
 from erpsym.reports.summary import MEANINGS, errors_first, label, totals, totals_line
-from erpsym.verification.claims import VERDICTS, Finding, Statement
+from erpsym.verification.claims import VERDICTS, Finding, Typeset
 
 
-def _mathml(statements: Iterable[Statement]) -> str:
+def _mathml(statements: Iterable[Typeset]) -> str:
     # HTML needs no namespace on MathML.
     return "".join(
-        convert(statement.latex().replace(r"\limits", ""), xmlns="", display="block").replace(
+        convert(statement.latex.replace(r"\limits", ""), xmlns="", display="block").replace(
             ' xmlns=""', ""
         )
         for statement in statements

@@ -12,7 +12,7 @@ from erpsym.theory import pulses
 from erpsym.theory.master import moment_equations
 from erpsym.theory.steps import Step, require_zero, step
 
-MAX_TERMS = 5000
+MAX_TERMS = 1500
 
 Phi = sp.Function("Phi")
 mu, nu = sp.symbols("mu nu", positive=True)
@@ -69,8 +69,8 @@ def _propagate(sequence: PulseSequence) -> dict[sp.Expr, sp.Poly]:
             moved[exponent + length][0] += slow
             moved[exponent - length][1] += fast
         state = moved
-        if sum(len(slow) + len(fast) for slow, fast in state.values()) > 4 * MAX_TERMS:
-            raise pulses.too_long(sequence, f"{MAX_TERMS} terms")
+        if sum(len(slow) + len(fast) for slow, fast in state.values()) > MAX_TERMS:
+            raise pulses.too_long(sequence, f"{MAX_TERMS:,} terms")
     return {exponent: slow + fast for exponent, (slow, fast) in state.items()}
 
 

@@ -86,4 +86,4 @@ def _exponential_integral(order: sp.Expr, x: sp.Expr) -> sp.Expr:
     order, x = sp.expand(order), sp.expand(x)
     if order != 1 and 1 <= order.as_coeff_Add()[0] <= 20:
         return (sp.exp(-x) - x * _exponential_integral(order - 1, x)) / (order - 1)
-    return sp.expint(order, x, evaluate=False)
+    return sp.expint(order, x)

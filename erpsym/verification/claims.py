@@ -15,6 +15,14 @@ _SIGNS = {"=": "=", "≈": r"\approx", "~": r"\sim", "≲": r"\lesssim", "≳": 
 
 
 @dataclass(frozen=True)
+class Typeset:
+    """A statement as a reader sees it. Unlike the statement, it pickles."""
+
+    text: str
+    latex: str
+
+
+@dataclass(frozen=True)
 class Statement:
     left: sp.Expr
     sign: str
@@ -30,8 +38,9 @@ class Statement:
     def __str__(self) -> str:
         return f"{notation.plain(self.left)} {self.sign} {notation.plain(self.right)}"
 
-    def latex(self) -> str:
-        return f"{notation.latex(self.left)} {_SIGNS[self.sign]} {notation.latex(self.right)}"
+    def typeset(self) -> Typeset:
+        left, right = notation.latex(self.left), notation.latex(self.right)
+        return Typeset(str(self), f"{left} {_SIGNS[self.sign]} {right}")
 
 
 def eq(left: Any, right: Any) -> Statement:
@@ -139,9 +148,9 @@ class Finding:
     note: str = ""
     effect: str = ""
     # For the reports: typeset forms, and the correction's parts.
-    _printed: tuple[Statement, ...] = ()
-    _derived: tuple[Statement, ...] = ()
-    _corrected: tuple[Statement, ...] = ()
+    _printed: tuple[Typeset, ...] = ()
+    _derived: tuple[Typeset, ...] = ()
+    _corrected: tuple[Typeset, ...] = ()
     _condition: str = ""
 
     def as_dict(self) -> dict[str, Any]:
@@ -156,7 +165,7 @@ class Finding:
             "correction": self.correction,
             "counterexample": example
             and {"at": example.at, "left": example.left, "right": example.right},
-            "printed": [str(statement) for statement in self._printed],
+            "printed": [statement.text for statement in self._printed],
             "note": self.note,
             "effect": self.effect,
         }
@@ -182,7 +191,7 @@ def judge(claim: Claim, follow_up: bool = True) -> Finding:
         evidence=" ".join(f"Line {i}: {finding.evidence}" for i, finding in enumerate(found, 1)),
         correction="; ".join(f.correction for f in found if f.correction) or None,
         _corrected=tuple(statement for finding in found for statement in finding._corrected),
-        _printed=tuple(line.printed for line in claim.lines),
+        _printed=tuple(finding._printed[0] for finding in found),
         _derived=tuple(statement for finding in found for statement in finding._derived),
     )
 
@@ -195,12 +204,12 @@ def _judge_line(claim: Claim, line: Line, follow_up: bool) -> Finding:
         "none",
         "It asserts nothing.",
         note=claim.note,
-        _printed=(line.printed,),
+        _printed=(line.printed.typeset(),),
     )
     if line.check is None:
         return base
     outcome = line.check(line.printed)
-    derived = (outcome.derived,) if outcome.derived else ()
+    derived = (outcome.derived.typeset(),) if outcome.derived else ()
     places = f" Tested on: {outcome.tested_on}." if outcome.tested_on else ""
     base = replace(
         base, method=outcome.method, evidence=outcome.evidence + places, _derived=derived
@@ -231,7 +240,7 @@ def _judge_line(claim: Claim, line: Line, follow_up: bool) -> Finding:
         if (again := line.check(fixed)).holds:
             evidence.append(f"The correction passes the same check. {again.evidence}")
             fixes.append(str(fixed))
-            base = replace(base, _corrected=(fixed,))
+            base = replace(base, _corrected=(fixed.typeset(),))
     return replace(base, evidence=" ".join(evidence), correction=", or write ".join(fixes) or None)
 
 
@@ -250,6 +259,8 @@ class Through:
 
 def number(value: Any, digits: int = 4) -> str:
     """A real or complex value, for evidence."""
+    if value is None:
+        return "undefined"
     value = mpmath.mpmathify(value)
     parts = [x if abs(x) > 1e-7 * abs(value) else 0 for x in (value.real, value.imag)]
     real, imaginary = (

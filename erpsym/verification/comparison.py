@@ -54,7 +54,7 @@ def _read(formula: str | sp.Expr, form: ClosedForm, renamed: Mapping[str, str]) 
         return parse_formula(formula, names)
     if undefined := formula.atoms(AppliedUndef):
         raise ValueError(f"the formula holds the undefined function {min(map(str, undefined))}")
-    matched = {x: sp.Rational(as_written("each number", str(x))) for x in formula.atoms(sp.Float)}
+    matched = {x: sp.Rational(as_written("each number", x)) for x in formula.atoms(sp.Float)}
     for symbol in formula.free_symbols:
         name = renamed.get(symbol.name, symbol.name)
         if name not in names:
@@ -173,7 +173,7 @@ class _Against:
         found = Counterexample(
             algebra.describe(point, self.reference, formula),
             number(true, digits),
-            "undefined" if mine is None else number(mine, digits),
+            number(mine, digits),
         )
         evidence = (
             f"At {found.at}, the derived value is {found.left} but the formula is {found.right}."

@@ -81,8 +81,7 @@ class Identity:
                 place = algebra.describe(
                     {**fixed, **full}, sides.left, sides.right, sp.Tuple(*fixed)
                 )
-                values = ["undefined" if x is None else number(x) for x in (left, right)]
-                return Counterexample(place, *values), _by_quadrature(
+                return Counterexample(place, number(left), number(right)), _by_quadrature(
                     statement.left, full, left or 0
                 )
         return None

@@ -103,11 +103,16 @@ def _one_over_f(far: Fraction) -> Point:
     return point({gamma_m: 1 / far, gamma_c: far, gamma_0: 2 * far, t: 1, sigma_1: 3, sigma_2: 0})
 
 
+def _gaussian(rate: sp.Expr) -> sp.Expr:
+    """exp(−(rate·t)²), but growing for a negative rate, so that a wrong sign is noticed."""
+    return exp(-rate * abs(rate) * t**2)
+
+
 def _from_echo_rate(imply: Callable[[Statement], sp.Expr]) -> Through:
     check = Limit("γ_m t ≪ 1 ≪ γ_c t", _one_over_f, exponents=True)
     return Through(
         "The echo must then be exp(−(Γ_E t)²).",
-        lambda s: eq(echo_signal(t), exp(-((imply(s) * t) ** 2))),
+        lambda s: eq(echo_signal(t), _gaussian(imply(s))),
         check,
     )
 
@@ -157,7 +162,7 @@ CLAIMS = [
         eq(Gamma_F, free_rate),
         Through(
             "The signal must then start as exp(−(Γ_F t)²).",
-            lambda s: approx(two_free, exp(-((s.right * t) ** 2))),
+            lambda s: approx(two_free, _gaussian(s.right)),
             SHORT_TIME,
         ),
     ),

@@ -135,7 +135,7 @@ def _with_cutoffs(low: int, high: int) -> OnExamples:
 omega_m, omega_c = sp.symbols("omega_m omega_c", positive=True)
 pure_one_over_f = 2 * Integral(A / omega, (omega, omega_m, omega_c))
 AT_ZERO, AT_CUTOFF, TYPICAL = _at(", ω = 0", {omega: 0}), _at(", ω = 2γ_c", {omega: 1}), _at("", {})
-ONE_OVER_F = _spectral("2γ_m ≪ ω ≪ 2γ_c", lambda far: (1 / far, far, 2 * far, 1))
+ONE_OVER_F = _spectral("2γ_m ≪ ω ≪ 2γ_c", lambda far: (1 / far, far, far**2, 1))
 ABOVE_ALL = _spectral("ω ≫ 2γ_0", lambda far: (1, 2, 5, far))
 BELOW_ALL = _spectral("ω ≪ 2γ_m", lambda far: (1, 2, 5, 1 / far))
 INSIDE_FAST = _spectral("2γ_c ≪ ω ≪ 2γ_0", lambda far: (1 / far**2, 1 / far, far, 1))
@@ -309,7 +309,7 @@ CLAIMS = [
         [
             Line(
                 approx(tau_1, 1 / (b_1 * log(c_1 / b_1))),
-                _spectral("b ≪ c", lambda far: (1 / far, 2, 5, 1)),
+                _spectral("b ≪ c", lambda far: (1 / far, 2, far, 1)),
             ),
             *(
                 Line(
@@ -332,7 +332,7 @@ CLAIMS = [
         "C24",
         "Correlation time of a wide slow band",
         approx(tau_1, 1 / (2 * gamma_m * width)),
-        _spectral("γ_m ≪ γ_c", lambda far: (1 / far, 2, 5, 1)),
+        _spectral("γ_m ≪ γ_c", lambda far: (1 / far, 2, far, 1)),
     ),
     claim(
         "C25",
