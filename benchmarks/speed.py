@@ -121,7 +121,7 @@ def scaling() -> Iterator[Row]:
     small, large = (best(partial(band.phase_variance, x, "echo"), 3) for x in (huge[: 10**6], huge))
     yield limited("time for 10⁷ points over that for 10⁶", show(large), large / small, 12, "×")
     peaks = []
-    for call in (band.correlation, band.spectrum, band.phase_variance, band.coherence):
+    for call in (band.correlation, band.spectrum, band.phase_variance, (band + band).coherence):
         tracemalloc.start()
         call(huge[: 10**6])
         peaks.append(tracemalloc.get_traced_memory()[1])

@@ -166,7 +166,15 @@ class Sum(Noise):
 
     @np.errstate(all="ignore")
     def _combined(self, operation: np.ufunc, method: str, *arguments: Any) -> np.ndarray:
-        return reduce(operation, (getattr(part, method)(*arguments) for part in self.sources))
+        total = np.asarray(getattr(self.sources[0], method)(*arguments))
+        for part in self.sources[1:]:
+            value = getattr(part, method)(*arguments)
+            # In place where the shapes allow, so that a sum needs only one more array.
+            total = np.asarray(
+                operation(total, value, out=total if np.shape(value) == total.shape else None)
+            )
+            del value
+        return total[()]
 
     def correlation(self, tau: ArrayLike) -> np.ndarray:
         return self._combined(np.add, "correlation", tau)

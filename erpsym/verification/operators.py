@@ -1,11 +1,8 @@
 """Notation that SymPy lacks: named functions with their own typesetting, averages, orderings."""
 
-from itertools import count
 from typing import Any
 
 import sympy as sp
-
-_serial = count()
 
 
 class Named(sp.Function):
@@ -39,7 +36,8 @@ def named(text: str, tex: str, *, matrix: bool = False, random: bool = False) ->
     if "#" not in text:
         text, tex = f"{text}(#0)", f"{tex}(#0)"
     members = {"text": text, "tex": tex, "random": random, "is_commutative": not matrix}
-    return type(f"Named{next(_serial)}", (Named,), members)
+    # SymPy orders terms by class name, so the name must not depend on the order of imports.
+    return type(text + "ᵐ" * matrix, (Named,), members)
 
 
 _mean, _matrix_mean = (

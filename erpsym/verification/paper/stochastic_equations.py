@@ -43,7 +43,7 @@ from erpsym.verification.scenes import GAUSSIAN, ONE, PATH, THREE, TWO, dephasin
 
 past, each = (t_p, 0, t), (i, 1, N)
 state, turned = mean(x(t)), mean(x_tilde(t))
-V_hat, kappa = named("V̂", r"\hat V", matrix=True), named("κ", r"\kappa")
+V_hat = named("V̂", r"\hat V", matrix=True)
 
 
 def _d(value: sp.Expr) -> sp.Expr:
@@ -93,9 +93,7 @@ MANY = OnExamples([linear(GAUSSIAN), linear(THREE)])
 WEAK = OfOrder(
     [lambda size, noise=noise: linear(noise, size) for noise in (GAUSSIAN, THREE)], "B", 4, 0.1
 )
-SCALAR, SCALAR_PATH = (
-    OnExamples([dephasing(process, steady=True)]) for process in (GAUSSIAN, PATH)
-)
+SCALAR = OnExamples([dephasing(GAUSSIAN, steady=True)])
 TWO_FLUCTUATORS = OnExamples(
     [linear(TWO)], proof=matches(state, lambda value: A(t) * value, lambda value: B(t) * value)
 )
@@ -245,8 +243,7 @@ CLAIMS = [
         SCALAR,
         correction=exp(I * phi_0(t)) * exp(-phi2(t) / 2) * mean(scalar_x(0)),
         note="κ is written as ⟨φ²⟩/2.",
-        effect="The last factor, which equals 1, should be the initial value ⟨x(0)⟩. (B18) "
-        "survives.",
+        effect="⟨exp(iφ(0))⟩, which equals 1, should be the initial value ⟨x(0)⟩. (B18) survives.",
     ),
     claim(
         "B17",
