@@ -153,6 +153,21 @@ def test_a_short_pulse_in_a_long_evolution_is_not_missed(noise, shape):
     assert 2 * found[0, 1].real == pytest.approx(noise.coherence(1000, [0.4373]), abs=1e-5)
 
 
+@pytest.mark.parametrize("jump", [LOWER, X])
+def test_a_commuting_hamiltonian_is_split_off_only_when_the_bath_allows(jump):
+    noise = Fluctuator(1, 0.3) + Fluctuator(0.5, 2)
+    expected = markov_chain(lambda t: 3 * Z, lambda t: Z, PLUS, noise, [0.4 * jump])
+    np.testing.assert_allclose(
+        evolve(3 * Z, Z, PLUS, TIMES, noise, [0.4 * jump]), expected, atol=1e-10
+    )
+
+
+def test_a_band_dephases_a_qubit_in_the_laboratory_frame():
+    band = Band(1.3, 2, 1e-3, 40)
+    (found,) = evolve(1e6 * Z, -Z / 2, PLUS, [1], band)
+    assert 2 * found[0, 1] == pytest.approx(band.coherence(1) * np.exp(-2e6j), abs=1e-8)
+
+
 def test_the_gaussian_equation_warns_outside_its_range():
     with pytest.warns(RuntimeWarning, match="does not commute"):
         evolve(Z, X, PLUS, TIMES, Band(1, 1, 1e-3, 0.5))
@@ -169,6 +184,8 @@ def test_the_gaussian_equation_warns_outside_its_range():
         ({"rho0": LOWER}, "rho0 is not Hermitian"),
         ({"collapse": [np.eye(3)]}, "collapse has dimension 3"),
         ({"H0": np.nan * Z}, "NaN"),
+        ({"rho0": [1, 1]}, "trace 2"),
+        ({"H0": lambda t, args: Z}, "function of t alone"),
         ({"times": [-1]}, "times must not be negative"),
         ({"noise": sum([Fluctuator(1, 1)] * 40)}, "too many fluctuators"),
         ({"noise": Band(1, 1, 1, 2).finite(3)}, "band.sample"),

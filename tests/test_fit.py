@@ -108,6 +108,12 @@ def test_a_wrong_model_and_a_stalled_fit_say_so(monkeypatch):
     assert not stalled.converged and "did not converge" in stalled.notes[0]
 
 
+def test_masked_points_are_missing():
+    signal = np.ma.masked_greater(np.where(T[50] == T, 9, noisy(TRUTHS["gaussian"][0])), 2)
+    result = fit(T, signal, "gaussian")
+    assert result.points == T.size - 1 and result.rms < 0.006
+
+
 def test_order_is_irrelevant_and_dropped_rows_are_counted():
     signal, order = noisy(TRUTHS["gaussian"][0]), np.random.default_rng(1).permutation(T.size)
     messy = fit([*T[order], -1, 2, np.nan], [*signal[order], 0.5, np.nan, 0.1], "gaussian")

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from erpsym.fitting import reading
+from erpsym.fitting.cells import time_unit
 from erpsym.fitting.reading import read_curve
 
 T, Y = np.array([0, 0.5, 1.25, 2, 1500]), np.array([1, 0.75, 0.5, -0.125, 0.0625])
@@ -37,6 +38,9 @@ SAME_CURVE = {
     "commented header": "# time_us signal\n" + BODY,
     "instrument header": "Scope 3\nAOI: [0, 0, 1280, 1024]\n1024,768\nGain,2\n\n" + CLEAN,
     "row of units": "time,signal\nus,V\n" + BODY,
+    "Origin": "Delay\tP\n\\g(m)s\tV\n\tsample A\n" + BODY.replace(",", "\t"),
+    "LabVIEW": "t_us\tVoltage\tComment\n"
+    + BODY.replace(",", "\t").replace("\n", "\tfirst run\n", 1),
     "footer": CLEAN + "end of data\n",
     "repeated header": CLEAN.replace("\n2,", "\ntime (µs),signal\n2,"),
     "time last": "P(t),delay / us\n"
@@ -59,6 +63,38 @@ def test_no_header(read):
     assert curve.columns == {"time": "column 1", "signal": "column 2"} and curve.time_unit is None
 
 
+def test_the_column_numbers_that_pandas_writes_are_not_a_point(read):
+    curve = read("0,1\n" + "".join(f"{t},{y}\n" for t, y in zip(T, Y, strict=True)))
+    np.testing.assert_array_equal([curve.t, curve.signal], [T, Y])
+    assert "column numbers" in curve.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [
+        ("t [$\\mu$s]", "µs"),
+        ("TimeNs", "ns"),
+        ("T2 delay (ms)", "ms"),
+        ("t1_us", "µs"),
+        ("time in s", "s"),
+    ]
+    + [
+        (x, None)
+        for x in (
+            "t (?s)",
+            "t (10^-6 s)",
+            "t (100 ns)",
+            "t (us^2)",
+            "rate (1/s)",
+            "t / 1e-6 s",
+            "times",
+        )
+    ],
+)
+def test_a_unit_is_named_only_if_it_stands_alone(name, unit):
+    assert time_unit(name) == unit
+
+
 def test_numpy_files(tmp_path):
     np.save(tmp_path / "rows.npy", np.c_[T, Y])
     np.save(tmp_path / "columns.npy", [T, Y])
@@ -73,7 +109,9 @@ def test_numpy_files(tmp_path):
         read_curve(tmp_path / "objects.npy")
 
 
-@pytest.mark.parametrize("row", ["3,", "3", ",0.1", "3,NaN", "#N/A,0.1", "n/a,n/a", "3,#DIV/0!"])
+@pytest.mark.parametrize(
+    "row", ["3,", "3", ",0.1", "3,NaN", "#N/A,0.1", "n/a,n/a", "3,#DIV/0!", "3,9.9E37"]
+)
 def test_a_row_with_a_gap_is_kept_for_the_fit_to_count(row, read):
     curve = read(CLEAN.replace("\n2,", f"\n{row}\n2,"))
     assert curve.t.size == 6 and np.isnan(curve.t + curve.signal).sum() == 1
@@ -94,6 +132,10 @@ def test_columns_by_name_or_number_and_unused_ones_are_named(read):
     ("content", "options", "message"),
     [
         ("t;y\n1,000;9,500\n2,000;7,250\n3,000;5,125\n", {}, "--decimal"),
+        ("t;y\n900;901\n1.500;827\n3.000;700\n", {}, "--decimal"),
+        ("0,0,1,0\n0,5,0,75\n1,0,0,5\n2,0,0,25\n", {}, "every cell is a whole number"),
+        ("X_Value\ta\tb\n\t0.5\t0.9\n\t0.4\t0.7\n", {}, "does not hold the times"),
+        ("t,y\n1us,90%\n2us,80%\n", {}, "line 2 is '1us,90%'"),
         ("t;y\n0,5;0.9\n1,5;0.7\n", {}, "mixes decimal marks"),
         ("time,signal\n0,0,1,0\n0,5,0,75\n1,0,0,5\n", {}, "commas mark decimals"),
         ("1,0.0,0.9\n2,0.5,0.7\n3,1.0,0.4\n", {}, "--time"),

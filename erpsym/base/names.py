@@ -35,5 +35,5 @@ def require_extra(module: str, extra: str) -> ModuleType:
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError(
             f"this needs {module.partition('.')[0]}: in the erpsym checkout, "
-            f'run pip install ".[{extra}]"'
+            f'run pip install -e ".[{extra}]"'
         ) from error

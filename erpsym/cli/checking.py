@@ -1,6 +1,6 @@
 """`erpsym verify` and `erpsym check`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import click
@@ -10,7 +10,7 @@ from erpsym.cli.common import echo_json, examples, json_option, say, sequence_op
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from erpsym.verification.claims import Finding
+    from erpsym.verification.claims import Claim, Finding
 
 _COLOURS = {
     "refuted": "red",
@@ -27,20 +27,19 @@ def judged(ids: tuple[str, ...] = ()) -> list["Finding"]:
     from rich.console import Console
     from rich.progress import track
 
-    from erpsym.verification.audit import select
-    from erpsym.verification.claims import judge
+    from erpsym.verification.audit import judge_all, select
 
     claims, console = select(ids), Console(stderr=True)
     if console.is_terminal:
-        return [
-            judge(claim) for claim in track(claims, "Checking", console=console, transient=True)
-        ]
-    findings = []
-    for index, claim in enumerate(claims):
-        if index % 50 == 0 and len(claims) > 1:
-            say(f"Checking claim {index + 1} of {len(claims)}")
-        findings.append(judge(claim))
-    return findings
+        return judge_all(track(claims, "Checking", console=console, transient=True))
+
+    def announced() -> Iterator["Claim"]:
+        for index, claim in enumerate(claims):
+            if index % 50 == 0 and len(claims) > 1:
+                say(f"Checking claim {index + 1} of {len(claims)}")
+            yield claim
+
+    return judge_all(announced())
 
 
 def _console() -> "Console":

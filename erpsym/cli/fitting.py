@@ -26,11 +26,15 @@ def _fixed_values(pairs: tuple[str, ...]) -> dict[str, float]:
     return fixed
 
 
+def _columns(curve: "Curve") -> str:
+    return ", ".join(f"{role} = {name}" for role, name in curve.columns.items())
+
+
 def _show(result: "FitResult", curve: "Curve") -> None:
     from erpsym.fitting.models import KINDS
 
     unit = curve.time_unit or "time unit"
-    click.echo(f"Columns: {', '.join(f'{role} = {name}' for role, name in curve.columns.items())}")
+    click.echo(f"Columns: {_columns(curve)}")
     click.echo(f"{result.points} points; times in {curve.time_unit or 'the unit of the file'}")
     if result.ranking:
         click.echo(f"\n{'model':<16}{'ΔAIC':>10}{'rms':>12}")
@@ -132,12 +136,17 @@ def fit(
         decimal={"point": ".", "comma": ","}.get(decimal or ""),
         **columns,
     )
+    try:
+        data = estimate.usable(curve.t, curve.signal, curve.error)
+    except ValueError as problem:
+        raise ValueError(
+            f"{problem} (columns used: {_columns(curve)}; see --time and --signal)"
+        ) from None
     result = estimate.fit(
         curve.t, curve.signal, model, sequence, curve.error, fringes=fringes, fix=fixed
     )
     result = replace(result, notes=(*curve.notes, *result.notes))
     if plot is not None:
-        data = estimate.usable(curve.t, curve.signal, curve.error)
         say(
             f"Wrote {save_plot(plot, data, result, curve.columns['time'], curve.columns['signal'])}"
         )

@@ -52,6 +52,7 @@ def evolve(
     if wanted.size * rho.size > MAX_OUTPUT:
         raise ValueError(f"times is too long: the result would exceed {MAX_OUTPUT:,} entries")
     system = _system(H0, V, len(rho), noise, collapse)
+    rotation = system.split_off_rotation()
     stops, order = np.unique(np.append(0.0, wanted), return_inverse=True)
     states = [rho]
     if stops.size > 1:
@@ -64,6 +65,10 @@ def evolve(
             (system.H0, system.V), stops[1:], resolution or duration / pieces.SCAN_POINTS
         )
         states += _through(system, system.initial(rho), spans, stops[1:])
+    if rotation is not None:
+        energies, basis = np.linalg.eigh(rotation)
+        turns = basis * np.exp(-1j * stops[:, None, None] * energies) @ basis.conj().T
+        states = list(turns @ states @ turns.conj().swapaxes(1, 2))
     return np.array(states)[order[1:]]
 
 

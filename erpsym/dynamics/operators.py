@@ -18,7 +18,10 @@ def _dense(name: str, value: Any) -> np.ndarray:
     try:
         return np.asarray(value, dtype=complex)
     except (TypeError, ValueError):
-        raise ValueError(f"{name} must be a matrix of numbers or a QuTiP object") from None
+        raise ValueError(
+            f"{name} must be a matrix of numbers or a Qobj; H0 and V may also be a function of t "
+            "or a QobjEvo"
+        ) from None
 
 
 def matrix(name: str, value: Any, dimension: int | None = None) -> np.ndarray:
@@ -50,6 +53,8 @@ def density_matrix(value: Any) -> np.ndarray:
         array = np.outer(array, array.conj())  # a state vector
     rho = matrix("rho0", array)
     require_hermitian("rho0", rho)
+    if abs(np.trace(rho) - 1) > 1e-6:
+        raise ValueError(f"rho0 has trace {np.trace(rho).real:.7g}: normalise it to 1")
     return rho
 
 
@@ -61,7 +66,13 @@ class Hermitian:
         # A constant QuTiP object is callable too.
         varies = callable(value) and not hasattr(value, "full")
         self.function: Callable[[float], Any] | None = value if varies else None
-        self._start = matrix(name, value(0.0) if varies else value, dimension)
+        try:
+            start = value(0.0) if varies else value
+        except TypeError as error:
+            raise ValueError(
+                f"{name} must be a function of t alone, but {name}(0.0) failed: {error}"
+            ) from error
+        self._start = matrix(name, start, dimension)
         require_hermitian(name, self._start)
 
     def __call__(self, t: float) -> np.ndarray:

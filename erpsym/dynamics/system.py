@@ -52,6 +52,23 @@ class AveragedSystem:
             )
         self.damping = np.concatenate([damping, 2 * self.band_rates])
 
+    def split_off_rotation(self) -> np.ndarray | None:
+        """Remove and return H0 if it commutes with all else, so that no step must resolve it."""
+        if self.H0.function is not None or self.V.function is not None:
+            return None
+        H0, V = self.H0(0), self.V(0)
+        # A collapse operator may gain a phase, which its dissipator does not see.
+        phased = (
+            (commutator(H0, c) - c * np.vdot(c, commutator(H0, c)) / np.vdot(c, c), c)
+            for c in self.collapse
+            if c.any()
+        )
+        for change, operator in ((commutator(H0, V), V), *phased):
+            if np.abs(change).max() > 1e-15 * np.abs(H0).max() * np.abs(operator).max():
+                return None
+        self.H0 = Hermitian("H0", 0 * H0, self.dimension)
+        return H0
+
     def initial(self, rho: np.ndarray) -> np.ndarray:
         state = np.zeros((self.damping.size, *rho.shape), complex)
         state[0] = rho

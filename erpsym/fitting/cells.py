@@ -123,7 +123,9 @@ def is_number(cell: str) -> bool:
 
 
 def to_float(cell: str, point: str) -> float:
-    return float(cell.translate(_TO_FLOAT[point]))
+    value = float(cell.translate(_TO_FLOAT[point]))
+    # Instruments write these two for an overflow and for no reading.
+    return float("nan") if abs(value) in (9.9e37, 9.91e37) else value
 
 
 def _words(name: str) -> list[str]:
@@ -131,9 +133,19 @@ def _words(name: str) -> list[str]:
 
 
 def time_unit(name: str) -> str | None:
-    """The unit that ends a name such as "t (µs)", "time_ns" or "delay / ms"."""
-    last = _words(name)[-1:]
-    return next((unit for unit, spellings in _UNITS.items() if set(last) & set(spellings)), None)
+    """The unit that ends a name such as "t (µs)", "time_ns" or "delay / ms".
+
+    It must stand alone: "t (100 ns)" and "rate (1/s)" have none that erpsym can name.
+    """
+    text = re.sub(r"\\g\(m\)|\$?\\mu\$? ?", "µ", name).strip()  # as Origin and LaTeX write it
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).lower()
+    found = re.fullmatch(r"[^(\[]*[(\[] ?(\w+) ?[)\]]|(?:[^\d(\[]*[ _/]|\w+_)?([^\W_]+)", text)
+    last = found and (found[1] or found[2])
+    return next((unit for unit, spellings in _UNITS.items() if last in spellings), None)
+
+
+def names_abscissa(name: str) -> bool:
+    return _words(name) in (["x"], ["x", "value"], ["x", "axis"])
 
 
 def names_time(name: str) -> bool:

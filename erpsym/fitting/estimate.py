@@ -28,9 +28,14 @@ class Data:
     notes: tuple[str, ...]
 
 
+def _unmasked(name: str, value: ArrayLike) -> np.ndarray:
+    array = kernels._real(name, value)
+    return np.where(value.mask, np.nan, array) if isinstance(value, np.ma.MaskedArray) else array
+
+
 def usable(t: ArrayLike, signal: ArrayLike, error: ArrayLike | None) -> Data:
-    times, values = kernels._real("t", t), kernels._real("signal", signal)
-    errors = np.ones(values.shape) if error is None else kernels._real("error", error)
+    times, values = _unmasked("t", t), _unmasked("signal", signal)
+    errors = np.ones(values.shape) if error is None else _unmasked("error", error)
     if times.ndim != 1 or values.shape != times.shape or errors.shape not in ((), times.shape):
         raise ValueError("t, signal and error must be one-dimensional and of one length")
     if times.size > MAX_POINTS:

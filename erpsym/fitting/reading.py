@@ -63,6 +63,8 @@ def read_curve(
         names, numeric, notes, load = table.names, table.numeric, table.notes, table.columns
         width = len(next(iter(table.rows.values())))
     names = (names or [""] * width)[:width]
+    if width > 10 and len(load(numeric[:1])[0]) < 4:
+        raise ValueError("the data seem to run along rows: save one row for each time")
     asked = {"time": time, "signal": signal, "error": error}
     chosen = {role: _find(role, text, names) for role, text in asked.items() if text is not None}
     if len(set(chosen.values())) < len(chosen):
@@ -82,13 +84,16 @@ def read_curve(
             )
     roles = [role for role in asked if role in chosen]
     values = dict(zip(roles, load([chosen[role] for role in roles]), strict=True))
+    unit = cells.time_unit(names[chosen["time"]])
+    if unit is None and values["time"][0] in (0, 1) and np.all(np.diff(values["time"]) == 1):
+        notes.append("The times rise in steps of 1. If they count samples, so do the results.")
     used = {role: labels[chosen[role]] for role in roles}
     return Curve(
         values["time"],
         values["signal"],
         values.get("error"),
         used,
-        cells.time_unit(names[chosen["time"]]),
+        unit,
         tuple(notes),
     )
 
@@ -123,7 +128,7 @@ def _find(role: str, text: str, names: list[str]) -> int:
 def _guess_time(free: list[int], names: list[str], labels: list[str], load: Columns) -> int:
     if not free:
         raise ValueError("no column is left for the time")
-    for clue in (cells.names_time, cells.time_unit):
+    for clue in (cells.names_time, cells.time_unit, cells.names_abscissa):
         if len(likely := [index for index in free if clue(names[index])]) == 1:
             return likely[0]
         if likely:
@@ -131,6 +136,20 @@ def _guess_time(free: list[int], names: list[str], labels: list[str], load: Colu
             raise ValueError(
                 f"several columns could be the time ({listed}): choose one with --time"
             )
+    if empty := [
+        x
+        for i, x in enumerate(names)
+        if i not in free and (cells.names_time(x) or cells.names_abscissa(x))
+    ]:
+        raise ValueError(
+            f"the column {empty[0]!r} does not hold the times as numbers: choose one with --time"
+        )
+    free = [index for index in free if not cells.names_counter(names[index])] or free
+    if len(free) > 3 and not any(names) and all(np.all(x % 1 == 0) for x in load(free[:4])):
+        raise ValueError(
+            "every cell is a whole number, as when commas both mark decimals and separate columns: "
+            "save the file with semicolons, or choose columns with --time and --signal"
+        )
     first, *rest = load(free[:2])
     counts = len(free) > 2 and first[0] in (0, 1) and np.all(np.diff(first) == 1)
     if rest and np.all(np.diff(rest[0]) >= 0) and (counts or _steadier(rest[0], first)):

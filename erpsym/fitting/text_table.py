@@ -30,6 +30,7 @@ class TextTable:
     rows: dict[int, list[str]]
     numeric: list[int]
     names: list[str] | None
+    delimiter: str
     point: str | None
     notes: list[str] = field(default_factory=list)
 
@@ -44,12 +45,17 @@ class TextTable:
     def _decimal_mark(self, indices: list[int]) -> str:
         proof: dict[str, str] = {}
         doubtful = None
-        for line, row in self.rows.items():
-            for cell in (row[index] for index in indices):
+        for index in indices:
+            column = {line: row[index] for line, row in self.rows.items()}
+            # Beside whole numbers or semicolons, the point in 1.500 may well mark thousands.
+            suspect = self.delimiter == ";" or (
+                self.delimiter != "," and any(map(str.isdigit, column.values()))
+            )
+            for line, cell in column.items():
                 marks = [point for point in ".," if cells.fits(cell, point)]
                 if len(marks) == 1:
                     proof.setdefault(marks[0], f"{cell!r} on line {line}")
-                elif marks and "," in cell:
+                elif marks and ("," in cell or (suspect and "." in cell)):
                     doubtful = doubtful or f"{cell!r} on line {line}"
         if len(proof) == 2:
             raise ValueError(
@@ -58,7 +64,7 @@ class TextTable:
             )
         if doubtful and not proof:
             raise ValueError(
-                f"the comma in {doubtful} may mark decimals or thousands: pass --decimal comma "
+                f"the mark in {doubtful} may set off decimals or thousands: pass --decimal comma "
                 "or --decimal point"
             )
         return next(iter(proof), ".")
@@ -123,23 +129,21 @@ def parse(data: bytes, delimiter: str | None = None, point: str | None = None) -
     split = {number: row for number, line in content.items() if any(row := _split(line, delimiter))}
     full = [row for row in split.values() if sum(map(cells.is_number, row)) >= 2]
     if not full:
-        raise ValueError(
-            "found no table with two columns of numbers; --delimiter names the separator"
-        )
+        raise _no_table(content)
     width = Counter(map(len, full)).most_common(1)[0][0]
     counts = Counter(
         i for row in full for i, cell in enumerate(row[:width]) if cells.is_number(cell)
     )
     numeric = sorted(index for index, count in counts.items() if 2 * count > len(full))
     if len(numeric) < 2:
-        raise ValueError(
-            "found no table with two columns of numbers; --delimiter names the separator"
-        )
+        raise _no_table(content)
     numbers, notes = _data_lines(split, numeric, width)
+    if _is_numbered_header([split[number] for number in numbers]):
+        notes.append(f"Line {numbers.pop(0)} was read as column numbers, as pandas writes them.")
     rows = {}
     for number in numbers:
         row = split[number]
-        if any(row[width:]):
+        if any(map(cells.is_number, row[width:])):
             raise ValueError(
                 f"line {number} has {len(row)} cells where the table has {width}; if commas mark "
                 "decimals, separate the columns by semicolons or tabs"
@@ -151,7 +155,26 @@ def parse(data: bytes, delimiter: str | None = None, point: str | None = None) -
             else row + [""] * (width - len(row))
         )
     above = [line for number, line in lines.items() if number < numbers[0]]
-    return TextTable(rows, numeric, _names(above, delimiter, numeric, width), point, notes)
+    return TextTable(
+        rows, numeric, _names(above, delimiter, numeric, width), delimiter, point, notes
+    )
+
+
+def _no_table(content: dict[int, str]) -> ValueError:
+    middle = list(content.items())[len(content) // 2 :][:1]
+    example = "".join(f" (line {number} is {line[:50]!r})" for number, line in middle)
+    return ValueError(
+        f"found no table with two columns of plain real numbers{example}: "
+        "keep units and % out of the cells, or name the separator with --delimiter"
+    )
+
+
+def _is_numbered_header(rows: list[list[str]]) -> bool:
+    """0,1 may be a first point, but not in a file that writes whole numbers as 2.0."""
+    names = rows[0][1:] if rows[0][:1] == [""] else rows[0]
+    if len(rows) < 2 or len(names) < 2 or names != [str(index) for index in range(len(names))]:
+        return False
+    return names != rows[0] or any(cell.endswith(".0") for row in rows for cell in row)
 
 
 def _data_lines(
@@ -223,12 +246,22 @@ def _names(above: list[str], delimiter: str, numeric: list[int], width: int) -> 
                 re.split(gap, text.strip())
                 for gap in (r"\s*[,;\t]\s*", r"\s{2,}", r"\s+(?![(\[/])(?<!/ )")
             ]
-        fitting = (row for row in options if max(numeric) < len(row) and not any(row[width:]))
+        # Between real separators there may be a spare name, such as LabVIEW's Comment.
+        spare = delimiter != " " and not cells.is_comment(line)
+        fitting = (x for x in options if max(numeric) < len(x) and (spare or not any(x[width:])))
         return next((row + [""] * (width - len(row)) for row in fitting), None)
 
     above = [line for line in above if re.search(r"\w", line)]
     plain = [line for line in above if not cells.is_comment(line)]
-    found = [names for line in (plain or above)[-2:] if (names := read(line))]
+    found = [names for line in (plain or above)[-3:] if (names := read(line))]
+    # After the names and units Origin puts a row of comments, with none for the time.
+    if (
+        len(found) > 1
+        and not found[-1][numeric[0]]
+        and any(map(cells.names_time, found[0] + found[-2]))
+    ):
+        found.pop()
+    found = found[-2:]
     if (
         plain
         and not found
@@ -241,7 +274,7 @@ def _names(above: list[str], delimiter: str, numeric: list[int], width: int) -> 
             "if commas mark decimals, separate the columns by semicolons or tabs"
         )
     if len(found) == 2 and any(
-        cells.time_unit(x) and not cells.names_time(x) and len(x) < 7 for x in found[1]
+        cells.time_unit(x) and not cells.names_time(x) and len(x) < 9 for x in found[1]
     ):
         return [
             f"{name} ({unit.strip('()[]')})" if unit else name

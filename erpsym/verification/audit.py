@@ -1,8 +1,11 @@
 """`erpsym.verify`: the verdict on each claim of the paper, computed when it is asked for."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from typing import overload
+
+from threadpoolctl import threadpool_limits
 
 from erpsym.base.names import unknown_name
 from erpsym.verification.claims import Claim, Finding, judge
@@ -46,11 +49,19 @@ def select(ids: tuple[str | int, ...]) -> list[Claim]:
     by_lower = {id.lower(): claim for id, claim in known.items()}
     chosen = []
     for id in ids:
+        if not isinstance(id, str | int):
+            raise ValueError('give each id as its own argument, as in verify("35", "52")')
         key = str(id).strip("() ").lower()
         if key not in by_lower:
             raise unknown_name("claim", id, known)
         chosen.append(by_lower[key])
     return chosen or list(known.values())
+
+
+def judge_all(claims: Iterable[Claim]) -> list[Finding]:
+    # The matrices are small, and on a busy machine BLAS threads make them many times slower.
+    with threadpool_limits(1):
+        return [judge(claim) for claim in claims]
 
 
 @overload
@@ -62,5 +73,5 @@ def verify(*ids: str | int) -> Finding | list[Finding]:
 
     One id gives its finding. Several give a list, and none gives the list for the whole paper.
     """
-    findings = [judge(claim) for claim in select(ids)]
+    findings = judge_all(select(ids))
     return findings[0] if len(ids) == 1 else findings
