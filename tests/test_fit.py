@@ -71,6 +71,12 @@ def test_ranking_and_what_the_data_leave_open():
     assert "do not determine" in repr(fit(T, noisy(0 * T), "gaussian"))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_curve_is_not_disputed_by_its_own_thinned_search(seed):
+    t = np.linspace(0, 4, 30_000)
+    assert_recovered(fit(t, noisy(np.exp(-t), 0.03, seed), "stretched"), {"T": 1, "p": 1})
+
+
 def test_the_papers_recipe():
     slow, fast = Band(1, 5.051, 5e-7, 0.5), Band(2, 2.72, 0.5, 4.25)
     curve = (slow + fast).effective().coherence(T, "echo")

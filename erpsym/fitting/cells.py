@@ -124,8 +124,8 @@ def is_number(cell: str) -> bool:
 
 def to_float(cell: str, point: str) -> float:
     value = float(cell.translate(_TO_FLOAT[point]))
-    # Instruments write these two for an overflow and for no reading.
-    return float("nan") if abs(value) in (9.9e37, 9.91e37) else value
+    # Instruments write the first two for an overflow and for no reading.
+    return float("nan") if abs(value) in (9.9e37, 9.91e37, float("inf")) else value
 
 
 def _words(name: str) -> list[str]:

@@ -39,7 +39,7 @@ def solve(problem: Problem, errors_known: bool) -> Solution:
     fixed = {name: Estimate(value, fixed=True) for name, value in problem.fixed.items()}
     if not names:
         return Solution(fixed, float(np.sum(residuals({}) ** 2)), True)
-    (lowest, start), *others = candidates(problem)
+    (_, start), *others = candidates(problem)
     parameters = lmfit.Parameters()
     for name in names:
         low, high = problem.bounds(name)
@@ -65,7 +65,7 @@ def solve(problem: Problem, errors_known: bool) -> Solution:
     scatter = 1.0 if errors_known else np.sqrt(chi_square / (problem.t.size - len(names)))
     estimates = _estimates(problem, best, jacobian, scatter)
     # The curvature here says nothing of another minimum that fits within two standard deviations.
-    rivals = [values for cost, values in others if cost < lowest + 4 * scatter**2]
+    rivals = [values for cost, values in others if cost < chi_square + 4 * scatter**2]
     for name in _disputed(problem, estimates, rivals):
         estimates[name] = replace(estimates[name], determined=False)
     return Solution(estimates | fixed, chi_square, bool(result.success))

@@ -20,6 +20,12 @@ def too_long(sequence: PulseSequence, limit: str) -> ValueError:
     )
 
 
+def refuse_hopeless(sequence: PulseSequence) -> None:
+    """UDD has about N²/4 distinct gaps, and for large N even listing its times takes seconds."""
+    if sequence.family == "udd" and sequence.count**2 > 8 * MAX_GAPS:
+        raise too_long(sequence, f"{MAX_GAPS} distinct gaps between pulses")
+
+
 def is_zero_constant(constant: sp.Expr) -> bool:
     """SymPy misses the linear relations among the cosines in UDD, so test to 80 digits."""
     if constant.is_Rational:

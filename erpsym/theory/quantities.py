@@ -139,6 +139,7 @@ def normalization(exponent: sp.Expr) -> sp.Expr:
 @lru_cache(maxsize=256)
 def closed_form(name: str, exponent: sp.Expr = n, sequence: PulseSequence = FID) -> ClosedForm:
     quantity, exponent = QUANTITIES[name], sp.S(exponent)
+    pulses.refuse_hopeless(sequence)
     label, kernel = _label(quantity, exponent, sequence), None
     if name == "telegraph_coherence":
         expr, steps = telegraph.coherence(sequence)
