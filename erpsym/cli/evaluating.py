@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import click
 
@@ -39,11 +38,13 @@ def _grid(name: str, text: str) -> list[str]:
 
     if ":" not in text:
         return [value.strip() for value in text.split(",")]
-    *spacing, start, stop, count = text.split(":") if text.count(":") > 1 else ["?"] * 4
-    if spacing not in ([], ["lin"], ["log"]):
+    parts = text.split(":")
+    spacing = parts[:-3]
+    if len(parts) < 3 or spacing not in ([], ["lin"], ["log"]):
         raise ValueError(
             f"{name} must be numbers with commas, START:STOP:COUNT or log:START:STOP:COUNT"
         )
+    start, stop, count = parts[-3:]
     ends = [_float(name, end) for end in (start, stop)]
     if not all(map(math.isfinite, ends)) or (spacing == ["log"] and min(ends) <= 0):
         raise ValueError(f"the ends of the grid for {name} must be finite, and positive for log:")
@@ -62,9 +63,8 @@ def _float(name: str, text: str) -> float:
 @click.command(
     "eval",
     help=f"Evaluate a quantity on a grid, as CSV.\n\n{QUANTITIES} It may also be coherence, that "
-    "of a band. "
-    "VALUES is a number, a list such as 0.1,0.5, or START:STOP:COUNT, or log:START:STOP:COUNT. "
-    "There is one row for each combination.",
+    "of a band. VALUES is a number, a list such as 0.1,0.5, or START:STOP:COUNT, or "
+    "log:START:STOP:COUNT. There is one row for each combination.",
     epilog=examples(
         "eval phase_variance --sequence echo --n 1 --gamma-min 5e-7 --gamma-max 0.5 --t "
         "log:1e-3:10:5",
@@ -112,9 +112,10 @@ def evaluate(
         for name in names
         if len(grids[name]) > 1 or name == getattr(declared.argument, "name", "")
     ]
-    values = (_rounded if digits is None else _precise)(
-        quantity, declared.name, sequence, grids, digits
-    )
+    if digits is None:
+        values = _rounded(quantity, declared.name, sequence, grids)
+    else:
+        values = _precise(quantity, sequence, grids, digits)
     rows = [
         [*place, value]
         for place, value in zip(itertools.product(*(grids[x] for x in shown)), values, strict=True)
@@ -137,7 +138,7 @@ def evaluate(
 
 
 def _rounded(
-    quantity: str, base: str, sequence: str | None, grids: dict[str, list[str]], _: Any
+    quantity: str, base: str, sequence: str | None, grids: dict[str, list[str]]
 ) -> list[str]:
     import numpy as np
 
@@ -154,7 +155,7 @@ def _rounded(
 
 
 def _precise(
-    quantity: str, base: str, sequence: str | None, grids: dict[str, list[str]], digits: Any
+    quantity: str, sequence: str | None, grids: dict[str, list[str]], digits: int
 ) -> list[str]:
     import itertools
 
@@ -164,7 +165,7 @@ def _precise(
 
     if quantity == "coherence":
         raise ValueError("--digits is not available for coherence: it is exp(−phase_variance/2)")
-    derived = erpsym.derive(base, sequence=sequence)
+    derived = erpsym.derive(quantity, sequence=sequence)
     return [
         mpmath.nstr(
             derived.evaluate(digits, **dict(zip(grids, row, strict=True))),

@@ -108,9 +108,8 @@ def c_sources(selection: Selection, header_name: str | None) -> tuple[str, str]:
     banner = _comment(
         catalog.banner(
             "C99 functions. Link with -lm, and do not compile with -ffast-math. They keep no "
-            "state, "
-            "so any thread may call them. Bad arguments give NaN. Each _array form writes `count` "
-            "results to `out`, which may be its input"
+            "state, so any thread may call them. Bad arguments give NaN. Each _array form writes "
+            "`count` results to `out`, which may be its input"
         )
     )
     guard = "ERP_" + re.sub(r"[^A-Z0-9]", "_", (header_name or "inline.h").upper())

@@ -38,6 +38,11 @@ def matrix(name: str, value: Any, dimension: int | None = None) -> np.ndarray:
     return array.astype(complex)
 
 
+def generic_matrix(dimension: int) -> np.ndarray:
+    """A fixed matrix with no symmetry, for probing an operator."""
+    return np.exp(1j * np.arange(1, dimension**2 + 1) ** 1.5).reshape(dimension, dimension)
+
+
 def require_hermitian(name: str, matrices: np.ndarray) -> None:
     if np.abs(matrices - matrices.conj().swapaxes(-1, -2)).max() > 1e-10 * np.abs(matrices).max():
         raise ValueError(f"{name} is not Hermitian")
@@ -86,9 +91,7 @@ class Hermitian:
 
     def fingerprints(self, times: np.ndarray) -> np.ndarray:
         """One number for each time, which changes whenever the operator does."""
-        if self.function is None:
-            return np.zeros(1)
-        weights = np.exp(1j * np.arange(1, self.dimension**2 + 1) ** 1.5)
+        weights = generic_matrix(self.dimension).ravel()
         parts = []
         for block in np.array_split(times, min(times.size, 1 + times.size * weights.size // 2**18)):
             values = np.empty((block.size, *self._start.shape), complex)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from erpsym.dynamics.operators import generic_matrix
 from erpsym.dynamics.system import AveragedSystem, commutator
 
 SMALL = 0.1
@@ -31,7 +32,7 @@ class GaussianWatch:
         share, self.time = (t - self.time) / self.duration, t
         self.twist += share * 2 * _size(commutator(V, K)) * self.memory_time
         if system.collapse and V.any():
-            generic = np.exp(1j * np.arange(size**2) ** 1.5).reshape(size, size)
+            generic = generic_matrix(size)
             clash = system.bath(commutator(V, generic)) - commutator(V, system.bath(generic))
             self.bath_twist += share * _size(clash) / (_size(V) * _size(generic)) * self.memory_time
 

@@ -11,7 +11,7 @@ from erpsym.base.sequences import PulseSequence, SequenceLike, parse_sequence
 from erpsym.fitting import polish, recipe
 from erpsym.fitting.models import KINDS, MODELS, Model
 from erpsym.fitting.results import Estimate, FitResult
-from erpsym.fitting.search import Problem
+from erpsym.fitting.search import Problem, mean_at_each_time
 from erpsym.numerics import kernels
 
 MAX_POINTS = 200_000
@@ -202,10 +202,7 @@ def _trend(data: Data, residuals: np.ndarray) -> list[str]:
     if np.abs(residuals).max() < 1e-6 * np.ptp(data.signal):
         return []
     # Repeats of one time are sorted by signal, so only their means can be compared.
-    _, group = np.unique(data.t, return_inverse=True)
-    means = np.bincount(group, residuals / (1 if data.error is None else data.error)) / np.bincount(
-        group
-    )
+    _, means = mean_at_each_time(data.t, residuals / (1 if data.error is None else data.error))
     alike = means[1:] @ means[:-1] / (means @ means)
     if alike < max(0.3, 4 / np.sqrt(means.size)):
         return []

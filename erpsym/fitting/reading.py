@@ -1,18 +1,13 @@
 """A measured curve from a file: which columns hold the time, the signal and its error."""
 
-import io
-import math
-import zipfile
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from tokenize import TokenError
 
 import numpy as np
 
 from erpsym.base.names import unknown_name
-from erpsym.fitting import cells, text_table
+from erpsym.fitting import array_table, cells, text_table
 
 MAX_BYTES = 20_000_000
 
@@ -46,12 +41,12 @@ def read_curve(
     except OSError as problem:
         raise OSError(f"cannot read {path}: {problem.strerror}") from problem
     if len(data) > MAX_BYTES:
-        raise _too_large()
+        raise array_table.too_large(MAX_BYTES)
     if not data.strip():
         raise ValueError(f"{path} is empty")
     load: Columns
-    if data.startswith((b"\x93NUMPY", b"PK")):
-        names, arrays = _arrays(data)
+    if data.startswith(array_table.SIGNATURES):
+        names, arrays = array_table.parse(data, MAX_BYTES)
         numeric, notes, load = (
             list(range(len(arrays))),
             [],
@@ -96,10 +91,6 @@ def read_curve(
         unit,
         tuple(notes),
     )
-
-
-def _too_large() -> ValueError:
-    return ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
 
 
 def _find(role: str, text: str, names: list[str]) -> int:
@@ -173,66 +164,3 @@ def _guess_signal(free: list[int], time: int, names: list[str]) -> int:
         free,
         key=lambda i: (cells.names_error(names[i]) or cells.names_counter(names[i]), i < time, i),
     )
-
-
-def _arrays(data: bytes) -> tuple[list[str] | None, list[np.ndarray]]:
-    """The columns of a .npy or .npz file."""
-    try:
-        members = {"": data}
-        if data.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(info.file_size for info in archive.infolist()) > MAX_BYTES:
-                    raise _too_large()
-                members = {
-                    name[:-4]: archive.read(name)
-                    for name in archive.namelist()
-                    if name.endswith(".npy")
-                }
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise ValueError("the .npz file is damaged") from None
-    if not members:
-        raise ValueError("this is not a text table: save it as CSV, .npy or .npz")
-    names, columns = [], []
-    for name, content in members.items():
-        array = _load(content, skip_objects=len(members) > 1)
-        if array.dtype.names:
-            found = {field: array[field] for field in array.dtype.names}
-        elif array.ndim == 2 and min(array.shape) > 1:
-            # The longer axis is time.
-            found = dict(enumerate(array.T if array.shape[0] >= array.shape[1] else array))  # type: ignore[arg-type]
-        else:
-            found = {name: np.squeeze(array)}
-        for key, column in found.items():
-            if column.ndim == 1 and column.dtype.kind == "c":
-                raise ValueError(
-                    "the file holds complex numbers: save the real signal that is to be fitted"
-                )
-            if column.ndim == 1 and column.dtype.kind in "iuf":
-                names.append(key if isinstance(key, str) else "")
-                columns.append(column.astype(float))
-    length = max(map(len, columns), default=0)
-    kept = [index for index, column in enumerate(columns) if len(column) == length]
-    if len(kept) < 2:
-        raise ValueError(
-            "the file needs two real columns of equal length, for the time and the signal"
-        )
-    return [names[index] for index in kept], [columns[index] for index in kept]
-
-
-def _load(content: bytes, skip_objects: bool) -> np.ndarray:
-    """The header is checked first, because NumPy allocates whatever it claims."""
-    try:
-        stream = io.BytesIO(content)
-        old = np.lib.format.read_magic(stream) == (1, 0)
-        shape, _, kind = (
-            np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-        )(stream)
-        if kind.hasobject and skip_objects:
-            return np.zeros(())
-        if math.prod(shape) * kind.itemsize > len(content):
-            raise ValueError
-        return np.load(io.BytesIO(content), allow_pickle=False)
-    except (ValueError, EOFError, SyntaxError, TokenError):
-        raise ValueError(
-            "the array is damaged, or holds Python objects, which are never unpickled"
-        ) from None

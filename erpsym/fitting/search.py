@@ -58,15 +58,16 @@ def decode(name: str, value: float) -> float:
     return float(np.exp(value) if KINDS[name].logarithmic else value)
 
 
+def mean_at_each_time(t: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    times, group = np.unique(t, return_inverse=True)
+    return times, np.bincount(group, values) / np.bincount(group)
+
+
 def _frequencies(t: np.ndarray, signal: np.ndarray) -> tuple[np.ndarray, float]:
     """The strongest frequencies in the signal, and the typical step in time."""
-    times, group = np.unique(t, return_inverse=True)
+    times, means = mean_at_each_time(t, signal)
     step = max(float(np.median(np.diff(times))), (times[-1] - times[0]) / 2**16)
-    even = np.interp(
-        np.arange(times[0], times[-1] + step / 2, step),
-        times,
-        np.bincount(group, signal) / np.bincount(group),
-    )
+    even = np.interp(np.arange(times[0], times[-1] + step / 2, step), times, means)
     power = np.abs(np.fft.rfft(even - even.mean(), 16 * even.size))
     peaks = 1 + np.flatnonzero((power[1:-1] >= power[:-2]) & (power[1:-1] >= power[2:]))
     strongest = peaks[np.argsort(-power[peaks], kind="stable")[:_PEAKS]]

@@ -13,6 +13,7 @@ from erpsym.base.names import unknown_name
 from erpsym.base.sequences import PulseSequence
 from erpsym.formulas.filters import filter_function
 from erpsym.numerics import distribution, kernels
+from erpsym.numerics.noise import amplitude
 from erpsym.symbols import omega
 from erpsym.theory import fluctuator
 from erpsym.theory.quantities import QUANTITIES
@@ -83,11 +84,8 @@ class NumericFunction:
             names, dict(zip(names, positional, strict=False)) | keywords
         )
         if "coupling" in values:
-            values["sigma"] = kernels._not_negative(
-                "sigma", values["sigma"]
-            ) * kernels._not_negative(
-                "coupling", abs(kernels._real("coupling", values["coupling"]))
-            )
+            sigma = kernels._not_negative("sigma", values["sigma"])
+            values["sigma"] = amplitude(sigma, values["coupling"])
         arguments = [values[x.name] for x in quantity.parameters if x.name != "coupling"]
         if self.quantity == "filter_function":
             return filter_function(arguments[0], arguments[1], self.sequence)

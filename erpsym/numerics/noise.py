@@ -109,11 +109,6 @@ class Source(Noise):
     def _oscillation(self) -> float:
         """A bound on the angular frequency of any beats in the coherence, at unit coupling."""
 
-    def _amplitude(self, coupling: ArrayLike) -> np.ndarray:
-        strength = kernels._not_negative("coupling", abs(kernels._real("coupling", coupling)))
-        kernels._shape(sigma=np.asarray(self.sigma), coupling=strength)
-        return self.sigma * strength
-
     def _values(self) -> list[Any]:
         return [getattr(self, field.name) for field in fields(self)]  # type: ignore[arg-type]
 
@@ -143,6 +138,13 @@ class Source(Noise):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(self._values())
+
+
+def amplitude(sigma: ArrayLike, coupling: ArrayLike) -> np.ndarray:
+    """v = |D|σ."""
+    strength = kernels._not_negative("coupling", abs(kernels._real("coupling", coupling)))
+    kernels._shape(sigma=np.asarray(sigma), coupling=strength)
+    return np.multiply(sigma, strength)
 
 
 def scalar_parts(noise: Noise, purpose: str) -> tuple[Source, ...]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from erpsym.base.exact import whole_number
 from erpsym.base.sequences import SequenceLike, parse_sequence
 from erpsym.numerics import distribution, ensemble, kernels
-from erpsym.numerics.noise import Noise, Source, Sum, scalar_parts
+from erpsym.numerics.noise import Noise, Source, Sum, amplitude, scalar_parts
 
 MAX_SAMPLE = 100_000
 MAX_COUNT = 10**15
@@ -38,7 +38,7 @@ class _PowerLaw(Source):
     def phase_variance(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
-        v, pulses = self._amplitude(coupling), parse_sequence(sequence).plain
+        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).plain
         return kernels.phase_variance(t, self.n, v, self.gamma_min, self.gamma_max, pulses)
 
     def effective_rate(self) -> np.ndarray:
@@ -96,7 +96,7 @@ class FiniteBand(_PowerLaw):
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
-        v, pulses = self._amplitude(coupling), parse_sequence(sequence).plain
+        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).plain
         return ensemble.coherence(t, self.n, v, self.gamma_min, self.gamma_max, self.count, pulses)
 
     def _oscillation(self) -> float:
@@ -140,7 +140,7 @@ class Fluctuator(Source):
         return self._as_band(
             kernels.phase_variance,
             t,
-            self._amplitude(coupling),
+            amplitude(self.sigma, coupling),
             lambda x: (area * x) ** 2 if area else 0.0,
             pulses,
         )
@@ -148,7 +148,7 @@ class Fluctuator(Source):
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
-        v, pulses = self._amplitude(coupling), parse_sequence(sequence).plain
+        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).plain
         return kernels.telegraph_coherence(t, v, self.gamma, pulses)
 
     def effective_rate(self) -> np.ndarray:

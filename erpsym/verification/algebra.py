@@ -1,13 +1,13 @@
 """Comparing two formulas: numerically to many digits, and by reducing their difference to zero."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 import mpmath
 import sympy as sp
 
 from erpsym.reference.precise import evaluate_expr
+from erpsym.symbols import gamma, v
 from erpsym.theory import notation
 from erpsym.verification.claims import number
 
@@ -34,11 +34,15 @@ def describe(point: Point, *exprs: sp.Expr) -> str:
     """The values of the symbols that the formulas use."""
     used = set().union(*(expr.free_symbols for expr in exprs))
     shown = (
-        f"{notation.plain(x)} = {number(Fraction(value) if isinstance(value, str) else value, 12)}"
-        for x, value in point.items()
-        if x in used
+        f"{notation.plain(x)} = {number(value, 12)}" for x, value in point.items() if x in used
     )
     return ", ".join(shown) or "the values given"
+
+
+def coupling_regimes(detuning: sp.Symbol) -> list[dict[sp.Symbol, sp.Expr]]:
+    """Substitutions for v that make the coupling weak, critical and strong."""
+    factor = sp.sqrt(1 + detuning**2)
+    return [{v: gamma / factor}, {v: gamma}, {v: gamma * factor}]
 
 
 def generic(expr: sp.Expr) -> sp.Expr:

@@ -107,7 +107,7 @@ def _cases(reference: sp.Expr) -> list[dict[sp.Symbol, sp.Expr]]:
     """Substitutions that reach each branch of the derived formula."""
     p = sp.Dummy("p", positive=True)
     if reference.has(v):
-        return [{v: gamma / sp.sqrt(1 + p**2)}, {v: gamma}, {v: gamma * sp.sqrt(1 + p**2)}]
+        return algebra.coupling_regimes(p)
     special = [{n: condition.rhs} for condition in reference.atoms(sp.Eq)]
     return [{n: p}, {n: -p}, *special] if reference.has(n) else [{}]
 
@@ -183,8 +183,7 @@ class _Against:
                 ratio = mine / true
                 evidence += (
                     f" They differ only by a constant factor: the formula is {_constant(ratio)} "
-                    "times "
-                    f"the derived one, so multiply it by {_constant(1 / ratio)}."
+                    f"times the derived one, so multiply it by {_constant(1 / ratio)}."
                 )
 
         def second_route() -> str | None:

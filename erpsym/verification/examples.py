@@ -32,8 +32,14 @@ class Example:
         )
 
 
-def _failure(example: Example, statement: Statement, method: str, remark: str = "") -> Outcome:
-    left, right = example.sides(statement)
+def _failure(
+    example: Example,
+    statement: Statement,
+    sides: Sequence[np.ndarray],
+    method: str,
+    remark: str = "",
+) -> Outcome:
+    left, right = sides
     gaps = np.abs(left - right)
     # The first of the worst entries, so that rounding cannot decide between equal ones.
     entry = np.unravel_index(np.argmax(gaps > 0.999 * gaps.max()), left.shape)
@@ -82,7 +88,7 @@ class OnExamples:
         for example in self.examples:
             left, right = example.sides(statement)
             if not self._satisfied(left, statement.sign, right):
-                return _failure(example, statement, method)
+                return _failure(example, statement, (left, right), method)
             worst = max(worst, _relative_gap(left, right))
         places = "; ".join(example.description for example in self.examples)
         if statement.sign != "=":
@@ -138,11 +144,12 @@ class OfOrder:
         for family in self.families:
             larger, smaller = family(self.small), family(self.small / 2)
             method = f"measured error order: {smaller.routes[0]}"
-            gaps = [np.abs(np.subtract(*x.sides(statement))).max() for x in (larger, smaller)]
+            sides = [example.sides(statement) for example in (larger, smaller)]
+            gaps = [np.abs(left - right).max() for left, right in sides]
             slope = float(np.log2(gaps[0] / gaps[1]))
             if not slope > order - 0.25:
                 remark = f" The gap is of order {slope:.2f} in {self.parameter}, not {order}."
-                return _failure(smaller, statement, method, remark)
+                return _failure(smaller, statement, sides[1], method, remark)
             measured.append((f"{slope:.2f}", smaller.description))
         slopes, places = zip(*measured, strict=True)
         evidence = f"The measured order of the error in {self.parameter} is {' and '.join(slopes)}."

@@ -9,6 +9,9 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 from scipy.special import comb
 
+from erpsym.numerics.noise import Noise, Sum
+from erpsym.numerics.sources import Fluctuator
+
 # (which fluctuator from 1, or 0 for the sum; time) for each noise factor in an average.
 Factors = tuple[tuple[int, float], ...]
 MatrixOfTime = Callable[[float], np.ndarray]
@@ -69,6 +72,10 @@ class Process:
             return "the Hermite hierarchy", f"the Markov chain of {_CROWD} fluctuators a part"
         return "the exact Markov chain", *["the closed system of moments"] * (self.crowd == 1)
 
+    def source(self) -> Noise:
+        """erpsym's own source with the same correlation function."""
+        return Sum(tuple(map(Fluctuator, self.amplitudes, self.rates)))
+
     def space(self, route: int) -> "Space":
         pairs = zip(self.amplitudes, self.rates, strict=True)
         if self.gaussian:
@@ -115,13 +122,9 @@ class Space:
     def moment(self, factors: Factors) -> float:
         return self.weights(factors, min((time for _, time in factors), default=0)) @ self.start
 
-    def signal(self, coupling: float, time: float, echo: bool = False) -> complex:
-        """⟨exp(i coupling ∫ξ)⟩, with the sign reversed half way for an echo."""
-        first, second = (
-            expm((self.jumps + 1j * sign * coupling * self.values[0]) * time / 2)
-            for sign in (1, 1 - 2 * echo)
-        )
-        return self.total @ second @ first @ self.start
+    def signal(self, coupling: float, time: float) -> complex:
+        """⟨exp(i coupling ∫ξ)⟩."""
+        return self.total @ expm((self.jumps + 1j * coupling * self.values[0]) * time) @ self.start
 
 
 def solve(change: Callable[[float, np.ndarray], np.ndarray], start: np.ndarray) -> MatrixOfTime:

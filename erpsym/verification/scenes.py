@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from erpsym.numerics.sources import Fluctuator
 from erpsym.symbols import t, v
 from erpsym.verification import band_names as band
 from erpsym.verification import noise_names as nm
@@ -45,14 +44,10 @@ def _history(time: float) -> float:
 
 
 def _noise(process: Process, space: Space) -> Scene:
-    parts = [Fluctuator(*pair) for pair in zip(process.amplitudes, process.rates, strict=True)]
-    noise, variances, rates = (
-        sum(parts[1:], parts[0]),
-        np.square(process.amplitudes),
-        np.array(process.rates),
-    )
+    noise = process.source()
+    variances, rates = np.square(process.amplitudes), np.array(process.rates)
     return {
-        op.N: len(parts),
+        op.N: len(rates),
         MOMENT: space.moment,
         nm.a: lambda index: process.amplitudes[int(index) - 1],
         nm.rate: lambda index: process.rates[int(index) - 1],
@@ -232,12 +227,12 @@ def _qubit(
         def rho(factors: Factors, s: float) -> np.ndarray:
             return driven.mean(factors, s).reshape(2, 2)
 
-        # The inverse of the evolution under H₀: what takes an operator to the interaction picture.
         unitary = evolution(lambda s: -1j * H_0(s), driven.route)
         return {
             **_moments(rho),
             nm.H_0: H_0,
             nm.V: V,
+            # The inverse evolution is what takes an operator to the interaction picture.
             nm.U: lambda s: np.linalg.inv(unitary(s)),
             nm.rho: rho,
             nm.bath: lambda matrix: (bath @ matrix.ravel()).reshape(2, 2),

@@ -115,7 +115,7 @@ QUASISTATIC = _slow_only("γ_m t ≪ γ_c t ≪ 1", lambda far: (1 / far**2, 1 /
 STRADDLING = When("γ_m t ≪ 1 ≪ γ_c t", _slow_only("γ_m t ≪ 1 ≪ γ_c t", lambda far: (1 / far, far)))
 EACH_REGIME = Identity(
     POINTS,
-    [{v: gamma / sp.sqrt(1 + detuning**2)}, {v: gamma}, {v: gamma * sp.sqrt(1 + detuning**2)}],
+    algebra.coupling_regimes(detuning),
     " for weak and for strong coupling; v = γ is their common limit",
     removable=True,
 )

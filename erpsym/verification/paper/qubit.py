@@ -8,8 +8,6 @@ import numpy as np
 import sympy as sp
 from sympy import Integral, log, pi
 
-from erpsym.numerics.noise import Sum
-from erpsym.numerics.sources import Fluctuator
 from erpsym.symbols import gamma, t
 from erpsym.theory.notation import Label
 from erpsym.verification.band_names import (
@@ -133,14 +131,13 @@ def _relaxing(size: float) -> Example:
         values = np.linalg.eigvals(generator)
         return [-values[np.argmin(abs(values - 1j * near))].real for near in (0, splitting)]
 
-    noise = Sum(tuple(map(Fluctuator, TWO.amplitudes, TWO.rates)))
     scene: dict[Any, Any] = dict(zip((Gamma_1, Gamma_2), rates(size, 2 * size), strict=True))
     scene |= {
         Gamma_phi: rates(size, 0)[1],
         D: size,
         D_perp: 2 * size,
         Omega: splitting,
-        S: noise.spectrum,
+        S: TWO.source().spectrum,
     }
     return Example(
         f"{TWO}, Ω = 2, D_z = {size:g}, D_⊥ = {2 * size:g}",
