@@ -159,6 +159,10 @@ def test_doubtful_files_name_the_cause(content, options, message, read):
         read(content, **options)
 
 
+def test_a_signal_named_like_a_time_leaves_the_other_column_for_the_time(read):
+    assert read("a,x\n" + BODY, signal="x").columns == {"time": "a", "signal": "x"}
+
+
 def test_the_decimal_flag_settles_it(read):
     text = "t;y\n1,000;9,500\n2,000;7,250\n"
     assert (read(text, decimal=",").t[0], read(text, decimal=".").t[0]) == (1, 1000)

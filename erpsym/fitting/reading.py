@@ -1,6 +1,6 @@
 """A measured curve from a file: which columns hold the time, the signal and its error."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -66,9 +66,7 @@ def read_curve(
         raise ValueError("--time, --signal and --error must name different columns")
     labels = [name or f"column {index + 1}" for index, name in enumerate(names)]
     if "time" not in chosen:
-        chosen["time"] = _guess_time(
-            [i for i in numeric if i not in chosen.values()], names, labels, load
-        )
+        chosen["time"] = _guess_time(numeric, chosen.values(), names, labels, load)
     others = [index for index in numeric if index not in chosen.values()]
     if "signal" not in chosen:
         chosen["signal"] = _guess_signal(others, chosen["time"], names)
@@ -116,7 +114,10 @@ def _find(role: str, text: str, names: list[str]) -> int:
     raise unknown_name(f"--{role} column", text, filter(None, names))
 
 
-def _guess_time(free: list[int], names: list[str], labels: list[str], load: Columns) -> int:
+def _guess_time(
+    numeric: list[int], taken: Collection[int], names: list[str], labels: list[str], load: Columns
+) -> int:
+    free = [index for index in numeric if index not in taken]
     if not free:
         raise ValueError("no column is left for the time")
     for clue in (cells.names_time, cells.time_unit, cells.names_abscissa):
@@ -130,7 +131,7 @@ def _guess_time(free: list[int], names: list[str], labels: list[str], load: Colu
     if empty := [
         x
         for i, x in enumerate(names)
-        if i not in free and (cells.names_time(x) or cells.names_abscissa(x))
+        if i not in numeric and (cells.names_time(x) or cells.names_abscissa(x))
     ]:
         raise ValueError(
             f"the column {empty[0]!r} does not hold the times as numbers: choose one with --time"
