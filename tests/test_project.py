@@ -15,7 +15,7 @@ import erpsym
 
 STAGES = (
     "base symbols theory reference asymptotics codegen numerics formulas dynamics "
-    "verification reports fitting cli __main__"
+    "verification reports tables fitting cli __main__"
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from erpsym.fitting import reading
-from erpsym.fitting.cells import time_unit
-from erpsym.fitting.reading import read_curve
+from erpsym.tables import reading
+from erpsym.tables.cells import time_unit
+from erpsym.tables.reading import read_curve
 
 T, Y = np.array([0, 0.5, 1.25, 2, 1500]), np.array([1, 0.75, 0.5, -0.125, 0.0625])
 ROWS = [f"{t:g},{y:g}" for t, y in zip(T, Y, strict=True)]

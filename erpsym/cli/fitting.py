@@ -10,8 +10,8 @@ from erpsym.base.exact import exact
 from erpsym.cli.common import echo_json, examples, json_option, say
 
 if TYPE_CHECKING:
-    from erpsym.fitting.reading import Curve
     from erpsym.fitting.results import FitResult
+    from erpsym.tables.reading import Curve
 
 _COLUMN = "by name, or by number from 1"
 

@@ -9,7 +9,7 @@ from itertools import groupby
 
 import numpy as np
 
-from erpsym.fitting import cells
+from erpsym.tables import cells
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 _MARKS = (

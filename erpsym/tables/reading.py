@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from erpsym.base.names import unknown_name
-from erpsym.fitting import array_table, cells, text_table
+from erpsym.tables import array_table, cells, text_table
 
 MAX_BYTES = 20_000_000
 

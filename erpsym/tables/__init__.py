@@ -1,0 +1,1 @@
+"""Laboratory files as named columns. Knows nothing of fitting."""
