@@ -11,6 +11,7 @@ from erpsym.base.version import __version__
 
 if TYPE_CHECKING:
     from erpsym import symbols
+    from erpsym.checking.own_formula import check
     from erpsym.codegen.exporting import export
     from erpsym.dynamics.evolution import evolve
     from erpsym.fitting.estimate import fit
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from erpsym.numerics.sources import Band, Fluctuator
     from erpsym.theory.master import averaged_equations, gaussian_equation
     from erpsym.verification.audit import verify
-    from erpsym.verification.own_formula import check
 
 __all__ = [
     "Band",
@@ -44,7 +44,7 @@ _HOMES = {
     "Fluctuator": "numerics.sources",
     "Noise": "numerics.noise",
     "averaged_equations": "theory.master",
-    "check": "verification.own_formula",
+    "check": "checking.own_formula",
     "derive": "formulas.derivation",
     "evolve": "dynamics.evolution",
     "export": "codegen.exporting",

@@ -2,8 +2,8 @@ import pytest
 import sympy as sp
 
 import erpsym
-from erpsym.verification.comparison import findings
-from erpsym.verification.parsing import parse_formula
+from erpsym.checking.comparison import findings
+from erpsym.checking.parsing import parse_formula
 
 S1 = "σ²*(arctan(ω/(2*γ_m)) − atan(omega/2/gamma_max))/(π*ω*ln(γ_c/γ_m))"
 MU = "sqrt(1 - v^2/γ^2)"

@@ -100,9 +100,9 @@ def test_the_gaussian_equation_errs_at_fourth_order():
 
 
 def test_the_derived_gaussian_equations_are_the_printed_ones():
-    from erpsym.verification import noise_names as names
-    from erpsym.verification import operators
-    from erpsym.verification.band_names import chi
+    from erpsym.verification.notation import noise_names as names
+    from erpsym.verification.notation import operators
+    from erpsym.verification.notation.band_names import chi
 
     def integrand(expr):
         (integral,) = expr.atoms(sp.Integral)

@@ -15,7 +15,7 @@ import erpsym
 
 STAGES = (
     "base symbols theory reference asymptotics codegen numerics formulas dynamics "
-    "verification reports tables fitting cli __main__"
+    "checking verification reports tables fitting cli __main__"
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -54,7 +54,7 @@ def test_imports_run_one_way():
             )
             # The figures need the captions' parameters, but no printed formula leaves the verifier.
             assert (
-                ".paper." not in other or ".verification." in module or other.endswith("settings")
+                ".claims." not in other or ".verification." in module or other.endswith("settings")
             )
 
 

@@ -9,14 +9,14 @@ import pytest
 import sympy as sp
 
 import erpsym
+from erpsym.checking.judging import Claim, Line, Outcome, When, eq, judge
 from erpsym.reports.generated import expected_files, orphans, stale
 from erpsym.reports.page import page
 from erpsym.symbols import n
-from erpsym.verification import band_names as band
-from erpsym.verification import noise_names as noise
 from erpsym.verification.audit import all_claims
-from erpsym.verification.claims import Claim, Line, Outcome, When, eq, judge
-from erpsym.verification.examples import OnExamples
+from erpsym.verification.checks.examples import OnExamples
+from erpsym.verification.notation import band_names as band
+from erpsym.verification.notation import noise_names as noise
 
 REFUTED = (
     "25 35 60 72 A6 A9 A10 A11 A13 A14 A16 A18 A19 A22 A23 A24 A27 A28 A29 A30 "

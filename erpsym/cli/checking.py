@@ -10,7 +10,7 @@ from erpsym.cli.common import echo_json, examples, json_option, say, sequence_op
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from erpsym.verification.claims import Claim, Finding
+    from erpsym.checking.judging import Claim, Finding
 
 _COLOURS = {
     "refuted": "red",

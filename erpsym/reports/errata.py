@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from erpsym.base.version import PAPER, __version__
+from erpsym.checking.judging import Finding, Typeset
 from erpsym.reports.summary import label, needs_attention, totals_line
-from erpsym.verification.claims import Finding, Typeset
 
 
 def _mathematics(heading: str, statements: Iterable[Typeset]) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from erpsym.base.names import require_extra
 from erpsym.numerics.noise import Noise
 from erpsym.numerics.sources import Band, Fluctuator
-from erpsym.verification.paper import settings
+from erpsym.verification.claims import settings
 
 _NO_DATA = "The measured points are not available, and are not shown."
 _ECHO, _TIME = r"echo signal $\langle e^{i\psi}\rangle$", "time t (µs)"

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
+from erpsym.checking.judging import Finding
 from erpsym.codegen.c_target import c_sources
 from erpsym.codegen.exporting import export, select
 from erpsym.codegen.latex_target import latex_source
 from erpsym.reports.errata import errata
-from erpsym.verification.claims import Finding
 
 
 def expected_files(folder: Path, findings: Sequence[Finding]) -> dict[Path, str]:

@@ -8,9 +8,9 @@ from importlib import resources
 from latex2mathml.converter import convert
 
 from erpsym.base.version import PAPER, __version__
+from erpsym.checking.judging import VERDICTS, Finding, Typeset
 from erpsym.reports import figures
 from erpsym.reports.summary import MEANINGS, errors_first, label, totals, totals_line
-from erpsym.verification.claims import VERDICTS, Finding, Typeset
 
 
 def _mathml(statements: Iterable[Typeset]) -> str:

@@ -1,1 +1,1 @@
-"""Verdicts on the paper's claims and on users' own formulas."""
+"""Verdicts on the paper's claims."""

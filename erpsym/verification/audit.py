@@ -8,13 +8,13 @@ from typing import overload
 from threadpoolctl import threadpool_limits
 
 from erpsym.base.names import unknown_name
-from erpsym.verification.claims import Claim, Finding, judge
-from erpsym.verification.paper import (
+from erpsym.checking.judging import Claim, Finding, judge
+from erpsym.verification.claims import (
     correlations,
     decay,
     experiment,
     master_equations,
-    processes,
+    noise_statistics,
     qubit,
     spectra,
     stochastic_equations,
@@ -31,7 +31,7 @@ def all_claims() -> dict[str, Claim]:
         qubit,
         decay,
         experiment,
-        processes,
+        noise_statistics,
         stochastic_equations,
     )
 

@@ -6,14 +6,10 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
+from erpsym.checking.judging import number
 from erpsym.symbols import t, v
-from erpsym.verification import band_names as band
-from erpsym.verification import noise_names as nm
-from erpsym.verification import operators as op
-from erpsym.verification.claims import number
-from erpsym.verification.examples import Example
-from erpsym.verification.interpreter import MOMENT, RULES, Scene
-from erpsym.verification.processes import (
+from erpsym.verification.checks.examples import Example
+from erpsym.verification.models.processes import (
     Driven,
     Factors,
     MatrixOfTime,
@@ -23,6 +19,10 @@ from erpsym.verification.processes import (
     evolution,
     solve,
 )
+from erpsym.verification.notation import band_names as band
+from erpsym.verification.notation import noise_names as nm
+from erpsym.verification.notation import operators as op
+from erpsym.verification.notation.interpreter import MOMENT, RULES, Scene
 
 ONE = Process((0.9,), (0.6,))
 TWO = Process((0.9, 0.6), (0.3, 1.4))

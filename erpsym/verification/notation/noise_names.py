@@ -3,7 +3,7 @@
 import sympy as sp
 
 from erpsym.theory.notation import Label
-from erpsym.verification.operators import named
+from erpsym.verification.notation.operators import named
 
 i, j = sp.symbols("i j", integer=True, positive=True)
 t_1, t_2, t_3, t_4 = sp.symbols("t_1:5", positive=True)

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import sympy as sp
 from sympy import Derivative, I, Integral, exp
 
+from erpsym.checking.judging import Claim, Statement, When, claim, eq
 from erpsym.symbols import t
 from erpsym.theory.master import LinearMap, moment_equations
-from erpsym.verification.band_names import D, chi, gamma_1, gamma_2, phi2
-from erpsym.verification.claims import Claim, Statement, When, claim, eq
-from erpsym.verification.examples import OfOrder, OnExamples
-from erpsym.verification.noise_names import (
+from erpsym.verification.checks.examples import OfOrder, OnExamples
+from erpsym.verification.models.scenes import GAUSSIAN, PATH, THREE, TWO, dephasing, quantum
+from erpsym.verification.notation.band_names import D, chi, gamma_1, gamma_2, phi2
+from erpsym.verification.notation.noise_names import (
     H_0,
     X_1,
     X_2,
@@ -30,8 +31,15 @@ from erpsym.verification.noise_names import (
     rho_01_tilde,
     t_p,
 )
-from erpsym.verification.operators import anti_ordered, big_o, comm, dagger, mean, ordered, xi
-from erpsym.verification.scenes import GAUSSIAN, PATH, THREE, TWO, dephasing, quantum
+from erpsym.verification.notation.operators import (
+    anti_ordered,
+    big_o,
+    comm,
+    dagger,
+    mean,
+    ordered,
+    xi,
+)
 
 MOMENTS = {(0,): X_1(t), (1,): X_2(t), (0, 1): X_12(t)}
 

@@ -12,10 +12,24 @@ from typing import Any
 import sympy as sp
 from sympy import Float, exp, log, sqrt
 
+from erpsym.checking.algebra import Point
+from erpsym.checking.judging import Line, Statement, Through, When, approx, claim, eq
 from erpsym.symbols import n, t, tau
-from erpsym.verification import scenes
-from erpsym.verification.algebra import Point
-from erpsym.verification.band_names import (
+from erpsym.verification.checks.closed_forms import Limit
+from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.claims.settings import (
+    BIAS_CURRENT,
+    ECHO_RATE_A,
+    ECHO_RATE_B,
+    ECHO_RATE_BIAS,
+    FIGURE_9,
+    FREE_RATE_A,
+    SAMPLE_A,
+    SAMPLE_B,
+    point,
+)
+from erpsym.verification.models import scenes
+from erpsym.verification.notation.band_names import (
     A_1,
     A,
     A_n,
@@ -49,22 +63,8 @@ from erpsym.verification.band_names import (
     v_1,
     v_2,
 )
-from erpsym.verification.claims import Line, Statement, Through, When, approx, claim, eq
-from erpsym.verification.examples import Example, OfOrder, OnExamples
-from erpsym.verification.formulas import Limit
-from erpsym.verification.noise_names import Phi_of
-from erpsym.verification.operators import largest, smallest
-from erpsym.verification.paper.settings import (
-    BIAS_CURRENT,
-    ECHO_RATE_A,
-    ECHO_RATE_B,
-    ECHO_RATE_BIAS,
-    FIGURE_9,
-    FREE_RATE_A,
-    SAMPLE_A,
-    SAMPLE_B,
-    point,
-)
+from erpsym.verification.notation.noise_names import Phi_of
+from erpsym.verification.notation.operators import largest, smallest
 
 Gamma_E, Gamma_F = (
     positive("Γ_E", r"\Gamma^g_{\varphi E}"),

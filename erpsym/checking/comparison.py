@@ -17,13 +17,9 @@ from sympy.printing.codeprinter import PrintMethodNotImplementedError
 
 from erpsym.base.exact import as_written
 from erpsym.base.names import unknown_name
-from erpsym.formulas.derivation import Derivation
-from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
-from erpsym.theory import notation
-from erpsym.theory.quantities import ClosedForm, normalization
-from erpsym.verification import algebra
-from erpsym.verification.algebra import Point
-from erpsym.verification.claims import (
+from erpsym.checking import algebra
+from erpsym.checking.algebra import Point
+from erpsym.checking.judging import (
     Claim,
     Counterexample,
     Finding,
@@ -34,7 +30,11 @@ from erpsym.verification.claims import (
     judge,
     number,
 )
-from erpsym.verification.parsing import parse_formula
+from erpsym.checking.parsing import parse_formula
+from erpsym.formulas.derivation import Derivation
+from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
+from erpsym.theory import notation
+from erpsym.theory.quantities import ClosedForm, normalization
 
 PROOF_SECONDS = 5
 _ALIASES = {"gamma_m": gamma_min, "gamma_c": gamma_max, "D": coupling}

@@ -4,11 +4,13 @@ import numpy as np
 import sympy as sp
 from sympy import Derivative, I, Integral, Sum, exp
 
+from erpsym.checking.judging import Claim, Line, Statement, Through, When, approx, claim, eq
 from erpsym.symbols import t, v
-from erpsym.verification.band_names import chi, free_signal, gamma_1, gamma_2, phi2
-from erpsym.verification.claims import Claim, Line, Statement, Through, When, approx, claim, eq
-from erpsym.verification.examples import Example, OfOrder, OnExamples
-from erpsym.verification.noise_names import (
+from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.claims.master_equations import matches
+from erpsym.verification.models.scenes import GAUSSIAN, ONE, PATH, THREE, TWO, dephasing, linear
+from erpsym.verification.notation.band_names import chi, free_signal, gamma_1, gamma_2, phi2
+from erpsym.verification.notation.noise_names import (
     X_1,
     X_2,
     X_12,
@@ -37,9 +39,7 @@ from erpsym.verification.noise_names import (
     x_start,
     x_tilde,
 )
-from erpsym.verification.operators import N, big_o, mean, named, ordered, xi, zeta
-from erpsym.verification.paper.master_equations import matches
-from erpsym.verification.scenes import GAUSSIAN, ONE, PATH, THREE, TWO, dephasing, linear
+from erpsym.verification.notation.operators import N, big_o, mean, named, ordered, xi, zeta
 
 past, each = (t_p, 0, t), (i, 1, N)
 state, turned = mean(x(t)), mean(x_tilde(t))

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from erpsym.verification import operators as op
-from erpsym.verification.claims import Counterexample, Outcome, Statement, number
-from erpsym.verification.interpreter import Scene, evaluate
+from erpsym.checking.judging import Counterexample, Outcome, Statement, number
+from erpsym.verification.notation import operators as op
+from erpsym.verification.notation.interpreter import Scene, evaluate
 
 
 @dataclass(frozen=True)

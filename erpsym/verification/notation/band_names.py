@@ -10,6 +10,7 @@ import sympy as sp
 
 from erpsym import symbols
 from erpsym.base.sequences import ECHO, FID, PulseSequence
+from erpsym.checking.algebra import Point, describe
 from erpsym.formulas.functions import NumericFunction
 from erpsym.numerics.sources import Band
 from erpsym.reference.precise import evaluate_form
@@ -17,10 +18,9 @@ from erpsym.symbols import gamma, n, v
 from erpsym.theory.edges import with_edges
 from erpsym.theory.notation import Label
 from erpsym.theory.quantities import closed_form
-from erpsym.verification.algebra import Point, describe
-from erpsym.verification.examples import Example
-from erpsym.verification.interpreter import VECTORISED, Scene, evaluate
-from erpsym.verification.operators import named
+from erpsym.verification.checks.examples import Example
+from erpsym.verification.notation.interpreter import VECTORISED, Scene, evaluate
+from erpsym.verification.notation.operators import named
 
 
 def positive(text: str, tex: str = "") -> Label:

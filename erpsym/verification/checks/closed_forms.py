@@ -9,12 +9,12 @@ import mpmath
 import sympy as sp
 
 from erpsym.asymptotics.checks import SEPARATIONS, tends_to_zero
+from erpsym.checking import algebra
+from erpsym.checking.algebra import Point
+from erpsym.checking.judging import Counterexample, Outcome, Statement, eq, number
 from erpsym.theory.notation import Label
-from erpsym.verification import algebra
-from erpsym.verification.algebra import Point
-from erpsym.verification.band_names import band_example, spell_out
-from erpsym.verification.claims import Counterexample, Outcome, Statement, eq, number
-from erpsym.verification.interpreter import evaluate
+from erpsym.verification.notation.band_names import band_example, spell_out
+from erpsym.verification.notation.interpreter import evaluate
 
 BOUNDED = Label("O(1)", r"\mathcal{O}(1)", real=True)
 

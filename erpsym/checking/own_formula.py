@@ -8,8 +8,8 @@ import sys
 
 import sympy as sp
 
+from erpsym.checking.judging import Finding
 from erpsym.formulas.derivation import Derivation, derive
-from erpsym.verification.claims import Finding
 
 
 def check(
@@ -36,7 +36,7 @@ def check(
             "expr is too deeply nested, or holds a function that SymPy lacks"
         ) from None
     # A separate process, because nothing can interrupt long integer arithmetic within this one.
-    command = [sys.executable, "-P", "-m", "erpsym.verification.comparison"]
+    command = [sys.executable, "-P", "-m", "erpsym.checking.comparison"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     try:
         done = subprocess.run(

@@ -10,12 +10,25 @@ from scipy.integrate import quad
 from sympy import Derivative, Integral, cosh, exp, expint, log, oo, sin, sinc, sinh
 
 from erpsym.base.sequences import ECHO
+from erpsym.checking import algebra
+from erpsym.checking.algebra import Point
+from erpsym.checking.judging import Line, Statement, When, approx, claim, eq
 from erpsym.symbols import gamma, n, omega, t, tau, v
 from erpsym.theory import telegraph
 from erpsym.theory.definitions import switching_times
-from erpsym.verification import algebra, scenes
-from erpsym.verification.algebra import Point
-from erpsym.verification.band_names import (
+from erpsym.verification.checks.closed_forms import BOUNDED, Identity, Limit
+from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.claims.settings import (
+    FOR_ANY_N,
+    IDENTITY,
+    ON_BANDS,
+    POINTS,
+    detuning,
+    point,
+)
+from erpsym.verification.models import scenes
+from erpsym.verification.models.processes import Process
+from erpsym.verification.notation.band_names import (
     A,
     A_n,
     D,
@@ -48,20 +61,8 @@ from erpsym.verification.band_names import (
     sigma_2,
     sigma_n,
 )
-from erpsym.verification.claims import Line, Statement, When, approx, claim, eq
-from erpsym.verification.examples import Example, OfOrder, OnExamples
-from erpsym.verification.formulas import BOUNDED, Identity, Limit
-from erpsym.verification.noise_names import Phi_of, a, generating, i, rate, t_p, t_pp
-from erpsym.verification.operators import named, xi
-from erpsym.verification.paper.settings import (
-    FOR_ANY_N,
-    IDENTITY,
-    ON_BANDS,
-    POINTS,
-    detuning,
-    point,
-)
-from erpsym.verification.processes import Process
+from erpsym.verification.notation.noise_names import Phi_of, a, generating, i, rate, t_p, t_pp
+from erpsym.verification.notation.operators import named, xi
 
 
 def _square(correlation: Callable[..., sp.Expr]) -> sp.Expr:

@@ -8,9 +8,14 @@ import numpy as np
 import sympy as sp
 from sympy import Integral, log, pi
 
+from erpsym.checking.judging import Line, approx, claim, eq
 from erpsym.symbols import gamma, t
 from erpsym.theory.notation import Label
-from erpsym.verification.band_names import (
+from erpsym.verification.checks.closed_forms import Limit
+from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.claims.settings import IDENTITY, POINTS, point
+from erpsym.verification.models.scenes import TWO, X, Y, Z
+from erpsym.verification.notation.band_names import (
     P_2,
     S_2,
     D,
@@ -28,12 +33,7 @@ from erpsym.verification.band_names import (
     sigma_2,
     tau_2,
 )
-from erpsym.verification.claims import Line, approx, claim, eq
-from erpsym.verification.examples import Example, OfOrder, OnExamples
-from erpsym.verification.formulas import Limit
-from erpsym.verification.noise_names import H, sigma_perp, sigma_x, sigma_z
-from erpsym.verification.paper.settings import IDENTITY, POINTS, point
-from erpsym.verification.scenes import TWO, X, Y, Z
+from erpsym.verification.notation.noise_names import H, sigma_perp, sigma_x, sigma_z
 
 Gamma_2, E_01, epsilon, Delta = (
     positive("Γ_2", r"\Gamma_2"),

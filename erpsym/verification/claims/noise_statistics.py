@@ -6,11 +6,13 @@ from typing import Any
 import sympy as sp
 from sympy import Derivative, I, Integral, KroneckerDelta, Product, Sum, exp
 
+from erpsym.checking.judging import Claim, Statement, Through, When, claim, eq
 from erpsym.symbols import gamma, sigma, t
-from erpsym.verification.band_names import chi
-from erpsym.verification.claims import Claim, Statement, Through, When, claim, eq
-from erpsym.verification.examples import Example, OfOrder, OnExamples
-from erpsym.verification.noise_names import (
+from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.models.processes import Process
+from erpsym.verification.models.scenes import GAUSSIAN, ONE, THREE, TWINS, TWO, bare, linear, scalar
+from erpsym.verification.notation.band_names import chi
+from erpsym.verification.notation.noise_names import (
     Phi,
     Phi_of,
     R,
@@ -35,9 +37,7 @@ from erpsym.verification.noise_names import (
     t_p,
     weight,
 )
-from erpsym.verification.operators import N, mean, named, xi, zeta
-from erpsym.verification.processes import Process
-from erpsym.verification.scenes import GAUSSIAN, ONE, THREE, TWINS, TWO, bare, linear, scalar
+from erpsym.verification.notation.operators import N, mean, named, xi, zeta
 
 each = (i, 1, N)
 

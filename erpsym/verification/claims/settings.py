@@ -6,7 +6,9 @@ from typing import Any
 import sympy as sp
 
 from erpsym.symbols import gamma, n, omega, sigma, t, tau, v
-from erpsym.verification.band_names import (
+from erpsym.verification.checks.closed_forms import Identity
+from erpsym.verification.checks.examples import OnExamples
+from erpsym.verification.notation.band_names import (
     D,
     D_perp,
     Omega,
@@ -24,8 +26,6 @@ from erpsym.verification.band_names import (
     v_1,
     v_2,
 )
-from erpsym.verification.examples import OnExamples
-from erpsym.verification.formulas import Identity
 
 # Stand-ins that make a symbolic case generic.
 any_n, detuning = sp.Symbol("n", positive=True), sp.Symbol("d", positive=True)

@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-from erpsym.verification import operators as op
+from erpsym.verification.notation import operators as op
 
 Scene = dict[Any, Any]
 

@@ -7,8 +7,21 @@ from typing import Any
 import sympy as sp
 from sympy import Float, Integral, Piecewise, Sum, atan, cos, exp, log, oo, pi
 
+from erpsym.checking.judging import Claim, Line, When, approx, claim, eq
 from erpsym.symbols import gamma, n, omega, sigma, tau
-from erpsym.verification.band_names import (
+from erpsym.verification.checks.closed_forms import Identity, Limit
+from erpsym.verification.checks.examples import OnExamples
+from erpsym.verification.claims.settings import (
+    FIGURE_1,
+    FOR_ANY_N,
+    IDENTITY,
+    ON_BANDS,
+    POINTS,
+    band_n,
+    point,
+    width,
+)
+from erpsym.verification.notation.band_names import (
     A_1,
     A_2,
     S_1,
@@ -38,20 +51,7 @@ from erpsym.verification.band_names import (
     tau_2,
     tau_n,
 )
-from erpsym.verification.claims import Claim, Line, When, approx, claim, eq
-from erpsym.verification.examples import OnExamples
-from erpsym.verification.formulas import Identity, Limit
-from erpsym.verification.operators import smallest
-from erpsym.verification.paper.settings import (
-    FIGURE_1,
-    FOR_ANY_N,
-    IDENTITY,
-    ON_BANDS,
-    POINTS,
-    band_n,
-    point,
-    width,
-)
+from erpsym.verification.notation.operators import smallest
 
 k, u = sp.Symbol("k", integer=True), sp.Symbol("u", real=True)
 variances = sigma_2**2 / sigma_1**2

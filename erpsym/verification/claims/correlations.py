@@ -6,9 +6,19 @@ import numpy as np
 import sympy as sp
 from sympy import Heaviside, Integral, Piecewise, exp, expint, log, oo
 
+from erpsym.checking.judging import Line, Through, claim, eq
 from erpsym.numerics.distribution import quantile
 from erpsym.symbols import gamma, n, sigma, tau
-from erpsym.verification.band_names import (
+from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.claims.settings import (
+    FOR_ANY_N,
+    IDENTITY,
+    ON_BANDS,
+    POINTS,
+    band_n,
+    width,
+)
+from erpsym.verification.notation.band_names import (
     A_1,
     A_2,
     P_1,
@@ -28,17 +38,7 @@ from erpsym.verification.band_names import (
     sigma_2,
     sigma_n,
 )
-from erpsym.verification.claims import Line, Through, claim, eq
-from erpsym.verification.examples import Example, OfOrder, OnExamples
-from erpsym.verification.operators import named
-from erpsym.verification.paper.settings import (
-    FOR_ANY_N,
-    IDENTITY,
-    ON_BANDS,
-    POINTS,
-    band_n,
-    width,
-)
+from erpsym.verification.notation.operators import named
 
 dw = named("dw(#0, #1)/dσdγ", r"\frac{dw(#0,#1)}{d\sigma\,d\gamma}")
 chi_many = named("χ_N", r"\chi_N")

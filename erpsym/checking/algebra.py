@@ -6,10 +6,10 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from erpsym.checking.judging import number
 from erpsym.reference.precise import evaluate_expr
 from erpsym.symbols import gamma, v
 from erpsym.theory import notation
-from erpsym.verification.claims import number
 
 DIGITS = 30
 _WORTH_SIMPLIFYING = 150

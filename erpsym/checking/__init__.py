@@ -1,0 +1,1 @@
+"""Reading a formula, comparing two, and reaching a verdict."""

@@ -1,0 +1,1 @@
+"""The kinds of check that a claim can be put to."""

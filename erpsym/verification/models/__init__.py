@@ -1,0 +1,1 @@
+"""Exactly solvable noise processes and systems, on which claims are tested."""

@@ -1,0 +1,1 @@
+"""The paper's notation, and the value of an expression written in it."""

@@ -1,1 +1,0 @@
-"""The paper's claims, transcribed as printed. Only the verifier imports them."""
