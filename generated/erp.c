@@ -18,15 +18,303 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* One unit fluctuator's result T^time_power k(y), where y = gamma T and T is the time or 1/omega.
+   k tends to y^slow_power at 0 and to y^fast_power at infinity, unless it is an exponential. */
+typedef struct {
+    double (*plain)(double y);
+    double (*pulsed)(double y, erp_sequence sequence);
+    erp_sequence sequence;
+    enum { OF_T, OF_TAU, OF_OMEGA, OF_NOTHING } argument;
+    int time_power, slow_power, fast_power, exponential;
+} response;
 
-static double polynomial(const double *coefficients, int count, double x)
+typedef struct {
+    double carried, leaked, stored;
+} sums;
+
+typedef struct {
+    double stay, swing, back;
+} propagator;
+
+static double polynomial(const double *terms, int count, double x)
 {
-    double total = coefficients[count - 1];
+    double total = terms[count - 1];
     for (int k = count - 2; k >= 0; k--)
-        total = total * x + coefficients[k];
+        total = total * x + terms[k];
     return total;
 }
 
+static const double MAX_EXPONENT = 200;
+static const double MAX_BAND_RATIO = 1e+100;
+static const double MAX_PULSES = 4096;
+static const double PI = 3.141592653589793;
+
+static const double GAUSS_NODES[] = {
+    0.005299532504175033, 0.02771248846338371, 0.06718439880608412, 0.12229779582249849,
+    0.19106187779867811, 0.2709916111713863, 0.35919822461037054, 0.4524937450811813,
+    0.5475062549188188, 0.6408017753896295, 0.7290083888286137, 0.8089381222013219,
+    0.8777022041775016, 0.9328156011939158, 0.9722875115366163, 0.994700467495825,
+};
+
+static const double GAUSS_WEIGHTS[] = {
+    0.013576229705877048, 0.031126761969323947, 0.04757925584124639, 0.06231448562776694,
+    0.07479799440828837, 0.08457825969750127, 0.09130170752246179, 0.09472530522753425,
+    0.09472530522753425, 0.09130170752246179, 0.08457825969750127, 0.07479799440828837,
+    0.06231448562776694, 0.04757925584124639, 0.031126761969323947, 0.013576229705877048,
+};
+
+static const double TABLE_POINTS[] = {
+    0.9903926402016152, 0.9157348061512727, 0.7777851165098011, 0.5975451610080641,
+    0.40245483899193585, 0.22221488349019888, 0.08426519384872738, 0.009607359798384776,
+};
+
+static const double TABLE_TO_CHEBYSHEV[][8] = {
+    {
+        0.125, 0.2451963201008076, 0.23096988312782168, 0.2078674030756363, 0.1767766952966369,
+        0.13889255825490054, 0.09567085809127245, 0.04877258050403207,
+    },
+    {
+        0.125, 0.2078674030756363, 0.09567085809127245, -0.04877258050403207,
+        -0.1767766952966369, -0.2451963201008076, -0.23096988312782168, -0.13889255825490054,
+    },
+    {
+        0.125, 0.13889255825490054, -0.09567085809127245, -0.2451963201008076,
+        -0.1767766952966369, 0.04877258050403207, 0.23096988312782168, 0.2078674030756363,
+    },
+    {
+        0.125, 0.04877258050403207, -0.23096988312782168, -0.13889255825490054,
+        0.1767766952966369, 0.2078674030756363, -0.09567085809127245, -0.2451963201008076,
+    },
+    {
+        0.125, -0.04877258050403207, -0.23096988312782168, 0.13889255825490054,
+        0.1767766952966369, -0.2078674030756363, -0.09567085809127245, 0.2451963201008076,
+    },
+    {
+        0.125, -0.13889255825490054, -0.09567085809127245, 0.2451963201008076,
+        -0.1767766952966369, -0.04877258050403207, 0.23096988312782168, -0.2078674030756363,
+    },
+    {
+        0.125, -0.2078674030756363, 0.09567085809127245, 0.04877258050403207,
+        -0.1767766952966369, 0.2451963201008076, -0.23096988312782168, 0.13889255825490054,
+    },
+    {
+        0.125, -0.2451963201008076, 0.23096988312782168, -0.2078674030756363,
+        0.1767766952966369, -0.13889255825490054, 0.09567085809127245, -0.04877258050403207,
+    },
+};
+
+static const double TABLE_TO_POWERS[][8] = {
+    {
+        1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    },
+    {
+        -1.0, 2.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    },
+    {
+        1.0, -8.0, 8.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    },
+    {
+        -1.0, 18.0, -48.0, 32.0, 0.0, 0.0, 0.0, 0.0,
+    },
+    {
+        1.0, -32.0, 160.0, -256.0, 128.0, 0.0, 0.0, 0.0,
+    },
+    {
+        -1.0, 50.0, -400.0, 1120.0, -1280.0, 512.0, 0.0, 0.0,
+    },
+    {
+        1.0, -72.0, 840.0, -3584.0, 6912.0, -6144.0, 2048.0, 0.0,
+    },
+    {
+        -1.0, 98.0, -1568.0, 9408.0, -26880.0, 39424.0, -28672.0, 8192.0,
+    },
+};
+
+/* Correlation function. */
+static double correlation_at(double y)
+{
+    return exp(-2*y);
+}
+
+static const response CORRELATION = {.plain = correlation_at, .argument = OF_TAU, .time_power = 0, .slow_power = 0, .fast_power = 0, .exponential = 1};
+
+/* Spectral density. */
+static double spectrum_at(double y)
+{
+    return 1.0/(2*3.141592653589793*y + (1.0/2.0)*3.141592653589793/y);
+}
+
+static const response SPECTRUM = {.plain = spectrum_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0};
+
+/* Variance of the phase (fid). */
+static double fid_variance_at(double y)
+{
+    static const double series[] = {
+        1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
+        0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
+        -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
+        4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
+        -1.2529113058213587e-08,
+    };
+    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    if (y < 0.25)
+        return polynomial(series, 14, y);
+    double m = expm1(-2*y);
+    return ((1.0/2.0)*m/y + 1)/y;
+}
+
+static const response FID_VARIANCE = {.plain = fid_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 0, .fast_power = -1, .exponential = 0};
+
+/* Variance of the phase (echo). */
+static double echo_variance_at(double y)
+{
+    static const double series[] = {
+        0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
+        0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
+        2.5603254769921436e-05, -4.2713844797178134e-06, 6.574572546794769e-07,
+        -9.394540644540644e-08, 1.2527583625467223e-08, -1.5660435427300506e-09,
+        1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
+        -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
+        1.622427388301662e-16, -1.3520231459322325e-17,
+    };
+    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    if (y < 1.0)
+        return polynomial(series, 23, y);
+    double m = expm1(-y);
+    return (m*(1 - 1.0/2.0*m)/y + 1)/y;
+}
+
+static const response ECHO_VARIANCE = {.plain = echo_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0};
+
+/* Effective switching rate. */
+static double effective_rate_at(double y)
+{
+    return y;
+}
+
+static const response EFFECTIVE_RATE = {.plain = effective_rate_at, .argument = OF_NOTHING, .time_power = -1, .slow_power = 1, .fast_power = 1, .exponential = 0};
+
+/* Correlation time. */
+static double correlation_time_at(double y)
+{
+    return (1.0/2.0)/y;
+}
+
+static const response CORRELATION_TIME = {.plain = correlation_time_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0};
+
+/* Coefficient of a in what one interval leaves carried. */
+static double carried_a_at(double y)
+{
+    static const double series[] = {
+        1.0, -1.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
+        -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
+        0.0007054673721340388, -0.00014109347442680775, 2.565335898669232e-05,
+        -4.275559831115387e-06, 6.577784355562133e-07, -9.39683479366019e-08,
+        1.2529113058213587e-08,
+    };
+    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    if (y < 0.25)
+        return polynomial(series, 15, y);
+    double m = expm1(-2*y);
+    return -1.0/2.0*m/y;
+}
+
+/* Coefficient of g in what one interval leaves carried. */
+static double carried_g_at(double y)
+{
+    return exp(-2*y);
+}
+
+/* Coefficient of a in what one interval leaves leaked. */
+static double leaked_a_at(double y)
+{
+    static const double series[] = {
+        0.0, 1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
+        0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
+        -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
+        4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
+        -1.2529113058213587e-08,
+    };
+    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    if (y < 0.25)
+        return polynomial(series, 15, y);
+    double m = expm1(-2*y);
+    return (1.0/2.0)*m/y + 1;
+}
+
+/* Coefficient of g in what one interval leaves leaked. */
+static double leaked_g_at(double y)
+{
+    double m = expm1(-2*y);
+    return -m;
+}
+
+/* Coefficient of a*a in what one interval leaves stored. */
+static double stored_aa_at(double y)
+{
+    static const double series[] = {
+        0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
+        0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
+        0.02621773288439955, -0.008747795414462082, 0.0026929449151671375,
+        -0.0007696007696007696, 0.00020525193011965498, -5.13161148081783e-05,
+        1.2074748458190724e-05, -2.68331837996741e-06, 5.649134426051301e-07,
+        -1.1298311951906724e-07, 2.152063524154054e-08, -3.912846502773962e-09,
+        6.804953684463214e-10, -1.1341592178152293e-10,
+    };
+    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    if (y < 0.5)
+        return polynomial(series, 23, y);
+    double m = expm1(-2*y);
+    return (m*(1.0/2.0 - 1.0/4.0*m)/y + 1)/y;
+}
+
+/* Coefficient of g*a in what one interval leaves stored. */
+static double stored_ga_at(double y)
+{
+    static const double series[] = {
+        0.0, 4.0, -8.0, 9.333333333333334, -8.0, 5.511111111111111, -3.2, 1.6126984126984127,
+        -0.7195767195767195, 0.2883950617283951, -0.10497354497354497, 0.03500828389717279,
+        -0.010774410774410775, 0.0030787789517948247, -0.0008210578369308528,
+        0.00020527072378924232, -4.829973083941338e-05, 1.0733355409497472e-05,
+        -2.2596623903813447e-06,
+    };
+    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    if (y < 0.25)
+        return polynomial(series, 19, y);
+    double m = expm1(-2*y);
+    return pow(m, 2)/y;
+}
+
+/* Coefficient of g*g in what one interval leaves stored. */
+static double stored_gg_at(double y)
+{
+    double m = expm1(-4*y);
+    return -m;
+}
+
+typedef struct {
+    double carried_a, carried_g, leaked_a, leaked_g, stored_aa, stored_ga, stored_gg;
+} coefficients;
+
+static coefficients coefficients_at(double y)
+{
+    return (coefficients){carried_a_at(y), carried_g_at(y), leaked_a_at(y), leaked_g_at(y), stored_aa_at(y), stored_ga_at(y), stored_gg_at(y)};
+}
+
+static sums interval_sums(double g, double a, coefficients c)
+{
+    return (sums){a*c.carried_a + c.carried_g*g, a*c.leaked_a + c.leaked_g*g, pow(a, 2)*c.stored_aa + a*c.stored_ga*g + c.stored_gg*pow(g, 2)};
+}
+
+static propagator weak_step(double decay, double m, double v, double root, double slow)
+{
+    return (propagator){decay*(-1.0/2.0*m*slow/root + 1), -1.0/2.0*decay*m*v/root, decay*(m + (1.0/2.0)*m*slow/root + 1)};
+}
+
+static propagator strong_step(double decay, double even, double odd, double gamma, double root)
+{
+    return (propagator){decay*(even + gamma*odd/root), decay*odd/root, decay*(even - gamma*odd/root)};
+}
 
 static void fill(double *out, size_t count, double value)
 {
@@ -34,16 +322,9 @@ static void fill(double *out, size_t count, double value)
         out[i] = value;
 }
 
-
-static const erp_sequence FREE_INDUCTION = {ERP_CPMG, 0, NULL};
-
-
-static const erp_sequence SPIN_ECHO = {ERP_CPMG, 1, NULL};
-
-
 static int is_sequence(erp_sequence s)
 {
-    if (s.count > 4096)
+    if ((double)s.count > MAX_PULSES)
         return 0;
     if (s.family != ERP_TIMES || s.count == 0)
         return s.family == ERP_CPMG || s.family == ERP_UDD || s.family == ERP_TIMES;
@@ -52,7 +333,6 @@ static int is_sequence(erp_sequence s)
             return 0;
     return s.times != NULL;
 }
-
 
 /* Free interval j of a sequence, as a fraction of t. */
 static double interval(erp_sequence s, size_t j)
@@ -64,10 +344,9 @@ static double interval(erp_sequence s, size_t j)
     if (s.family == ERP_CPMG || s.count == 1)
         return (j == 0 || j == s.count ? 0.5 : 1.0) / (double)s.count;
     /* A difference of the pulse times sin^2(j angle), as a product that does not cancel. */
-    double angle = 3.141592653589793 / (double)(2 * s.count + 2);
+    double angle = PI / (double)(2 * s.count + 2);
     return sin((double)(2 * (2 * j < s.count ? j : s.count - j) + 1) * angle) * sin(angle);
 }
-
 
 /* The alternating sum of the intervals. It is compensated, as it may nearly vanish. */
 static double net_area(erp_sequence s)
@@ -83,85 +362,105 @@ static double net_area(erp_sequence s)
     return total + dropped;
 }
 
-
 enum { GAUSS = 16 };
+
+/* Rates in units of `low`, and their weights. `smooth` says that a table can follow the mean. */
 typedef struct {
     size_t size;
-    double *rates, *weights, low;
-    erp_sequence sequence;
+    const double *rates, *weights;
+    double low;
+    int smooth;
 } quadrature;
-typedef double (*mean_function)(const quadrature *, double);
 
-
-/* Rates and weights that average over the density A / rate^n. Returns 0 for a bad band.
-   The Gauss-Legendre panels are a factor 8 wide. The kernels are analytic within pi/2 of the real
+/* The rule for the density A / rate^n. Returns memory to free, or NULL for a bad band.
+   The Gauss-Legendre panels are a factor 8 wide. Responses are analytic within pi/2 of the real
    axis of log(rate), which puts the error of the rule below 1e-16. */
-static int make_quadrature(quadrature *q, double n, double low, double high, int steep)
+static double *power_law_rule(quadrature *q, double n, double low, double high, int steep)
 {
-    static const double nodes[] = {
-        0.005299532504175033, 0.02771248846338371, 0.06718439880608412, 0.12229779582249849,
-        0.19106187779867811, 0.2709916111713863, 0.35919822461037054, 0.4524937450811813,
-        0.5475062549188188, 0.6408017753896295, 0.7290083888286137, 0.8089381222013219,
-        0.8777022041775016, 0.9328156011939158, 0.9722875115366163, 0.994700467495825,
-    };
-    static const double weights[] = {
-        0.013576229705877048, 0.031126761969323947, 0.04757925584124639, 0.06231448562776694,
-        0.07479799440828837, 0.08457825969750127, 0.09130170752246179, 0.09472530522753425,
-        0.09472530522753425, 0.09130170752246179, 0.08457825969750127, 0.07479799440828837,
-        0.06231448562776694, 0.04757925584124639, 0.031126761969323947, 0.013576229705877048,
-    };
-    /* Extra edges, in panels, for an integrand that falls steeply from gamma_min. */
+    /* Extra edges, in panels, for an integrand that falls steeply from the lowest rate. */
     static const double graded[] = {1.0 / 128, 1.0 / 32, 1.0 / 8, 1.0 / 2};
-    if (!(fabs(n) <= 200 && low > 0 && low <= high && isfinite(high) && high / 1e+100 <= low))
-        return 0;
-    double growth = pow(8, 1 / ceil(fmax(-n / 4, 1))), left = low, total = 0;
-    size_t extra = steep || n > 8 ? 4 : 0;
-    size_t panels = extra + (size_t)fmax(ceil(log(high / low) / log(growth)), 1);
-    q->rates = malloc(2 * panels * GAUSS * sizeof(double));
-    if (!q->rates)
-        return 0;
-    q->weights = q->rates + panels * GAUSS;
-    q->size = 0;
-    q->low = low;
-    for (size_t p = 0; p == 0 || left < high; p++) {
+    double ratio = high / low, growth = pow(8, 1 / ceil(fmax(-n / 4, 1))), left = 1, total = 0;
+    if (!(fabs(n) <= MAX_EXPONENT && low > 0 && low <= high && ratio <= MAX_BAND_RATIO * (1 + 1e-15)))
+        return NULL;
+    size_t extra = steep || n > 8 ? 4 : 0, size = 0;
+    size_t panels = extra + (size_t)fmax(ceil(log(ratio) / log(growth)), 1);
+    double *rates = malloc(2 * panels * GAUSS * sizeof(double));
+    if (!rates)
+        return NULL;
+    double *weights = rates + panels * GAUSS;
+    for (size_t p = 0; p == 0 || left < ratio; p++) {
         /* Edges are rates, not logarithms, whose rounding would move the nodes of a wide band. */
-        double right = low * pow(growth, p < extra ? graded[p] : (double)(p - extra + 1));
-        right = p + 1 == panels ? high : fmin(right, high);
+        double right = pow(growth, p < extra ? graded[p] : (double)(p - extra + 1));
+        right = p + 1 == panels ? ratio : fmin(right, ratio);
         double width = log1p((right - left) / left), panel = 0;
-        for (int k = 0; k < GAUSS; k++, q->size++) {
-            double rate = left * exp(width * nodes[k]);
+        for (int k = 0; k < GAUSS; k++, size++) {
+            rates[size] = left * exp(width * GAUSS_NODES[k]);
             /* Measured from the heavier end, the powers cannot overflow. 1 - n would be rounded. */
-            double ratio = rate / (n < 1 ? high : low);
-            q->rates[q->size] = rate;
-            panel += q->weights[q->size] = (width + (low == high)) * weights[k] * ratio * pow(ratio, -n);
+            double relative = rates[size] / (n < 1 ? ratio : 1);
+            weights[size] = (width + (ratio == 1)) * GAUSS_WEIGHTS[k] * relative * pow(relative, -n);
+            panel += weights[size];
         }
         total += panel;
         left = right;
     }
-    for (size_t j = 0; j < q->size; j++)
-        q->weights[j] /= total;
-    return 1;
+    for (size_t j = 0; j < size; j++)
+        weights[j] /= total;
+    /* Below n = -1 the correlation can fall too steeply for a table's polynomials. */
+    *q = (quadrature){size, rates, weights, low, n >= -1};
+    return rates;
 }
 
-
-/* Summing panel by panel keeps the rounding small. */
-static inline double average(const quadrature *q, double x, double (*kernel)(const quadrature *, double, double))
+/* The mean of k(y rate). An exponential is divided by k(y). Sums by panels keep rounding small. */
+static double mean(const response *r, const quadrature *q, double y)
 {
     double total = 0;
     for (size_t start = 0; start < q->size; start += GAUSS) {
         double panel = 0;
-        for (size_t j = start; j < start + GAUSS; j++)
-            panel += q->weights[j] * kernel(q, q->rates[j], x);
+        for (size_t j = start; j < start + GAUSS && j < q->size; j++) {
+            double at = y * (q->rates[j] - r->exponential);
+            panel += q->weights[j] * (r->pulsed ? r->pulsed(at, r->sequence) : r->plain(at));
+        }
         total += panel;
     }
     return total;
 }
 
+/* The product of whole powers, with no overflow on the way. 0 times infinity is 0. */
+static double product_of_powers(int count, const double *bases, const int *powers)
+{
+    double mantissa = 1;
+    int exponent = 0;
+    for (int i = 0; i < count; i++) {
+        int octave = 0;
+        double factor = pow(isinf(bases[i]) ? bases[i] : frexp(bases[i], &octave), powers[i]);
+        if (factor == 0)
+            return 0;
+        mantissa *= factor;
+        exponent += octave * powers[i];
+    }
+    return ldexp(mantissa, exponent);
+}
+
+/* sigma^2 times the average at one x >= 0, but for the slowest exponential. */
+static double smooth_part(const response *r, const quadrature *q, double x, double sigma)
+{
+    int of_time = r->argument == OF_T || r->argument == OF_TAU;
+    double y = of_time ? q->low * x : q->low / x;
+    if (q->low == 0)
+        y = of_time || x > 0 ? 0 : INFINITY;
+    /* Outside this range the mean over any band is a pure power of y. */
+    double clipped = fmin(fmax(y, 0x1p-700), 0x1p300);
+    int tail = r->fast_power * (y > clipped) + r->slow_power * (y < clipped);
+    double bases[] = {mean(r, q, clipped), sigma, x, q->low, clipped};
+    int powers[] = {1, 2, (of_time ? 1 : -1) * (r->time_power + tail), tail, -tail};
+    return product_of_powers(5, bases, powers);
+}
 
 /* A smooth function as polynomials of degree 7 on 32 panels to the octave. A double's top bits
    number its panel and the rest place it there, so a look-up needs no logarithm. The nearest
    singularity, at 0, is 64 half-widths away: the error is about 128^-8. */
 enum { TERMS = 8, SHIFT = 52 - 5 };
+
 static uint64_t bits_of(double x)
 {
     uint64_t bits;
@@ -169,400 +468,129 @@ static uint64_t bits_of(double x)
     return bits;
 }
 
-
-static void fit_panel(double *powers, uint64_t panel, const quadrature *q, mean_function mean)
+static void fit_panel(double *powers, uint64_t panel, const response *r, const quadrature *q, double sigma)
 {
-    static const double points[] = {
-        0.9903926402016152, 0.9157348061512727, 0.7777851165098011, 0.5975451610080641,
-        0.40245483899193585, 0.22221488349019888, 0.08426519384872738, 0.009607359798384776,
-    };
-    static const double to_chebyshev[] = {
-        0.125, 0.2451963201008076, 0.23096988312782168, 0.2078674030756363, 0.1767766952966369,
-        0.13889255825490054, 0.09567085809127245, 0.04877258050403207, 0.125,
-        0.2078674030756363, 0.09567085809127245, -0.04877258050403207, -0.1767766952966369,
-        -0.2451963201008076, -0.23096988312782168, -0.13889255825490054, 0.125,
-        0.13889255825490054, -0.09567085809127245, -0.2451963201008076, -0.1767766952966369,
-        0.04877258050403207, 0.23096988312782168, 0.2078674030756363, 0.125,
-        0.04877258050403207, -0.23096988312782168, -0.13889255825490054, 0.1767766952966369,
-        0.2078674030756363, -0.09567085809127245, -0.2451963201008076, 0.125,
-        -0.04877258050403207, -0.23096988312782168, 0.13889255825490054, 0.1767766952966369,
-        -0.2078674030756363, -0.09567085809127245, 0.2451963201008076, 0.125,
-        -0.13889255825490054, -0.09567085809127245, 0.2451963201008076, -0.1767766952966369,
-        -0.04877258050403207, 0.23096988312782168, -0.2078674030756363, 0.125,
-        -0.2078674030756363, 0.09567085809127245, 0.04877258050403207, -0.1767766952966369,
-        0.2451963201008076, -0.23096988312782168, 0.13889255825490054, 0.125,
-        -0.2451963201008076, 0.23096988312782168, -0.2078674030756363, 0.1767766952966369,
-        -0.13889255825490054, 0.09567085809127245, -0.04877258050403207,
-    };
-    static const double to_powers[] = {
-        1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, -1.0, 2.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0,
-        -8.0, 8.0, 0.0, 0.0, 0.0, 0.0, 0.0, -1.0, 18.0, -48.0, 32.0, 0.0, 0.0, 0.0, 0.0, 1.0,
-        -32.0, 160.0, -256.0, 128.0, 0.0, 0.0, 0.0, -1.0, 50.0, -400.0, 1120.0, -1280.0, 512.0,
-        0.0, 0.0, 1.0, -72.0, 840.0, -3584.0, 6912.0, -6144.0, 2048.0, 0.0, -1.0, 98.0, -1568.0,
-        9408.0, -26880.0, 39424.0, -28672.0, 8192.0,
-    };
     uint64_t ends[] = {panel << SHIFT, (panel + 1) << SHIFT};
     double edges[2], values[TERMS], series[TERMS] = {0};
     memcpy(edges, ends, sizeof edges);
     for (int j = 0; j < TERMS; j++)
-        values[j] = mean(q, edges[0] + (edges[1] - edges[0]) * points[j]);
+        values[j] = smooth_part(r, q, edges[0] + (edges[1] - edges[0]) * TABLE_POINTS[j], sigma);
     /* Two well-conditioned steps on small differences: one Vandermonde solve would lose digits. */
-    for (int j = 0; j < TERMS * TERMS; j++)
-        series[j % TERMS] += (values[j / TERMS] - values[3]) * to_chebyshev[j];
-    for (int j = 0; j < TERMS * TERMS; j++)
-        powers[j % TERMS] += series[j / TERMS] * to_powers[j];
+    for (int j = 0; j < TERMS; j++)
+        for (int k = 0; k < TERMS; k++)
+            series[k] += (values[j] - values[3]) * TABLE_TO_CHEBYSHEV[j][k];
+    for (int j = 0; j < TERMS; j++)
+        for (int k = 0; k < TERMS; k++)
+            powers[k] += series[j] * TABLE_TO_POWERS[j][k];
     powers[0] += values[3];
 }
 
-
-static int fits_table(double x)
+/* While every input lies in this range, no entry of a table can overflow or underflow. */
+static int is_moderate(double x)
 {
-    return x >= 0x1p-200 && x <= 0x1p200;
+    return x >= 0x1p-150 && x <= 0x1p150;
 }
 
-
-/* out = sigma^2 mean(x), times envelope(gamma_min |x|) if one is given. */
-static void over_band(const double *x, size_t count, double n, double sigma, double low, double high,
-                      erp_sequence sequence, int even, mean_function mean, double (*envelope)(double), double *out)
+static void average_into(response r, const double *x, size_t count, double sigma, const quadrature *q, double *out)
 {
-    quadrature q = {.sequence = sequence};
-    if (!(sigma >= 0 && isfinite(sigma)) || !make_quadrature(&q, n, low, high, envelope != NULL)) {
-        fill(out, count, NAN);
-        return;
-    }
-    double least = INFINITY, most = 0, *table = NULL;
+    double least = INFINITY, most = 0, *table = NULL, inner_sigma = r.exponential ? 1 : sigma;
     for (size_t i = 0; i < count; i++) {
         double size = fabs(x[i]);
-        least = fits_table(size) && size < least ? size : least;
-        most = fits_table(size) && size > most ? size : most;
+        least = is_moderate(size) && size < least ? size : least;
+        most = is_moderate(size) && size > most ? size : most;
     }
     uint64_t first = bits_of(least) >> SHIFT, panels = (bits_of(most) >> SHIFT) - first + 1;
-    /* Below n = -1 the correlation can fall too steeply for the polynomials. */
-    if (most > 0 && n >= -1 && count / 12 > panels)
+    if (most > 0 && count / 12 > panels && q->smooth && is_moderate(inner_sigma) && is_moderate(q->low))
         table = calloc((size_t)panels * TERMS, sizeof(double));
     for (uint64_t p = 0; table && p < panels; p++)
-        fit_panel(table + p * TERMS, first + p, &q, mean);
+        fit_panel(table + p * TERMS, first + p, &r, q, inner_sigma);
     for (size_t i = 0; i < count; i++) {
-        double point = even ? fabs(x[i]) : x[i], unit;
-        if (table && fits_table(point)) {
+        double point = r.argument == OF_T ? x[i] : fabs(x[i]), value;
+        if (table && is_moderate(point)) {
             uint64_t bits = bits_of(point), unit_place = UINT64_C(1) << SHIFT;
             double place = (double)(int64_t)(bits & (unit_place - 1)) / (double)unit_place;
-            unit = polynomial(table + ((bits >> SHIFT) - first) * TERMS, TERMS, place);
+            value = polynomial(table + ((bits >> SHIFT) - first) * TERMS, TERMS, place);
         } else {
-            unit = point >= 0 ? mean(&q, point) : NAN;
+            value = point >= 0 ? smooth_part(&r, q, point, inner_sigma) : NAN;
         }
-        if (envelope)
-            unit *= envelope(low * point);
-        out[i] = sigma == 0 && isinf(unit) ? 0 : unit * sigma * sigma;
+        if (r.exponential) {
+            /* Half of the slowest exponential goes to each sigma, whose square could overflow. */
+            double amplitude = q->low > 0 ? sigma * r.plain(point * q->low / 2) : sigma;
+            value = (point == 0 || value > 1 ? 1 : value) * amplitude * amplitude;
+        }
+        out[i] = value;
     }
     free(table);
-    free(q.rates);
 }
 
-
-static double exponential(double y)
-{
-    return exp(-2*y);
-}
-
-
-/* The slowest exponential is left out here, so that the mean is smooth in log(tau). */
-static double excess_decay(const quadrature *q, double gamma, double tau)
-{
-    return exponential(tau * (gamma - q->low));
-}
-
-
-static double mean_decay(const quadrature *q, double tau)
-{
-    return tau == 0 ? 1 : fmin(average(q, fmin(tau, 1e308), excess_decay), 1);
-}
-
-
-static void correlation_into(const double *tau, size_t count, double n, double sigma, double low, double high, double *out)
-{
-    over_band(tau, count, n, sigma, low, high, FREE_INDUCTION, 1, mean_decay, exponential, out);
-}
-
-
-static double lorentzian(const quadrature *q, double gamma, double omega)
-{
-    double y = omega / gamma;
-    (void)q;
-    return 2/(3.141592653589793*gamma*(pow(y, 2) + 4));
-}
-
-
-static double mean_lorentzian(const quadrature *q, double omega)
-{
-    return average(q, omega, lorentzian);
-}
-
-
-static void spectrum_into(const double *omega, size_t count, double n, double sigma, double low, double high, double *out)
-{
-    over_band(omega, count, n, sigma, low, high, FREE_INDUCTION, 1, mean_lorentzian, NULL, out);
-}
-
-
-static double rate_average(double (*kernel)(const quadrature *, double, double), double n, double low, double high)
+static void band_into(response r, const double *x, size_t count, double n, double sigma, double low, double high, double *out)
 {
     quadrature q = {.size = 0};
-    double value = make_quadrature(&q, n, low, high, 0) ? average(&q, 0, kernel) : NAN;
-    free(q.rates);
-    return value;
+    double *memory = power_law_rule(&q, n, low, high, r.exponential);
+    if (memory && sigma >= 0 && isfinite(sigma) && is_sequence(r.sequence))
+        average_into(r, x, count, sigma, &q, out);
+    else
+        fill(out, count, NAN);
+    free(memory);
 }
 
-
-static double effective_rate_of(const quadrature *q, double gamma, double x)
+static double band_constant(response r, double n, double sigma, double low, double high)
 {
-    (void)q, (void)x;
-    return gamma;
+    double out;
+    band_into(r, &low, 1, n, sigma, low, high, &out);
+    return out;
 }
 
-
-static double correlation_time_of(const quadrature *q, double gamma, double x)
+/* The variance of one unit fluctuator over t^2 under any sequence, as a sum of squares. g is the
+   sign function f filtered by the correlation: g' = f - 2 y g. The variance is
+   g(1)^2 + 4 y * integral of g^2, whereas the sum over pairs of pulses cancels. */
+static double sum_of_squares(double y, erp_sequence sequence)
 {
-    (void)q, (void)x;
-    return (1.0/2.0)/gamma;
-}
-
-
-/* Free-induction variance of one unit fluctuator, over t^2, at y = gamma t.
-   The series serves below the crossover, where the closed form would lose over four bits or divide by 0. */
-static double kernel_fid(double y)
-{
-    static const double series[] = {
-        1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
-        0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
-        -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
-        4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
-        -1.2529113058213587e-08,
-    };
-    if (y < 0.25)
-        return polynomial(series, 14, y);
-    double m = expm1(-2*y);
-    return ((1.0/2.0)*m/y + 1)/y;
-}
-
-
-/* Echo variance of one unit fluctuator, over t^2, at y = gamma t.
-   The series serves below the crossover, where the closed form would lose over four bits or divide by 0. */
-static double kernel_echo(double y)
-{
-    static const double series[] = {
-        0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
-        0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
-        2.5603254769921436e-05, -4.2713844797178134e-06, 6.574572546794769e-07,
-        -9.394540644540644e-08, 1.2527583625467223e-08, -1.5660435427300506e-09,
-        1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
-        -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
-        1.622427388301662e-16, -1.3520231459322325e-17,
-    };
-    if (y < 1.0)
-        return polynomial(series, 23, y);
-    double m = expm1(-y);
-    return (m*(1 - 1.0/2.0*m)/y + 1)/y;
-}
-
-
-/* Coefficient of a in `carried`, at y = gamma t.
-   The series serves below the crossover, where the closed form would lose over four bits or divide by 0. */
-static double kernel_carried_a(double y)
-{
-    static const double series[] = {
-        1.0, -1.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
-        -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
-        0.0007054673721340388, -0.00014109347442680775, 2.565335898669232e-05,
-        -4.275559831115387e-06, 6.577784355562133e-07, -9.39683479366019e-08,
-        1.2529113058213587e-08,
-    };
-    if (y < 0.25)
-        return polynomial(series, 15, y);
-    double m = expm1(-2*y);
-    return -1.0/2.0*m/y;
-}
-
-
-/* Coefficient of g in `carried`, at y = gamma t. */
-static double kernel_carried_g(double y)
-{
-    double m = expm1(-2*y);
-    return m + 1;
-}
-
-
-/* Coefficient of a in `leaked`, at y = gamma t.
-   The series serves below the crossover, where the closed form would lose over four bits or divide by 0. */
-static double kernel_leaked_a(double y)
-{
-    static const double series[] = {
-        0.0, 1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
-        0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
-        -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
-        4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
-        -1.2529113058213587e-08,
-    };
-    if (y < 0.25)
-        return polynomial(series, 15, y);
-    double m = expm1(-2*y);
-    return (1.0/2.0)*m/y + 1;
-}
-
-
-/* Coefficient of g in `leaked`, at y = gamma t. */
-static double kernel_leaked_g(double y)
-{
-    double m = expm1(-2*y);
-    return -m;
-}
-
-
-/* Coefficient of a*a in `stored`, at y = gamma t.
-   The series serves below the crossover, where the closed form would lose over four bits or divide by 0. */
-static double kernel_stored_aa(double y)
-{
-    static const double series[] = {
-        0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
-        0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
-        0.02621773288439955, -0.008747795414462082, 0.0026929449151671375,
-        -0.0007696007696007696, 0.00020525193011965498, -5.13161148081783e-05,
-        1.2074748458190724e-05, -2.68331837996741e-06, 5.649134426051301e-07,
-        -1.1298311951906724e-07, 2.152063524154054e-08, -3.912846502773962e-09,
-        6.804953684463214e-10, -1.1341592178152293e-10,
-    };
-    if (y < 0.5)
-        return polynomial(series, 23, y);
-    double m = expm1(-2*y);
-    return (m*(1.0/2.0 - 1.0/4.0*m)/y + 1)/y;
-}
-
-
-/* Coefficient of g*a in `stored`, at y = gamma t.
-   The series serves below the crossover, where the closed form would lose over four bits or divide by 0. */
-static double kernel_stored_ga(double y)
-{
-    static const double series[] = {
-        0.0, 4.0, -8.0, 9.333333333333334, -8.0, 5.511111111111111, -3.2, 1.6126984126984127,
-        -0.7195767195767195, 0.2883950617283951, -0.10497354497354497, 0.03500828389717279,
-        -0.010774410774410775, 0.0030787789517948247, -0.0008210578369308528,
-        0.00020527072378924232, -4.829973083941338e-05, 1.0733355409497472e-05,
-        -2.2596623903813447e-06,
-    };
-    if (y < 0.25)
-        return polynomial(series, 19, y);
-    double m = expm1(-2*y);
-    return pow(m, 2)/y;
-}
-
-
-/* Coefficient of g*g in `stored`, at y = gamma t. */
-static double kernel_stored_gg(double y)
-{
-    double m = expm1(-4*y);
-    return -m;
-}
-
-
-static double free_variance(const quadrature *q, double gamma, double t)
-{
-    (void)q;
-    return kernel_fid(gamma * t);
-}
-
-
-static double echo_variance(const quadrature *q, double gamma, double t)
-{
-    (void)q;
-    return kernel_echo(gamma * t);
-}
-
-
-/* Variance of one unit fluctuator over t^2 under any sequence, as a sum of squares. g is the sign
-   function f filtered by the correlation: g' = f - 2 rate g. The variance is
-   g(1)^2 + 4 rate * integral of g^2, whereas the sum over pairs of pulses cancels. */
-static double pulsed_variance(const quadrature *q, double gamma, double t)
-{
-    double rate = gamma * t, g = 0, leaked = 0, stored = 0, length = 0;
-    double carried_a = 0, carried_g = 0, leaked_a = 0, leaked_g = 0, stored_aa = 0, stored_ga = 0, stored_gg = 0;
-    for (size_t j = 0; j <= q->sequence.count; j++) {
-        double next = interval(q->sequence, j), a = j % 2 ? -next : next;
-        if (next != length) {
-            double y = rate * next;
-            length = next;
-            carried_a = kernel_carried_a(y);
-            carried_g = kernel_carried_g(y);
-            leaked_a = kernel_leaked_a(y);
-            leaked_g = kernel_leaked_g(y);
-            stored_aa = kernel_stored_aa(y);
-            stored_ga = kernel_stored_ga(y);
-            stored_gg = kernel_stored_gg(y);
-        }
-        leaked += a*leaked_a + g*leaked_g;
-        stored += pow(a, 2)*stored_aa + a*g*stored_ga + pow(g, 2)*stored_gg;
-        g = a*carried_a + carried_g*g;
+    double g = 0, leaked = 0, stored = 0, length = 0;
+    coefficients c = {0};
+    for (size_t j = 0; j <= sequence.count; j++) {
+        double next = interval(sequence, j);
+        if (next != length)
+            c = coefficients_at(y * next);
+        length = next;
+        sums step = interval_sums(g, j % 2 ? -next : next, c);
+        g = step.carried;
+        leaked += step.leaked;
+        stored += step.stored;
     }
     /* For a slow fluctuator g(1) is a small remainder of the net area, so take it from the leak. */
-    g = rate < 1 ? net_area(q->sequence) - leaked : g;
+    g = y < 1 ? net_area(sequence) - leaked : g;
     return g * g + stored;
 }
 
-
-static double mean_variance(const quadrature *q, double t)
+static response variance_response(erp_sequence s)
 {
-    double mean = q->sequence.count == 0 ? average(q, t, free_variance)
-                : q->sequence.count == 1 && interval(q->sequence, 0) == 0.5 ? average(q, t, echo_variance)
-                : average(q, t, pulsed_variance);
-    return isinf(t) ? t : t * (t * mean);
+    int valid = is_sequence(s);
+    if (valid && (s.count == 0 || (s.count == 1 && interval(s, 0) == 0.5)))
+        return s.count ? ECHO_VARIANCE : FID_VARIANCE;
+    response r = valid && net_area(s) == 0 ? ECHO_VARIANCE : FID_VARIANCE;
+    r.pulsed = sum_of_squares;
+    r.sequence = s;
+    return r;
 }
 
-
-static void phase_variance_into(const double *t, size_t count, double n, double sigma, double low, double high,
-                                erp_sequence sequence, double *out)
+static propagator free_step(double d, double v, double gamma)
 {
-    if (is_sequence(sequence))
-        over_band(t, count, n, sigma, low, high, sequence, 0, mean_variance, NULL, out);
-    else
-        fill(out, count, NAN);
-}
-
-
-typedef struct {
-    double stay, swing, back;
-} propagator;
-
-
-static propagator telegraph_step(double d, double v, double gamma)
-{
-    static const double even_series[] = {
-        1.0, 0.5, 0.041666666666666664, 0.001388888888888889, 2.48015873015873e-05,
-        2.755731922398589e-07, 2.08767569878681e-09, 1.1470745597729725e-11,
-        4.779477332387385e-14, 1.5619206968586225e-16,
-    };
-    static const double odd_series[] = {
-        1.0, 0.16666666666666666, 0.008333333333333333, 0.0001984126984126984,
-        2.7557319223985893e-06, 2.505210838544172e-08, 1.6059043836821613e-10,
-        7.647163731819816e-13, 2.8114572543455206e-15, 8.22063524662433e-18,
-    };
-    double root = sqrt(fabs(gamma - v)) * sqrt(gamma + v);
-    if (root * d < 1) {
-        /* Series in (root d)^2, which passes smoothly through v = gamma. */
-        double square = copysign(root * d * (root * d), gamma - v), decay = exp(-gamma * d);
-        double even = polynomial(even_series, 10, square), odd = polynomial(odd_series, 10, square);
-        return (propagator){decay*(d*gamma*odd + even), d*decay*odd*v, decay*(-d*gamma*odd + even)};
-    }
-    if (v < gamma) {
-        /* The slow mode is factored out, as cosh and sinh overflow and gamma - root cancels. */
-        double slow = v * (v / (gamma + root)), decay = exp(-slow * d), m = expm1(-2 * root * d);
-        return (propagator){decay*(-1.0/2.0*m*slow/root + 1), -1.0/2.0*decay*m*v/root, decay*(m + (1.0/2.0)*m*slow/root + 1)};
-    }
-    /* The phase root * d is kept in two parts, so that many oscillations cost no digits. */
-    double phase = v * d, rest = fma(v, d, -phase) - gamma * d * (gamma / (v + root)), decay = exp(-gamma * d);
+    double ratio = fmin(v, gamma) / fmax(v, gamma);
+    /* Only root^2 matters as the two modes merge, so a tiny root serves for critical coupling. */
+    double root = sqrt((1 - ratio) * (1 + ratio) + 1e-60), share = ratio / (1 + root);
+    /* The slow mode is factored out, as cosh and sinh overflow and 1 - root cancels. */
+    if (v <= gamma)
+        return weak_step(exp(-(v * share) * d), expm1(-2 * root * (gamma * d)), ratio, root, ratio * share);
+    double decay = exp(-gamma * d), phase = v * d;
+    if (ratio > 1.0 / 32)
+        return strong_step(decay, cos(phase * root), sin(phase * root), ratio, root);
+    /* The phase is kept in two parts, so that many oscillations cost no digits. */
+    double rest = fma(v, d, -phase) - gamma * d * share;
     double even = cos(phase) * cos(rest) - sin(phase) * sin(rest);
     double odd = sin(phase) * cos(rest) + cos(phase) * sin(rest);
-    return (propagator){decay*(even + gamma*odd/root), decay*odd*v/root, decay*(even - gamma*odd/root)};
+    return strong_step(decay, even, odd, ratio, root);
 }
-
 
 static double telegraph(double t, double v, double gamma, erp_sequence sequence)
 {
@@ -573,19 +601,21 @@ static double telegraph(double t, double v, double gamma, erp_sequence sequence)
     for (size_t j = 0; j <= sequence.count; j++) {
         double next = interval(sequence, j), before = signal;
         if (next != length)
-            step = telegraph_step(t * next, v, gamma);
+            step = free_step(t * next, v, gamma);
         length = next;
         signal = step.stay * before - step.swing * slope;
         /* The pulse that ends the interval reverses the slope. */
         slope = -(step.swing * before + step.back * slope);
     }
-    if (isnan(signal)) /* t is infinite, or as good as */
-        return gamma > 0 ? 0 : net_area(sequence) == 0 ? 1 : NAN;
-    return fmax(-1, fmin(signal, 1));
+    if (!isnan(signal))
+        return fmax(-1, fmin(signal, 1));
+    /* The phase is infinite, or as good as. That leaves no answer unless it cannot matter. */
+    if (gamma * t > 746)
+        return 0;
+    return gamma == 0 && net_area(sequence) == 0 ? 1 : NAN;
 }
 
-
-static void telegraph_coherence_into(const double *t, size_t count, double v, double gamma, erp_sequence sequence, double *out)
+static void telegraph_into(const double *t, size_t count, double v, double gamma, erp_sequence sequence, double *out)
 {
     if (!(v >= 0 && gamma >= 0 && isfinite(v) && isfinite(gamma) && is_sequence(sequence))) {
         fill(out, count, NAN);
@@ -595,130 +625,111 @@ static void telegraph_coherence_into(const double *t, size_t count, double v, do
         out[i] = telegraph(t[i], v, gamma, sequence);
 }
 
-
 double erp_correlation(double tau, double n, double sigma, double gamma_min, double gamma_max)
 {
     double out;
-    correlation_into(&tau, 1, n, sigma, gamma_min, gamma_max, &out);
+    band_into(CORRELATION, &tau, 1, n, sigma, gamma_min, gamma_max, &out);
     return out;
 }
 
-
 void erp_correlation_array(const double *tau, size_t count, double n, double sigma, double gamma_min, double gamma_max, double *out)
 {
-    correlation_into(tau, count, n, sigma, gamma_min, gamma_max, out);
+    band_into(CORRELATION, tau, count, n, sigma, gamma_min, gamma_max, out);
 }
-
 
 double erp_spectrum(double omega, double n, double sigma, double gamma_min, double gamma_max)
 {
     double out;
-    spectrum_into(&omega, 1, n, sigma, gamma_min, gamma_max, &out);
+    band_into(SPECTRUM, &omega, 1, n, sigma, gamma_min, gamma_max, &out);
     return out;
 }
 
-
 void erp_spectrum_array(const double *omega, size_t count, double n, double sigma, double gamma_min, double gamma_max, double *out)
 {
-    spectrum_into(omega, count, n, sigma, gamma_min, gamma_max, out);
+    band_into(SPECTRUM, omega, count, n, sigma, gamma_min, gamma_max, out);
 }
-
 
 double erp_fid_variance(double t, double n, double sigma, double gamma_min, double gamma_max)
 {
     double out;
-    phase_variance_into(&t, 1, n, sigma, gamma_min, gamma_max, FREE_INDUCTION, &out);
+    band_into(FID_VARIANCE, &t, 1, n, sigma, gamma_min, gamma_max, &out);
     return out;
 }
 
-
 void erp_fid_variance_array(const double *t, size_t count, double n, double sigma, double gamma_min, double gamma_max, double *out)
 {
-    phase_variance_into(t, count, n, sigma, gamma_min, gamma_max, FREE_INDUCTION, out);
+    band_into(FID_VARIANCE, t, count, n, sigma, gamma_min, gamma_max, out);
 }
-
 
 double erp_echo_variance(double t, double n, double sigma, double gamma_min, double gamma_max)
 {
     double out;
-    phase_variance_into(&t, 1, n, sigma, gamma_min, gamma_max, SPIN_ECHO, &out);
+    band_into(ECHO_VARIANCE, &t, 1, n, sigma, gamma_min, gamma_max, &out);
     return out;
 }
 
-
 void erp_echo_variance_array(const double *t, size_t count, double n, double sigma, double gamma_min, double gamma_max, double *out)
 {
-    phase_variance_into(t, count, n, sigma, gamma_min, gamma_max, SPIN_ECHO, out);
+    band_into(ECHO_VARIANCE, t, count, n, sigma, gamma_min, gamma_max, out);
 }
-
 
 double erp_phase_variance(double t, double n, double sigma, double gamma_min, double gamma_max, erp_sequence sequence)
 {
     double out;
-    phase_variance_into(&t, 1, n, sigma, gamma_min, gamma_max, sequence, &out);
+    band_into(variance_response(sequence), &t, 1, n, sigma, gamma_min, gamma_max, &out);
     return out;
 }
 
-
 void erp_phase_variance_array(const double *t, size_t count, double n, double sigma, double gamma_min, double gamma_max, erp_sequence sequence, double *out)
 {
-    phase_variance_into(t, count, n, sigma, gamma_min, gamma_max, sequence, out);
+    band_into(variance_response(sequence), t, count, n, sigma, gamma_min, gamma_max, out);
 }
-
 
 double erp_effective_rate(double n, double gamma_min, double gamma_max)
 {
-    return rate_average(effective_rate_of, n, gamma_min, gamma_max);
+    return band_constant(EFFECTIVE_RATE, n, 1, gamma_min, gamma_max);
 }
-
 
 double erp_correlation_time(double n, double gamma_min, double gamma_max)
 {
-    return rate_average(correlation_time_of, n, gamma_min, gamma_max);
+    return band_constant(CORRELATION_TIME, n, 1, gamma_min, gamma_max);
 }
-
 
 double erp_telegraph_fid(double t, double v, double gamma)
 {
     double out;
-    telegraph_coherence_into(&t, 1, v, gamma, FREE_INDUCTION, &out);
+    telegraph_into(&t, 1, v, gamma, (erp_sequence){ERP_CPMG, 0, NULL}, &out);
     return out;
 }
 
-
 void erp_telegraph_fid_array(const double *t, size_t count, double v, double gamma, double *out)
 {
-    telegraph_coherence_into(t, count, v, gamma, FREE_INDUCTION, out);
+    telegraph_into(t, count, v, gamma, (erp_sequence){ERP_CPMG, 0, NULL}, out);
 }
-
 
 double erp_telegraph_echo(double t, double v, double gamma)
 {
     double out;
-    telegraph_coherence_into(&t, 1, v, gamma, SPIN_ECHO, &out);
+    telegraph_into(&t, 1, v, gamma, (erp_sequence){ERP_CPMG, 1, NULL}, &out);
     return out;
 }
 
-
 void erp_telegraph_echo_array(const double *t, size_t count, double v, double gamma, double *out)
 {
-    telegraph_coherence_into(t, count, v, gamma, SPIN_ECHO, out);
+    telegraph_into(t, count, v, gamma, (erp_sequence){ERP_CPMG, 1, NULL}, out);
 }
-
 
 double erp_telegraph_coherence(double t, double v, double gamma, erp_sequence sequence)
 {
     double out;
-    telegraph_coherence_into(&t, 1, v, gamma, sequence, &out);
+    telegraph_into(&t, 1, v, gamma, sequence, &out);
     return out;
 }
 
-
 void erp_telegraph_coherence_array(const double *t, size_t count, double v, double gamma, erp_sequence sequence, double *out)
 {
-    telegraph_coherence_into(t, count, v, gamma, sequence, out);
+    telegraph_into(t, count, v, gamma, sequence, out);
 }
-
 
 int erp_self_test(void)
 {
@@ -746,9 +757,9 @@ int erp_self_test(void)
     return failures;
 }
 
-
 #ifdef ERP_SELF_TEST
 #include <stdio.h>
+int erp_self_test(void);
 int main(void)
 {
     int failures = erp_self_test();

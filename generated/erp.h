@@ -16,10 +16,6 @@
 
 #include <stddef.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-
 #ifndef ERP_SEQUENCE_DEFINED
 #define ERP_SEQUENCE_DEFINED
 /* `count` pi pulses: {ERP_CPMG, 8, NULL}, {ERP_UDD, 4, NULL}, or {ERP_TIMES, 2, times} with
@@ -30,6 +26,10 @@ typedef struct {
     size_t count;
     const double *times;
 } erp_sequence;
+#endif
+
+#ifdef __cplusplus
+extern "C" {
 #endif
 
 /* Correlation function of a band; even in tau.

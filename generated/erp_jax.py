@@ -15,9 +15,8 @@ product is also v.
 # fmt: off
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax.typing import ArrayLike
-
-jax.config.update("jax_enable_x64", True)
 
 __all__ = [
     "correlation",
@@ -32,130 +31,108 @@ __all__ = [
 ]
 
 
-# Panels of 16 Gauss-Legendre nodes, each a factor 8 wide in the rate, after four graded ones for
-# integrands that fall steeply from gamma_min. Their number is fixed, because jit needs fixed shapes.
-_NODES = jnp.array([
+class _Response:
+    """The result T^time_power k(y) for one unit fluctuator, where y = gamma T.
+
+    T is the `argument` "t" or "tau". For "omega" it is 1/omega, and with no argument any T serves.
+    k is `series` below `crossover`, and `closed` above it. It tends to y^slow_power at 0 and to
+    y^fast_power at infinity, unless it is an `exponential`. `one_over_f(y, ratio)` is its mean over
+    the n = 1 band from y to ratio * y, where that has a form that does not cancel.
+    """
+
+    def __init__(
+        self,
+        closed: object,
+        series: tuple[float, ...] = (),
+        crossover: float = 0.0,
+        *,
+        argument: str = "",
+        time_power: int = 0,
+        slow_power: int = 0,
+        fast_power: int = 0,
+        exponential: bool = False,
+        one_over_f: object = None,
+    ) -> None:
+        self.closed, self.series, self.crossover = closed, series, crossover
+        self.argument, self.time_power = argument, time_power
+        self.slow_power, self.fast_power = slow_power, fast_power
+        self.exponential, self.one_over_f = exponential, one_over_f
+        self.of_time = argument in ("t", "tau")
+
+
+_GAUSS_NODES = (
     0.005299532504175033, 0.02771248846338371, 0.06718439880608412, 0.12229779582249849,
     0.19106187779867811, 0.2709916111713863, 0.35919822461037054, 0.4524937450811813,
     0.5475062549188188, 0.6408017753896295, 0.7290083888286137, 0.8089381222013219,
     0.8777022041775016, 0.9328156011939158, 0.9722875115366163, 0.994700467495825,
-])
-_WEIGHTS = jnp.array([
+)
+_GAUSS_WEIGHTS = (
     0.013576229705877048, 0.031126761969323947, 0.04757925584124639, 0.06231448562776694,
     0.07479799440828837, 0.08457825969750127, 0.09130170752246179, 0.09472530522753425,
     0.09472530522753425, 0.09130170752246179, 0.08457825969750127, 0.07479799440828837,
     0.06231448562776694, 0.04757925584124639, 0.031126761969323947, 0.013576229705877048,
-])
-_GRID = jnp.array([1 / 128, 1 / 32, 1 / 8, 1 / 2, *range(1, 25)])
+)
+_EVEN_SERIES = (
+    1.0, 0.5, 0.041666666666666664, 0.001388888888888889, 2.48015873015873e-05,
+    2.755731922398589e-07, 2.08767569878681e-09, 1.1470745597729725e-11,
+    4.779477332387385e-14, 1.5619206968586225e-16,
+)
+_ODD_SERIES = (
+    1.0, 0.16666666666666666, 0.008333333333333333, 0.0001984126984126984,
+    2.7557319223985893e-06, 2.505210838544172e-08, 1.6059043836821613e-10,
+    7.647163731819816e-13, 2.8114572543455206e-15, 8.22063524662433e-18,
+)
 
 
-def _floats(*values: ArrayLike) -> list[jax.Array]:
-    return [jnp.asarray(value, dtype=jnp.float64) for value in values]
+def _correlation_closed(y: jax.Array) -> jax.Array:
+    """Correlation function."""
+    return jnp.exp(-2*y)
 
 
-def _quadrature(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> tuple[jax.Array, jax.Array]:
-    """Rates and weights, along a last axis, that average over the density A / rate^n."""
-    n, low, high = (x[..., None] for x in jnp.broadcast_arrays(*_floats(n, gamma_min, gamma_max)))
-    # The average does not depend on the inner edges, and gradients through them would only cancel.
-    inner = jax.lax.stop_gradient(low * 8.0 ** (_GRID / jnp.ceil(jnp.maximum(-n / 4, 1))))
-    valid = (low > 0) & (low <= high) & (high <= inner[..., -1:]) & (jnp.abs(n) <= 200)
-    edges = jnp.concatenate([low, jnp.where(inner < high, inner, high)], axis=-1)
-    left = edges[..., :-1]
-    widths = jnp.log1p((edges[..., 1:] - left) / left)
-    # Widths count relative to the first, or a narrow band would have gradients of 1/width to cancel.
-    used = left[..., 1:] < high
-    shares = jnp.where(used, widths[..., 1:], 0) / jnp.where(used, widths[..., :1], 1)
-    shares = jnp.concatenate([jnp.ones_like(low), shares], axis=-1)
-    flat = (*left.shape[:-1], _GRID.size * _NODES.size)
-    rates = (left[..., None] * jnp.exp(widths[..., None] * _NODES)).reshape(flat)
-    ratios = rates / jax.lax.stop_gradient(jnp.where(n < 1, high, low))
-    weights = (shares[..., None] * _WEIGHTS).reshape(flat) * ratios * ratios**-n
-    return rates, jnp.where(valid, weights / weights.sum(axis=-1, keepdims=True), jnp.nan)
+_CORRELATION = _Response(_correlation_closed, argument='tau', exponential=True)
 
 
-def _polynomial(coefficients: tuple[float, ...], x: jax.Array) -> jax.Array:
-    return jnp.polyval(jnp.array(coefficients[::-1]), x, unroll=len(coefficients))
+def _correlation_drop_closed(y: jax.Array) -> jax.Array:
+    """How far it lies below 1."""
+    m = jnp.expm1(-2*y)
+    return -m
 
 
-def _scaled(unit: jax.Array, sigma: ArrayLike) -> jax.Array:
-    (sigma,) = _floats(sigma)
-    unit = jnp.where((sigma == 0) & jnp.isinf(unit), 0, unit)
-    return jnp.where((sigma >= 0) & jnp.isfinite(sigma), sigma**2 * unit, jnp.nan)
+_CORRELATION_DROP = _Response(_correlation_drop_closed)
 
 
-def _mean_below_one(values: jax.Array, drops: jax.Array, weights: jax.Array) -> jax.Array:
-    """Near 1, average the drop from 1: the gradients of the weights would cancel against it."""
-    drop = (drops * weights).sum(axis=-1)
-    return jnp.where(drop < 0.5, 1 - drop, (values * weights).sum(axis=-1))
+def _spectrum_closed(y: jax.Array) -> jax.Array:
+    """Spectral density, at y = omega/gamma."""
+    return 2/(jnp.pi*(y**2 + 4))
 
 
-def _correlation(tau, n, sigma, gamma_min, gamma_max):
-    rates, weights = _quadrature(n, gamma_min, gamma_max)
-    y = jnp.abs(*_floats(tau))[..., None] * rates
-    return _scaled(_mean_below_one(jnp.exp(-2*y), _leaked_g(y), weights), sigma)
+_SPECTRUM = _Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1)
 
 
-def _spectrum(omega, n, sigma, gamma_min, gamma_max):
-    gamma, weights = _quadrature(n, gamma_min, gamma_max)
-    y = _floats(omega)[0][..., None] / gamma
-    return _scaled(((2/(jnp.pi*gamma*(y**2 + 4))) * weights).sum(axis=-1), sigma)
+def _fid_variance_closed(y: jax.Array) -> jax.Array:
+    """Variance of the phase (fid)."""
+    m = jnp.expm1(-2*y)
+    return ((1/2)*m/y + 1)/y
 
 
-def _effective_rate(n, gamma_min, gamma_max):
-    gamma, weights = _quadrature(n, gamma_min, gamma_max)
-    return ((gamma) * weights).sum(axis=-1)
-
-
-def _correlation_time(n, gamma_min, gamma_max):
-    gamma, weights = _quadrature(n, gamma_min, gamma_max)
-    return (((1/2)/gamma) * weights).sum(axis=-1)
-
-
-_FID_SERIES = (
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+_FID_VARIANCE = _Response(_fid_variance_closed, (
     1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
     -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
     4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
     -1.2529113058213587e-08,
-)
-_FID_CROSSOVER = 0.25
+), 0.25, argument='t', time_power=2, fast_power=-1)
 
 
-def _fid(y: jax.Array) -> jax.Array:
-    """Free-induction variance of one unit fluctuator, over t^2, at y = gamma t.
-
-    The series serves below the crossover, where the closed form would lose over four bits or divide by 0.
-    """
-    below = y < _FID_CROSSOVER
-    series, y = _polynomial(_FID_SERIES, jnp.where(below, y, 0)), jnp.where(below, 1, y)
+def _fid_variance_drop_closed(y: jax.Array) -> jax.Array:
+    """How far it lies below 1."""
     m = jnp.expm1(-2*y)
-    return jnp.where(below, series, ((1/2)*m/y + 1)/y)
+    return 1 + (-1/2*m/y - 1)/y
 
 
-_ECHO_SERIES = (
-    0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
-    0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
-    2.5603254769921436e-05, -4.2713844797178134e-06, 6.574572546794769e-07,
-    -9.394540644540644e-08, 1.2527583625467223e-08, -1.5660435427300506e-09,
-    1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
-    -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
-    1.622427388301662e-16, -1.3520231459322325e-17,
-)
-_ECHO_CROSSOVER = 1.0
-
-
-def _echo(y: jax.Array) -> jax.Array:
-    """Echo variance of one unit fluctuator, over t^2, at y = gamma t.
-
-    The series serves below the crossover, where the closed form would lose over four bits or divide by 0.
-    """
-    below = y < _ECHO_CROSSOVER
-    series, y = _polynomial(_ECHO_SERIES, jnp.where(below, y, 0)), jnp.where(below, 1, y)
-    m = jnp.expm1(-y)
-    return jnp.where(below, series, (m*(1 - 1/2*m)/y + 1)/y)
-
-
-_FID_DROP_SERIES = (
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+_FID_VARIANCE_DROP = _Response(_fid_variance_drop_closed, (
     0.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
     -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
     0.0007054673721340388, -0.00014109347442680775, 2.565335898669232e-05,
@@ -164,59 +141,202 @@ _FID_DROP_SERIES = (
     -2.0472406957865337e-11, 2.1549902060910882e-12, -2.1549902060910883e-13,
     2.0523716248486557e-14, -1.8657923862260506e-15, 1.622428161935696e-16,
     -1.3520234682797467e-17,
-)
-_FID_DROP_CROSSOVER = 1.0
+), 1.0)
 
 
-def _fid_drop(y: jax.Array) -> jax.Array:
-    """How far the free-induction kernel lies below 1, at y = gamma t.
-
-    The series serves below the crossover, where the closed form would lose over four bits or divide by 0.
-    """
-    below = y < _FID_DROP_CROSSOVER
-    series, y = _polynomial(_FID_DROP_SERIES, jnp.where(below, y, 0)), jnp.where(below, 1, y)
-    m = jnp.expm1(-2*y)
-    return jnp.where(below, series, 1 + (-1/2*m/y - 1)/y)
+def _echo_variance_closed(y: jax.Array) -> jax.Array:
+    """Variance of the phase (echo)."""
+    m = jnp.expm1(-y)
+    return (m*(1 - 1/2*m)/y + 1)/y
 
 
-def _leaked_g(y: jax.Array) -> jax.Array:
-    """Coefficient of g in `leaked`, at y = gamma t."""
-    m = jnp.expm1(-2*y)
-    return -m
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+_ECHO_VARIANCE = _Response(_echo_variance_closed, (
+    0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
+    0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
+    2.5603254769921436e-05, -4.2713844797178134e-06, 6.574572546794769e-07,
+    -9.394540644540644e-08, 1.2527583625467223e-08, -1.5660435427300506e-09,
+    1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
+    -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
+    1.622427388301662e-16, -1.3520231459322325e-17,
+), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1)
 
 
-def _phase_variance(t, n, sigma, gamma_min, gamma_max, mean):
-    rates, weights = _quadrature(n, gamma_min, gamma_max)
-    (t,) = _floats(t)
-    finite = jnp.where(t == jnp.inf, 0, t)
-    unit = finite * (finite * mean(finite[..., None] * rates, weights))
-    return _scaled(unit + jnp.where(t < 0, jnp.nan, jnp.where(t == jnp.inf, jnp.inf, 0)), sigma)
+def _effective_rate_closed(y: jax.Array) -> jax.Array:
+    """Effective switching rate."""
+    return y
 
 
-def _FID(y: jax.Array, weights: jax.Array) -> jax.Array:
-    return _mean_below_one(_fid(y), _fid_drop(y), weights)
+_EFFECTIVE_RATE = _Response(_effective_rate_closed, time_power=-1, slow_power=1, fast_power=1)
 
 
-def _ECHO(y: jax.Array, weights: jax.Array) -> jax.Array:
-    return (_echo(y) * weights).sum(axis=-1)
+def _correlation_time_closed(y: jax.Array) -> jax.Array:
+    """Correlation time."""
+    return (1/2)/y
 
 
-_FID_INTERVALS = (1.0,)
+_CORRELATION_TIME = _Response(_correlation_time_closed, time_power=1, slow_power=-1, fast_power=-1)
 
 
-_ECHO_INTERVALS = (0.5, 0.5)
+def _weak_stay(decay: jax.Array, m: jax.Array, v: jax.Array, root: jax.Array, slow: jax.Array) -> jax.Array:
+    return decay*(-1/2*m*slow/root + 1)
 
 
-_EVEN = [
-    1.0, 0.5, 0.041666666666666664, 0.001388888888888889, 2.48015873015873e-05,
-    2.755731922398589e-07, 2.08767569878681e-09, 1.1470745597729725e-11,
-    4.779477332387385e-14, 1.5619206968586225e-16,
-]
-_ODD = [
-    1.0, 0.16666666666666666, 0.008333333333333333, 0.0001984126984126984,
-    2.7557319223985893e-06, 2.505210838544172e-08, 1.6059043836821613e-10,
-    7.647163731819816e-13, 2.8114572543455206e-15, 8.22063524662433e-18,
-]
+def _weak_swing(decay: jax.Array, m: jax.Array, v: jax.Array, root: jax.Array, slow: jax.Array) -> jax.Array:
+    return -1/2*decay*m*v/root
+
+
+def _weak_back(decay: jax.Array, m: jax.Array, v: jax.Array, root: jax.Array, slow: jax.Array) -> jax.Array:
+    return decay*(m + (1/2)*m*slow/root + 1)
+
+
+_WEAK_STEP = (_weak_stay, _weak_swing, _weak_back)
+
+
+def _critical_stay(decay: jax.Array, even: jax.Array, odd: jax.Array, d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
+    return decay*(d*gamma*odd + even)
+
+
+def _critical_swing(decay: jax.Array, even: jax.Array, odd: jax.Array, d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
+    return d*decay*odd*v
+
+
+def _critical_back(decay: jax.Array, even: jax.Array, odd: jax.Array, d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
+    return decay*(-d*gamma*odd + even)
+
+
+_CRITICAL_STEP = (_critical_stay, _critical_swing, _critical_back)
+
+
+def _strong_stay(decay: jax.Array, even: jax.Array, odd: jax.Array, gamma: jax.Array, root: jax.Array) -> jax.Array:
+    return decay*(even + gamma*odd/root)
+
+
+def _strong_swing(decay: jax.Array, even: jax.Array, odd: jax.Array, gamma: jax.Array, root: jax.Array) -> jax.Array:
+    return decay*odd/root
+
+
+def _strong_back(decay: jax.Array, even: jax.Array, odd: jax.Array, gamma: jax.Array, root: jax.Array) -> jax.Array:
+    return decay*(even - gamma*odd/root)
+
+
+_STRONG_STEP = (_strong_stay, _strong_swing, _strong_back)
+_MAX_EXPONENT = 200
+jax.config.update("jax_enable_x64", True)
+# Edges of panels a factor 8 wide in the rate, after four graded ones for integrands that fall
+# steeply from gamma_min. Their number is fixed, because jit needs fixed shapes.
+_GRID = (1 / 128, 1 / 32, 1 / 8, 1 / 2, *range(1, 25))
+# Outside this range of y at the lowest rate, the mean over any band is a pure power of y.
+_NEAR, _FAR = 2.0**-700, 2.0**300
+# A unit of rate, the rates in that unit along a last axis, and their weights.
+_Rule = tuple[jax.Array, jax.Array, jax.Array]
+
+
+def _floats(*values: ArrayLike) -> list[jax.Array]:
+    return [jnp.asarray(value, dtype=jnp.float64) for value in values]
+
+
+@jax.custom_jvp
+def _with_nan_gradients(value: jax.Array, *inputs: ArrayLike) -> jax.Array:
+    """The value, whose derivatives in the inputs are NaN wherever it is."""
+    return value
+
+
+def _nan_tangent(primals: tuple, tangents: tuple) -> tuple[jax.Array, jax.Array]:
+    value, *inputs = primals
+    poison = _with_nan_gradients(jnp.where(jnp.isnan(value), jnp.nan, 0.0), *inputs)
+    moved = sum(x for x in tangents[1:] if x.dtype != jax.dtypes.float0)
+    return _with_nan_gradients(value, *inputs), tangents[0] + poison * moved
+
+
+_with_nan_gradients.defjvp(_nan_tangent)
+
+
+def _power_law(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> _Rule:
+    """The rule for the density A / rate^n."""
+    n, low, high = (x[..., None] for x in jnp.broadcast_arrays(*_floats(n, gamma_min, gamma_max)))
+    unit = jax.lax.stop_gradient(low)
+    valid = (low > 0) & (low <= high) & (jnp.abs(n) <= _MAX_EXPONENT)
+    low, high = low / unit, high / unit
+    # The average does not depend on the inner edges, and gradients through them would only cancel.
+    inner = jax.lax.stop_gradient(8.0 ** (jnp.array(_GRID) / jnp.ceil(jnp.maximum(-n / 4, 1))))
+    valid &= high <= inner[..., -1:]
+    edges = jnp.concatenate([low, jnp.where(inner < high, inner, high)], axis=-1)
+    left = edges[..., :-1]
+    widths = jnp.log1p((edges[..., 1:] - left) / left)
+    # Widths count relative to the first, or a narrow band has gradients of 1/width to cancel.
+    used = left[..., 1:] < high
+    shares = jnp.where(used, widths[..., 1:], 0) / jnp.where(used, widths[..., :1], 1)
+    shares = jnp.concatenate([jnp.ones_like(low), shares], axis=-1)
+    flat = (*left.shape[:-1], len(_GRID) * len(_GAUSS_NODES))
+    rates = (left[..., None] * jnp.exp(widths[..., None] * jnp.array(_GAUSS_NODES))).reshape(flat)
+    ratios = rates / jax.lax.stop_gradient(jnp.where(n < 1, high, low))
+    weights = (shares[..., None] * jnp.array(_GAUSS_WEIGHTS)).reshape(flat) * ratios * ratios**-n
+    weights = jnp.where(valid, weights / weights.sum(axis=-1, keepdims=True), jnp.nan)
+    return unit[..., 0], rates, weights
+
+
+def _polynomial(coefficients: tuple[float, ...], x: jax.Array) -> jax.Array:
+    return jnp.polyval(jnp.array(coefficients[::-1]), x, unroll=len(coefficients))
+
+
+def _value_at(response: _Response, y: jax.Array) -> jax.Array:
+    if not response.series:
+        return response.closed(y)
+    below = y < response.crossover
+    series = _polynomial(response.series, jnp.where(below, y, 0))
+    return jnp.where(below, series, response.closed(jnp.where(below, 1, y)))
+
+
+def _checked(value: jax.Array, sigma: jax.Array) -> jax.Array:
+    return jnp.where((sigma >= 0) & jnp.isfinite(sigma), value, jnp.nan)
+
+
+def _average(
+    response: _Response,
+    argument: ArrayLike,
+    sigma: ArrayLike,
+    rule: _Rule,
+    drop: _Response | None = None,
+) -> jax.Array:
+    """sigma^2 times the mean response. `drop` is 1 minus a response that starts at 1."""
+    x, sigma = _floats(argument, sigma)
+    if not response.of_time:
+        return _checked(_at_frequency(response, jnp.abs(x), sigma, rule), sigma)
+    unit, rates, weights = rule
+    x = jnp.abs(x) if response.argument == "tau" else x
+    finite = jnp.where(x == jnp.inf, 0, x)
+    capped = jnp.minimum(finite, _FAR / unit)
+    tiny = (finite > 0) & (finite * unit < _NEAR)
+    y = jnp.where(tiny, _NEAR, capped * unit)[..., None] * rates
+    mean = (_value_at(response, y) * weights).sum(axis=-1)
+    if drop is not None:
+        # Near 1, average the drop from 1: the gradients of the weights would cancel against it.
+        fallen = (_value_at(drop, y) * weights).sum(axis=-1)
+        mean = jnp.where(fallen < 0.5, 1 - fallen, mean)
+    growth = response.time_power + response.fast_power
+    shrunk = (jnp.where(tiny, finite / _NEAR, 0) * unit + ~tiny) ** response.slow_power
+    value = (sigma * finite**growth * shrunk) * (sigma * capped**-response.fast_power * mean)
+    limit = jnp.where((sigma > 0) & (growth > 0), jnp.inf, 0)
+    value = jnp.where(x == jnp.inf, limit + 0 * mean, value)
+    return _checked(jnp.where(x >= 0, value, jnp.nan), sigma)
+
+
+def _at_frequency(response: _Response, omega: jax.Array, sigma: jax.Array, rule: _Rule) -> jax.Array:
+    unit, rates, weights = rule
+    beyond = omega > _FAR * unit
+    y = jnp.where(beyond, _FAR, omega / unit)[..., None] / rates
+    mean = (response.closed(y) / rates**response.time_power * weights).sum(axis=-1)
+    tail = (response.time_power + response.slow_power) / 2
+    shrunk = jnp.where(beyond, _FAR * unit, 1) / jnp.where(beyond, omega, 1)
+    amplitude = sigma * shrunk**tail
+    return amplitude * (amplitude / unit**response.time_power * mean)
+
+
+def _band_constant(response: _Response, sigma: ArrayLike, rule: _Rule) -> jax.Array:
+    (sigma,), (unit, rates, weights) = _floats(sigma), rule
+    mean = (response.closed(rates) * weights).sum(axis=-1)
+    return _checked(sigma * (sigma * unit**-response.time_power * mean), sigma)
 
 
 def _product_error(a: jax.Array, b: jax.Array) -> jax.Array:
@@ -229,56 +349,73 @@ def _product_error(a: jax.Array, b: jax.Array) -> jax.Array:
     return a1 * b1 - rounded + a1 * b2 + a2 * b1 + a2 * b2
 
 
-def _critical(d, v, gamma):
+def _critical(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
     """Series in (gamma^2 - v^2) d^2, which passes smoothly through v = gamma."""
     square = ((gamma - v) * d) * ((gamma + v) * d)
-    decay, even, odd = jnp.exp(-gamma * d), _polynomial(_EVEN, square), _polynomial(_ODD, square)
-    return decay*(d*gamma*odd + even), d*decay*odd*v, decay*(-d*gamma*odd + even)
+    even, odd = _polynomial(_EVEN_SERIES, square), _polynomial(_ODD_SERIES, square)
+    return [entry(jnp.exp(-gamma * d), even, odd, d, v, gamma) for entry in _CRITICAL_STEP]
 
 
-def _weak(d, v, gamma):
-    """The slow mode is factored out, as cosh and sinh overflow and gamma - root cancels."""
-    root = jnp.sqrt(gamma - v) * jnp.sqrt(gamma + v)
-    slow = v * (v / (gamma + root))
-    decay, m = jnp.exp(-slow * d), jnp.expm1(-2 * root * d)
-    return decay*(-1/2*m*slow/root + 1), -1/2*decay*m*v/root, decay*(m + (1/2)*m*slow/root + 1)
+def _root(small: jax.Array, large: jax.Array) -> tuple[jax.Array, jax.Array]:
+    """Their ratio r, and sqrt(1 - r^2). A common unit keeps the gradients from overflowing."""
+    unit = jax.lax.stop_gradient(large)
+    ratio = (small / unit) / (large / unit)
+    return ratio, jnp.sqrt((1 - ratio) * (1 + ratio))
 
 
-def _strong(d, v, gamma):
-    """The phase root * d is kept in two parts, so that many oscillations cost no digits."""
-    root = jnp.sqrt(v - gamma) * jnp.sqrt(gamma + v)
-    phase, rest = v * d, _product_error(v, d) - gamma * d * (gamma / (v + root))
+def _weak(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
+    """In units of gamma. The slow mode is factored out: cosh overflows, and 1 - root cancels."""
+    ratio, root = _root(v, gamma)
+    share = ratio / (1 + root)
+    decay, m = jnp.exp(-(v * share) * d), jnp.expm1(-2 * root * jnp.minimum(gamma * d, _FAR))
+    return [entry(decay, m, ratio, root, ratio * share) for entry in _WEAK_STEP]
+
+
+def _strong(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
+    """In units of v. The phase is kept in two parts, so that many oscillations cost no digits."""
+    ratio, root = _root(gamma, v)
+    phase, rest = v * d, _product_error(v, d) - gamma * d * (ratio / (1 + root))
     cos, sin, cos_rest, sin_rest = jnp.cos(phase), jnp.sin(phase), jnp.cos(rest), jnp.sin(rest)
-    decay, even, odd = jnp.exp(-gamma * d), cos * cos_rest - sin * sin_rest, sin * cos_rest + cos * sin_rest
-    return decay*(even + gamma*odd/root), decay*odd*v/root, decay*(even - gamma*odd/root)
+    even, odd = cos * cos_rest - sin * sin_rest, sin * cos_rest + cos * sin_rest
+    return [entry(jnp.exp(-gamma * d), even, odd, ratio, root) for entry in _STRONG_STEP]
 
 
-def _telegraph_step(d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
+def _free_step(d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
     """The entries (stay, swing, back) of the propagator over a free interval d."""
     square = ((gamma - v) * d) * ((gamma + v) * d)
     step = jnp.zeros((3, *d.shape))
-    # A regime sees harmless stand-ins where it does not apply, or its NaN would reach the gradient.
     for regime, where, stand_ins in (
         (_critical, jnp.abs(square) < 1, (1.0, 1.0, 1.0)),
         (_weak, square >= 1, (1.0, 1.0, 2.0)),
-        (_strong, square <= -1, (1.0, 2.0, 1.0)),
+        (_strong, (square <= -1) & (gamma * d < 746), (1.0, 2.0, 1.0)),
     ):
-        safe = (jnp.where(where, x, other) for x, other in zip((d, v, gamma), stand_ins, strict=True))
+        safe = (jnp.where(where, x, y) for x, y in zip((d, v, gamma), stand_ins, strict=True))
         step = jnp.where(where, jnp.stack(regime(*safe)), step)
     return step
 
 
-def _telegraph_coherence(t, v, gamma, lengths):
+def _telegraph_signal(
+    t: ArrayLike, v: ArrayLike, gamma: ArrayLike, intervals: tuple[tuple[float, ...], float]
+) -> jax.Array:
     t, v, gamma = jnp.broadcast_arrays(*_floats(t, v, gamma))
-    signal, slope = 1.0, 0.0
-    for length in lengths:
-        stay, swing, back = _telegraph_step(jnp.where(t == jnp.inf, 0, t) * length, v, gamma)
+    signal, slope = jnp.ones(t.shape), jnp.zeros(t.shape)
+    for length in intervals[0]:
+        stay, swing, back = _free_step(jnp.where(t == jnp.inf, 0, t) * length, v, gamma)
         # The pulse that ends the interval reverses the slope.
         signal, slope = stay * signal - swing * slope, -(swing * signal + back * slope)
-    static = 1.0 if lengths == _ECHO_INTERVALS else jnp.nan
+    static = jnp.nan if intervals[1] else 1.0
     at_infinity = jnp.where(v == 0, 1.0, jnp.where(gamma > 0, 0.0, static))
-    valid = (t >= 0) & (v >= 0) & (gamma >= 0) & jnp.isfinite(v + gamma)
+    valid = (t >= 0) & (v >= 0) & (gamma >= 0) & jnp.isfinite(v) & jnp.isfinite(gamma)
     return jnp.where(valid, jnp.where(t == jnp.inf, at_infinity, signal), jnp.nan)
+
+
+def _compare(*rows: object) -> None:
+    """Each row is a function, its arguments, the right value and a tolerance."""
+    for function, arguments, expected, tolerance in rows:
+        # The second call takes the path for large arrays.
+        for first in (arguments[0], np.full(3000, arguments[0])):
+            if not np.all(np.abs(function(first, *arguments[1:]) - expected) <= tolerance):
+                raise AssertionError(f"{function.__name__}{arguments} should be {expected}")
 
 
 @jax.jit
@@ -293,7 +430,7 @@ def correlation(tau: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: Array
     Accuracy: relative error below 1e-13 times max(1, 2 gamma_min tau), for n in [0, 8] and
     gamma_max / gamma_min up to 1e12.
     """
-    return _correlation(tau, n, sigma, gamma_min, gamma_max)
+    return _with_nan_gradients(_average(_CORRELATION, tau, sigma, _power_law(n, gamma_min, gamma_max), _CORRELATION_DROP), tau, n, sigma, gamma_min, gamma_max)
 
 
 @jax.jit
@@ -308,7 +445,7 @@ def spectrum(omega: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: ArrayL
 
     Accuracy: relative error below 1e-13, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _spectrum(omega, n, sigma, gamma_min, gamma_max)
+    return _with_nan_gradients(_average(_SPECTRUM, omega, sigma, _power_law(n, gamma_min, gamma_max)), omega, n, sigma, gamma_min, gamma_max)
 
 
 @jax.jit
@@ -323,7 +460,7 @@ def fid_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: ArrayL
 
     Accuracy: relative error below 1e-13, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _phase_variance(t, n, sigma, gamma_min, gamma_max, _FID)
+    return _with_nan_gradients(_average(_FID_VARIANCE, t, sigma, _power_law(n, gamma_min, gamma_max), _FID_VARIANCE_DROP), t, n, sigma, gamma_min, gamma_max)
 
 
 @jax.jit
@@ -338,7 +475,7 @@ def echo_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: Array
 
     Accuracy: relative error below 1e-13, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _phase_variance(t, n, sigma, gamma_min, gamma_max, _ECHO)
+    return _with_nan_gradients(_average(_ECHO_VARIANCE, t, sigma, _power_law(n, gamma_min, gamma_max)), t, n, sigma, gamma_min, gamma_max)
 
 
 @jax.jit
@@ -352,7 +489,7 @@ def effective_rate(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> 
 
     Accuracy: relative error below 1e-13, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _effective_rate(n, gamma_min, gamma_max)
+    return _with_nan_gradients(_band_constant(_EFFECTIVE_RATE, 1.0, _power_law(n, gamma_min, gamma_max)), n, gamma_min, gamma_max)
 
 
 @jax.jit
@@ -366,7 +503,7 @@ def correlation_time(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -
 
     Accuracy: relative error below 1e-13, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _correlation_time(n, gamma_min, gamma_max)
+    return _with_nan_gradients(_band_constant(_CORRELATION_TIME, 1.0, _power_law(n, gamma_min, gamma_max)), n, gamma_min, gamma_max)
 
 
 @jax.jit
@@ -380,7 +517,7 @@ def telegraph_fid(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> jax.Array:
 
     Accuracy: absolute error below 1e-13.
     """
-    return _telegraph_coherence(t, v, gamma, _FID_INTERVALS)
+    return _with_nan_gradients(_telegraph_signal(t, v, gamma, ((1.0,), 1.0)), t, v, gamma)
 
 
 @jax.jit
@@ -394,12 +531,12 @@ def telegraph_echo(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> jax.Array:
 
     Accuracy: absolute error below 1e-13.
     """
-    return _telegraph_coherence(t, v, gamma, _ECHO_INTERVALS)
+    return _with_nan_gradients(_telegraph_signal(t, v, gamma, ((0.5, 0.5), 0.0)), t, v, gamma)
 
 
 def self_test() -> None:
     """Compare with values computed in mpmath from the closed forms. Raises if any differs."""
-    for function, arguments, expected, tolerance in (
+    _compare(
         (correlation, (0.1, 1.0, 1.0, 5e-07, 0.5), 0.9929387748706368, 9.9e-14),
         (correlation, (2.0, 2.5, 2.72, 0.5, 4.25), 0.38704104209805335, 3.9e-14),
         (spectrum, (0.1, 1.0, 1.0, 5e-07, 0.5), 0.33894606898956675, 3.4e-14),
@@ -416,9 +553,7 @@ def self_test() -> None:
         (telegraph_fid, (2.0, 1.0, 3.0), 0.7310547774158491, 1.0e-13),
         (telegraph_echo, (0.1, 2.72, 1.2), 0.9986512903986493, 1.0e-13),
         (telegraph_echo, (2.0, 1.0, 3.0), 0.7750913989226362, 1.0e-13),
-    ):
-        if not abs(function(*arguments) - expected) <= tolerance:
-            raise AssertionError(f"{function.__name__}{arguments} should be {expected}")
+    )
 
 
 if __name__ == "__main__":

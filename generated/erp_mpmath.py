@@ -13,13 +13,10 @@ product is also v.
 
 # fmt: off
 from collections import Counter
-from collections.abc import Callable
 from fractions import Fraction
 from itertools import combinations, pairwise
 
 import mpmath
-
-Number = int | float | str | Fraction | mpmath.mpf
 
 __all__ = [
     "correlation",
@@ -80,7 +77,7 @@ class _Sums:
 
 
 def _guarded(
-    formula: Callable[..., mpmath.mpf], *values: Fraction | float, constant_bits: int = 0
+    formula: object, *values: Fraction | float, constant_bits: int = 0
 ) -> mpmath.mpf:
     """Raise the precision until it covers the cancellation seen, then confirm at a higher one."""
     if any(value != value for value in values):
@@ -111,7 +108,12 @@ def _guarded(
     )
 
 
-def _exact(name: str, value: Number) -> Fraction | float:
+_MAX_EXPONENT = 200
+_MAX_PULSES = 4096
+_Number: object = int | float | str | Fraction | mpmath.mpf
+
+
+def _exact(name: str, value: _Number) -> Fraction | float:
     """Read a number without rounding. Only infinities and NaN come back as floats."""
     try:
         if not isinstance(value, int | str | Fraction):
@@ -125,13 +127,13 @@ def _exact(name: str, value: Number) -> Fraction | float:
         raise ValueError(f"{name} must be a real number") from None
 
 
-def _read(**given: Number) -> list[Fraction | float]:
-    values = {name: _exact(name, value) for name, value in given.items()}
+def _read_exactly(**given: _Number) -> list[Fraction | float]:
+    values: object = {name: _exact(name, value) for name, value in given.items()}
     for name, value in values.items():
         if name in ("tau", "omega"):
             values[name] = abs(value)
-        elif name == "n" and abs(value) > 200:
-            raise ValueError("n must lie between -200 and 200")
+        elif name == "n" and abs(value) > _MAX_EXPONENT:
+            raise ValueError(f"n must lie between -{_MAX_EXPONENT} and {_MAX_EXPONENT}")
         elif name.startswith("gamma_") and value <= 0:
             raise ValueError(f"{name} must be positive")
         elif name != "n" and value < 0:
@@ -141,6 +143,94 @@ def _read(**given: Number) -> list[Fraction | float]:
     if values.get("gamma_min", 0) > values.get("gamma_max", 0):
         raise ValueError("gamma_min must not exceed gamma_max")
     return list(values.values())
+
+
+def _switching_times(sequence: str | list[_Number]) -> object:
+    """0, the pulse times and 1. UDD times are irrational, and have the working precision."""
+    if isinstance(sequence, str):
+        family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(
+            ":"
+        )
+        if family not in ("cpmg", "udd") or not digits.isdecimal() or int(digits) > _MAX_PULSES:
+            raise ValueError(
+                f"sequence must be fid, echo, cpmg:N or udd:N (N to {_MAX_PULSES}), or pulse times"
+            )
+        count = int(digits)
+        if family == "cpmg":
+            sequence = [Fraction(2 * j + 1, 2 * count) for j in range(count)]
+        else:
+            # Mirrored exactly, so that equal gaps stay equal.
+            angles = [mpmath.mpf(j + 1) / (2 * count + 2) for j in range(count // 2)]
+            early = [_exact("sequence", mpmath.sinpi(angle) ** 2) for angle in angles]
+            sequence = [
+                *early,
+                *[Fraction(1, 2)] * (count % 2),
+                *(1 - time for time in early[::-1]),
+            ]
+    times = [Fraction(0), *(_exact("sequence", time) for time in sequence), Fraction(1)]
+    if len(times) > _MAX_PULSES + 2 or not all(a < b for a, b in pairwise(times)):
+        raise ValueError(f"sequence must list up to {_MAX_PULSES} increasing times between 0 and 1")
+    return times
+
+
+def _pulsed_variance(
+    sequence: str | list[_Number], free_variance: object
+) -> object:
+    """The free variance summed over all pairs of jumps of the sign function."""
+
+    def formula(add: object, t: mpmath.mpf, *band: mpmath.mpf) -> mpmath.mpf:
+        times, weights = _switching_times(sequence), Counter[Fraction]()
+        if t == mpmath.inf:
+            return free_variance(add, t, *band)
+        jumps = [1, *(2 * (-1) ** j for j in range(1, len(times) - 1)), (-1) ** (len(times) - 1)]
+        for (early, first), (late, second) in combinations(zip(times, jumps, strict=True), 2):
+            weights[late - early] -= first * second
+        return add(
+            -1,
+            *(
+                w * free_variance(add, mpmath.mpmathify(gap) * t, *band)
+                for gap, w in weights.items()
+            ),
+        )
+
+    return formula
+
+
+def _pulsed_telegraph(
+    sequence: str | list[_Number],
+    free_signal: object,
+    free_reach: object,
+) -> object:
+    """Propagate the signal and its slope over each free interval; a pulse reverses the slope.
+
+    `free_reach` is the solution that starts at 0 with slope 1.
+    """
+
+    def formula(add: object, t: mpmath.mpf, v: mpmath.mpf, gamma: mpmath.mpf) -> mpmath.mpf:
+        times = _switching_times(sequence)
+        if t == 0 or v == 0 or (t == mpmath.inf and gamma > 0):
+            return free_signal(add, t, v, gamma)
+        if gamma == 0:
+            area = sum((-1) ** j * (b - a) for j, (a, b) in enumerate(pairwise(times)))
+            return free_signal(add, t * mpmath.mpmathify(abs(area)) if area else 0, v, gamma)
+        signal, slope = 1, 0
+        for early, late in pairwise(times):
+            d = mpmath.mpmathify(late - early) * t
+            stay, reach = free_signal(add, d, v, gamma), free_reach(add, d, v, gamma)
+            signal, slope = (
+                add(-1, stay * signal, reach * slope),
+                v**2 * reach * signal - (stay - 2 * gamma * reach) * slope,
+            )
+        return signal
+
+    return formula
+
+
+def _compare_precisely(*rows: object) -> None:
+    with mpmath.workdps(30):
+        for function, arguments, expected in rows:
+            if not abs(function(*arguments) / mpmath.mpf(expected) - 1) < 1e-28:
+                raise AssertionError(f"{function.__name__}{arguments} should be {expected}")
 
 
 def _correlation(add, tau, n, sigma, gamma_min, gamma_max):
@@ -229,65 +319,7 @@ def _telegraph_reach(add, t, v, gamma):
     return ((gamma*(add(0, -mpmath.sqrt(add(1, 1, -v**2/gamma**2)), 1/mpmath.sqrt(add(1, 1, -v**2/gamma**2))))*mpmath.exp(-gamma*t)*mpmath.sinh(gamma*t*mpmath.sqrt(add(0, 1, -v**2/gamma**2)))/v**2) if (gamma > v) else (gamma**2*t*mpmath.exp(-gamma*t)/v**2) if (gamma == v) else (gamma*(add(0, mpmath.sqrt(add(1, -1, v**2/gamma**2)), 1/mpmath.sqrt(add(1, -1, v**2/gamma**2))))*mpmath.exp(-gamma*t)*mpmath.sin(gamma*t*mpmath.sqrt(add(0, -1, v**2/gamma**2)))/v**2))
 
 
-def _switching_times(sequence: str | list[Number]) -> list[Fraction]:
-    """0, the pulse times and 1. UDD times are irrational, and are given to the working precision."""
-    if isinstance(sequence, str):
-        family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-        if family not in ("cpmg", "udd") or not digits.isdecimal() or int(digits) > 4096:
-            raise ValueError("sequence must be fid, echo, cpmg:N or udd:N (N up to 4096), or pulse times")
-        count = int(digits)
-        if family == "cpmg":
-            sequence = [Fraction(2 * j + 1, 2 * count) for j in range(count)]
-        else:
-            # Mirrored exactly, so that equal gaps stay equal.
-            angles = [mpmath.mpf(j + 1) / (2 * count + 2) for j in range(count // 2)]
-            early = [_exact("sequence", mpmath.sinpi(angle) ** 2) for angle in angles]
-            sequence = [*early, *[Fraction(1, 2)] * (count % 2), *(1 - time for time in early[::-1])]
-    times = [Fraction(0), *(_exact("sequence", time) for time in sequence), Fraction(1)]
-    if len(times) > 4096 + 2 or not all(a < b for a, b in pairwise(times)):
-        raise ValueError("sequence must list up to 4096 increasing times between 0 and 1")
-    return times
-
-
-def _pulsed_variance(sequence: str | list[Number]) -> Callable[..., mpmath.mpf]:
-    """The free variance summed over all pairs of jumps of the sign function."""
-
-    def formula(add, t, *band):
-        times, weights = _switching_times(sequence), Counter()
-        if t == mpmath.inf:
-            return _fid_variance(add, t, *band)
-        jumps = [1, *(2 * (-1) ** j for j in range(1, len(times) - 1)), (-1) ** (len(times) - 1)]
-        for (early, first), (late, second) in combinations(zip(times, jumps, strict=True), 2):
-            weights[late - early] -= first * second
-        return add(-1, *(w * _fid_variance(add, mpmath.mpmathify(gap) * t, *band) for gap, w in weights.items()))
-
-    return formula
-
-
-def _pulsed_telegraph(sequence: str | list[Number]) -> Callable[..., mpmath.mpf]:
-    """Propagate the signal and its slope over each free interval; a pulse reverses the slope."""
-
-    def formula(add, t, v, gamma):
-        times = _switching_times(sequence)
-        if t == 0 or v == 0 or (t == mpmath.inf and gamma > 0):
-            return _telegraph_fid(add, t, v, gamma)
-        if gamma == 0:
-            area = sum((-1) ** j * (b - a) for j, (a, b) in enumerate(pairwise(times)))
-            return _telegraph_fid(add, t * mpmath.mpmathify(abs(area)) if area else 0, v, gamma)
-        signal, slope = 1, 0
-        for early, late in pairwise(times):
-            d = mpmath.mpmathify(late - early) * t
-            stay, reach = _telegraph_fid(add, d, v, gamma), _telegraph_reach(add, d, v, gamma)
-            signal, slope = (
-                add(-1, stay * signal, reach * slope),
-                v**2 * reach * signal - (stay - 2 * gamma * reach) * slope,
-            )
-        return signal
-
-    return formula
-
-
-def correlation(tau: Number, n: Number, sigma: Number, gamma_min: Number, gamma_max: Number) -> mpmath.mpf:
+def correlation(tau: _Number, n: _Number, sigma: _Number, gamma_min: _Number, gamma_max: _Number) -> mpmath.mpf:
     """Correlation function of a band; even in tau.
 
     Formula: sigma**2 times the mean over the rates gamma of exp(-2*gamma*tau).
@@ -297,10 +329,10 @@ def correlation(tau: Number, n: Number, sigma: Number, gamma_min: Number, gamma_
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_correlation, *_read(tau=tau, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
+    return _guarded(_correlation, *_read_exactly(tau=tau, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
 
 
-def spectrum(omega: Number, n: Number, sigma: Number, gamma_min: Number, gamma_max: Number) -> mpmath.mpf:
+def spectrum(omega: _Number, n: _Number, sigma: _Number, gamma_min: _Number, gamma_max: _Number) -> mpmath.mpf:
     """Spectral density of a band; even in the angular omega.
 
     Formula: sigma**2 times the mean over the rates gamma of 2*gamma/(pi*(4*gamma**2 +
@@ -311,10 +343,10 @@ def spectrum(omega: Number, n: Number, sigma: Number, gamma_min: Number, gamma_m
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_spectrum, *_read(omega=omega, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
+    return _guarded(_spectrum, *_read_exactly(omega=omega, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
 
 
-def fid_variance(t: Number, n: Number, sigma: Number, gamma_min: Number, gamma_max: Number) -> mpmath.mpf:
+def fid_variance(t: _Number, n: _Number, sigma: _Number, gamma_min: _Number, gamma_max: _Number) -> mpmath.mpf:
     """Phase variance in free induction.
 
     Formula: sigma**2 times the mean over the rates gamma of t/gamma - 1/(2*gamma**2) +
@@ -325,10 +357,10 @@ def fid_variance(t: Number, n: Number, sigma: Number, gamma_min: Number, gamma_m
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_fid_variance, *_read(t=t, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
+    return _guarded(_fid_variance, *_read_exactly(t=t, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
 
 
-def echo_variance(t: Number, n: Number, sigma: Number, gamma_min: Number, gamma_max: Number) -> mpmath.mpf:
+def echo_variance(t: _Number, n: _Number, sigma: _Number, gamma_min: _Number, gamma_max: _Number) -> mpmath.mpf:
     """Phase variance in a spin echo.
 
     Formula: sigma**2 times the mean over the rates gamma of t/gamma - 3/(2*gamma**2) +
@@ -339,10 +371,10 @@ def echo_variance(t: Number, n: Number, sigma: Number, gamma_min: Number, gamma_
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_echo_variance, *_read(t=t, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
+    return _guarded(_echo_variance, *_read_exactly(t=t, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
 
 
-def phase_variance(t: Number, n: Number, sigma: Number, gamma_min: Number, gamma_max: Number, sequence: str | list[Number] = 'fid') -> mpmath.mpf:
+def phase_variance(t: _Number, n: _Number, sigma: _Number, gamma_min: _Number, gamma_max: _Number, sequence: str | list[_Number] = 'fid') -> mpmath.mpf:
     """Phase variance under any sequence.
 
     Formula: the double integral of f(s) f(s') chi(s - s') over [0, t]^2, where f = +-1 flips at
@@ -353,10 +385,10 @@ def phase_variance(t: Number, n: Number, sigma: Number, gamma_min: Number, gamma
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_pulsed_variance(sequence), *_read(t=t, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
+    return _guarded(_pulsed_variance(sequence, _fid_variance), *_read_exactly(t=t, n=n, sigma=sigma, gamma_min=gamma_min, gamma_max=gamma_max))
 
 
-def effective_rate(n: Number, gamma_min: Number, gamma_max: Number) -> mpmath.mpf:
+def effective_rate(n: _Number, gamma_min: _Number, gamma_max: _Number) -> mpmath.mpf:
     """Mean switching rate of a band.
 
     Formula: the mean over the rates gamma of gamma.
@@ -366,10 +398,10 @@ def effective_rate(n: Number, gamma_min: Number, gamma_max: Number) -> mpmath.mp
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_effective_rate, *_read(n=n, gamma_min=gamma_min, gamma_max=gamma_max))
+    return _guarded(_effective_rate, *_read_exactly(n=n, gamma_min=gamma_min, gamma_max=gamma_max))
 
 
-def correlation_time(n: Number, gamma_min: Number, gamma_max: Number) -> mpmath.mpf:
+def correlation_time(n: _Number, gamma_min: _Number, gamma_max: _Number) -> mpmath.mpf:
     """Integral of chi(tau) / chi(0) from 0.
 
     Formula: the mean over the rates gamma of 1/(2*gamma).
@@ -379,10 +411,10 @@ def correlation_time(n: Number, gamma_min: Number, gamma_max: Number) -> mpmath.
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_correlation_time, *_read(n=n, gamma_min=gamma_min, gamma_max=gamma_max))
+    return _guarded(_correlation_time, *_read_exactly(n=n, gamma_min=gamma_min, gamma_max=gamma_max))
 
 
-def telegraph_fid(t: Number, v: Number, gamma: Number) -> mpmath.mpf:
+def telegraph_fid(t: _Number, v: _Number, gamma: _Number) -> mpmath.mpf:
     """Free induction under one fluctuator.
 
     Formula: (cosh(gamma*mu*t) + sinh(gamma*mu*t)/mu)*exp(-gamma*t), with mu**2 = 1 -
@@ -392,10 +424,10 @@ def telegraph_fid(t: Number, v: Number, gamma: Number) -> mpmath.mpf:
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_telegraph_fid, *_read(t=t, v=v, gamma=gamma))
+    return _guarded(_telegraph_fid, *_read_exactly(t=t, v=v, gamma=gamma))
 
 
-def telegraph_echo(t: Number, v: Number, gamma: Number) -> mpmath.mpf:
+def telegraph_echo(t: _Number, v: _Number, gamma: _Number) -> mpmath.mpf:
     """Spin echo under one fluctuator.
 
     Formula: (1 + sinh(gamma*mu*t)/mu + cosh(gamma*mu*t)/mu**2 - 1/mu**2)*exp(-gamma*t), with
@@ -405,10 +437,10 @@ def telegraph_echo(t: Number, v: Number, gamma: Number) -> mpmath.mpf:
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_telegraph_echo, *_read(t=t, v=v, gamma=gamma))
+    return _guarded(_telegraph_echo, *_read_exactly(t=t, v=v, gamma=gamma))
 
 
-def telegraph_coherence(t: Number, v: Number, gamma: Number, sequence: str | list[Number] = 'fid') -> mpmath.mpf:
+def telegraph_coherence(t: _Number, v: _Number, gamma: _Number, sequence: str | list[_Number] = 'fid') -> mpmath.mpf:
     """One fluctuator, any sequence.
 
     Formula: Phi'' + 2 gamma Phi' + v^2 Phi = 0 from Phi = 1, with Phi' reversed at each pulse.
@@ -417,36 +449,33 @@ def telegraph_coherence(t: Number, v: Number, gamma: Number, sequence: str | lis
 
     Accuracy: the precision of mpmath.mp.
     """
-    return _guarded(_pulsed_telegraph(sequence), *_read(t=t, v=v, gamma=gamma))
+    return _guarded(_pulsed_telegraph(sequence, _telegraph_fid, _telegraph_reach), *_read_exactly(t=t, v=v, gamma=gamma))
 
 
 def self_test() -> None:
-    """Compare with values stored to 30 digits. Raises if any differs."""
-    with mpmath.workdps(30):
-        for function, arguments, expected in (
-            (correlation, (0.1, 1.0, 1.0, 5e-07, 0.5), "0.992938774870636770264609254677"),
-            (correlation, (2.0, 2.5, 2.72, 0.5, 4.25), "0.387041042098053364689403162188"),
-            (spectrum, (0.1, 1.0, 1.0, 5e-07, 0.5), "0.338946068989566751414836748429"),
-            (spectrum, (2.0, 2.5, 2.72, 0.5, 4.25), "0.5273492932617714380062225453283"),
-            (fid_variance, (0.1, 1.0, 1.0, 5e-07, 0.5), "0.009976170174752661416269279225859"),
-            (fid_variance, (2.0, 2.5, 2.72, 0.5, 4.25), "12.34323485780972089921228369005"),
-            (echo_variance, (0.1, 1.0, 1.0, 5e-07, 0.5), "0.000011841000518292743865930158775"),
-            (echo_variance, (2.0, 2.5, 2.72, 0.5, 4.25), "5.240632091140797688065101267321"),
-            (phase_variance, (0.1, 1.0, 1.0, 5e-07, 0.5, 'udd:3'), "0.000001463476246183961351250779566137"),
-            (phase_variance, (2.0, 2.5, 2.72, 0.5, 4.25, 'udd:3'), "1.678645414536255279516361732567"),
-            (effective_rate, (1.0, 5e-07, 0.5), "0.03619117063406416024806803661297"),
-            (effective_rate, (2.5, 0.5, 4.25), "1.02694411829188023850981376643"),
-            (correlation_time, (1.0, 5e-07, 0.5), "72382.34126812832377157368607183"),
-            (correlation_time, (2.5, 0.5, 4.25), "0.6222614532568526946583617051092"),
-            (telegraph_fid, (0.1, 2.72, 1.2), "0.9660049138184411316716287883365"),
-            (telegraph_fid, (2.0, 1.0, 3.0), "0.7310547774158491381427903487471"),
-            (telegraph_echo, (0.1, 2.72, 1.2), "0.9986512903986493076126374686913"),
-            (telegraph_echo, (2.0, 1.0, 3.0), "0.7750913989226362648837697014878"),
-            (telegraph_coherence, (0.1, 2.72, 1.2, 'udd:3'), "0.9998207993227446047739144164012"),
-            (telegraph_coherence, (2.0, 1.0, 3.0, 'udd:3'), "0.8502578187036329078089691798042"),
-        ):
-            if not abs(function(*arguments) / mpmath.mpf(expected) - 1) < 1e-28:
-                raise AssertionError(f"{function.__name__}{arguments} should be {expected}")
+    """Compare with values computed in mpmath from the closed forms. Raises if any differs."""
+    _compare_precisely(
+        (correlation, (0.1, 1.0, 1.0, 5e-07, 0.5), "0.992938774870636770264609254677"),
+        (correlation, (2.0, 2.5, 2.72, 0.5, 4.25), "0.387041042098053364689403162188"),
+        (spectrum, (0.1, 1.0, 1.0, 5e-07, 0.5), "0.338946068989566751414836748429"),
+        (spectrum, (2.0, 2.5, 2.72, 0.5, 4.25), "0.5273492932617714380062225453283"),
+        (fid_variance, (0.1, 1.0, 1.0, 5e-07, 0.5), "0.009976170174752661416269279225859"),
+        (fid_variance, (2.0, 2.5, 2.72, 0.5, 4.25), "12.34323485780972089921228369005"),
+        (echo_variance, (0.1, 1.0, 1.0, 5e-07, 0.5), "0.000011841000518292743865930158775"),
+        (echo_variance, (2.0, 2.5, 2.72, 0.5, 4.25), "5.240632091140797688065101267321"),
+        (phase_variance, (0.1, 1.0, 1.0, 5e-07, 0.5, 'udd:3'), "0.000001463476246183961351250779566137"),
+        (phase_variance, (2.0, 2.5, 2.72, 0.5, 4.25, 'udd:3'), "1.678645414536255279516361732567"),
+        (effective_rate, (1.0, 5e-07, 0.5), "0.03619117063406416024806803661297"),
+        (effective_rate, (2.5, 0.5, 4.25), "1.02694411829188023850981376643"),
+        (correlation_time, (1.0, 5e-07, 0.5), "72382.34126812832377157368607183"),
+        (correlation_time, (2.5, 0.5, 4.25), "0.6222614532568526946583617051092"),
+        (telegraph_fid, (0.1, 2.72, 1.2), "0.9660049138184411316716287883365"),
+        (telegraph_fid, (2.0, 1.0, 3.0), "0.7310547774158491381427903487471"),
+        (telegraph_echo, (0.1, 2.72, 1.2), "0.9986512903986493076126374686913"),
+        (telegraph_echo, (2.0, 1.0, 3.0), "0.7750913989226362648837697014878"),
+        (telegraph_coherence, (0.1, 2.72, 1.2, 'udd:3'), "0.9998207993227446047739144164012"),
+        (telegraph_coherence, (2.0, 1.0, 3.0, 'udd:3'), "0.8502578187036329078089691798042"),
+    )
 
 
 if __name__ == "__main__":

@@ -30,31 +30,139 @@ __all__ = [
 ]
 
 
-# Panels of 16 Gauss-Legendre nodes, each a factor 8 wide in the rate. The kernels are analytic
-# within pi/2 of the real axis of log(rate), which puts the error of the rule below 1e-16.
-_NODES = np.array([
-    0.005299532504175033, 0.02771248846338371, 0.06718439880608412, 0.12229779582249849,
-    0.19106187779867811, 0.2709916111713863, 0.35919822461037054, 0.4524937450811813,
-    0.5475062549188188, 0.6408017753896295, 0.7290083888286137, 0.8089381222013219,
-    0.8777022041775016, 0.9328156011939158, 0.9722875115366163, 0.994700467495825,
-])
-_WEIGHTS = np.array([
-    0.013576229705877048, 0.031126761969323947, 0.04757925584124639, 0.06231448562776694,
-    0.07479799440828837, 0.08457825969750127, 0.09130170752246179, 0.09472530522753425,
-    0.09472530522753425, 0.09130170752246179, 0.08457825969750127, 0.07479799440828837,
-    0.06231448562776694, 0.04757925584124639, 0.031126761969323947, 0.013576229705877048,
-])
-# Extra edges, in panels, for an integrand that falls steeply from gamma_min.
-_GRADED = np.array([0.0, 1 / 128, 1 / 32, 1 / 8, 1 / 2])
+class _Response:
+    """The result T^time_power k(y) for one unit fluctuator, where y = gamma T.
+
+    T is the `argument` "t" or "tau". For "omega" it is 1/omega, and with no argument any T serves.
+    k is `series` below `crossover`, and `closed` above it. It tends to y^slow_power at 0 and to
+    y^fast_power at infinity, unless it is an `exponential`. `one_over_f(y, ratio)` is its mean over
+    the n = 1 band from y to ratio * y, where that has a form that does not cancel.
+    """
+
+    def __init__(
+        self,
+        closed: object,
+        series: tuple[float, ...] = (),
+        crossover: float = 0.0,
+        *,
+        argument: str = "",
+        time_power: int = 0,
+        slow_power: int = 0,
+        fast_power: int = 0,
+        exponential: bool = False,
+        one_over_f: object = None,
+    ) -> None:
+        self.closed, self.series, self.crossover = closed, series, crossover
+        self.argument, self.time_power = argument, time_power
+        self.slow_power, self.fast_power = slow_power, fast_power
+        self.exponential, self.one_over_f = exponential, one_over_f
+        self.of_time = argument in ("t", "tau")
 
 
-# Temporaries of this many elements stay in the cache.
-_BLOCK = 2**14
+# Temporaries of this many elements stay in the cache, and below the 128 KiB at which malloc would
+# ask the system for fresh pages each time.
+_BLOCK = 12_000
+# Below this size `argmin` is quicker than `min`, because it has less overhead.
+_SHORT = 2048
+_REMEMBERED = 32
+
+
+def _anywhere(mask: np.ndarray) -> bool:
+    return bool(np.count_nonzero(mask) if mask.ndim else mask)
+
+
+def _everywhere(mask: np.ndarray) -> bool:
+    return bool(np.count_nonzero(mask) == mask.size if mask.ndim else mask)
+
+
+def _least(values: np.ndarray) -> np.ndarray:
+    """The smallest value, or NaN if there is one."""
+    if not values.ndim:
+        return values
+    return values.flat[values.argmin()] if 0 < values.size < _SHORT else values.min(initial=np.inf)
+
+
+def _most(values: np.ndarray) -> np.ndarray:
+    """The largest of values that are not negative."""
+    if not values.ndim:
+        return values
+    return values.flat[values.argmax()] if 0 < values.size < _SHORT else values.max(initial=0.0)
+
+
+def _picked(mask: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The values where the mask holds. A scalar stays one."""
+    if not values.ndim:
+        return values
+    return (values if values.shape == mask.shape else np.broadcast_to(values, mask.shape))[mask]
+
+
+def _polynomial(coefficients: object, x: object) -> object:
+    total = coefficients[-1] * x
+    for index in range(len(coefficients) - 2, 0, -1):
+        total += coefficients[index]
+        total *= x
+    return total + coefficients[0]
+
+
+def _value_at(response: _Response, y: np.ndarray) -> np.ndarray:
+    if not response.series or not _anywhere(below := y < response.crossover):
+        return response.closed(y)
+    series = _polynomial(response.series, y)
+    return series if _everywhere(below) else np.where(below, series, response.closed(y))
+
+
+def _product_of_powers(*factors: object) -> np.ndarray:
+    """The product of base^power for whole powers, with no overflow on the way. 0 * inf is 0."""
+    mantissa, exponent, vanishes, unknown = np.float64(1), 0, np.False_, np.False_
+    for base, power in factors:
+        fraction, octave = np.frexp(base)
+        factor = fraction**power
+        mantissa, exponent = mantissa * factor, exponent + octave * power
+        vanishes, unknown = vanishes | (factor == 0), unknown | np.isnan(base)
+    return np.where(unknown, np.nan, np.where(vanishes, 0.0, np.ldexp(mantissa, exponent)))[()]
+
+
+def _in_blocks(
+    function: object, *arguments: np.ndarray, size: int = _BLOCK
+) -> np.ndarray:
+    """An elementwise function of broadcast arguments, at most `size` elements at a time."""
+    whole = np.broadcast(*arguments)
+    if whole.size <= size:
+        return function(*arguments)
+    out = np.empty(whole.shape)
+    axis = next(axis for axis in range(-out.ndim, 0) if out.shape[axis] > 1)
+    rows = max(size * out.shape[axis] // out.size, 1)
+    varies = [x.ndim >= -axis and x.shape[axis] > 1 for x in arguments]
+    for start in range(0, out.shape[axis], rows):
+        cut: object = (..., slice(start, start + rows), *[slice(None)] * (-axis - 1))
+        parts = (x[cut] if along else x for x, along in zip(arguments, varies, strict=True))
+        out[cut] = _in_blocks(function, *parts, size=size)
+    return out
+
+
+def _remembered(function: object) -> object:
+    """Keep a few results. Threads may share them, and at worst compute one twice."""
+    results: object = {}
+
+    def recall(*arguments: object) -> object:
+        found = results.get(arguments)
+        if found is None:
+            if len(results) >= _REMEMBERED:
+                results.clear()
+            found = results[arguments] = function(*arguments)
+        return found
+
+    return recall
+
+
+_PLAIN = (float, int, np.float64)
 
 
 def _real(name: str, value: ArrayLike) -> np.ndarray:
     """The value as float64: a NumPy scalar, which is quicker to work with, or an array."""
     try:
+        if type(value) in _PLAIN:
+            return value if type(value) is np.float64 else np.float64(value)
         array = np.asarray(value)
         if value is None or array.dtype.kind not in "iufO":
             raise TypeError
@@ -63,301 +171,291 @@ def _real(name: str, value: ArrayLike) -> np.ndarray:
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-def _refuse(wrong: np.ndarray, message: str) -> None:
-    if wrong.any() if wrong.ndim else wrong:
-        raise ValueError(message)
-
-
 def _not_negative(name: str, value: ArrayLike, finite: bool = True) -> np.ndarray:
-    value = _real(name, value)
-    _refuse(value < 0, f"{name} must not be negative")
-    if finite:
-        _refuse(value == np.inf, f"{name} must be finite")
-    return value
+    number = _real(name, value)
+    if not number.ndim and 0 <= number < np.inf:
+        return number
+    if _anywhere(number < 0):
+        raise ValueError(f"{name} must not be negative")
+    if finite and _anywhere(number == np.inf):
+        raise ValueError(f"{name} must be finite")
+    return number
 
 
-def _shape(**arrays: np.ndarray) -> tuple[int, ...]:
+def _positive(name: str, value: ArrayLike) -> np.ndarray:
+    number = _real(name, value)
+    if _anywhere((number <= 0) | (number == np.inf)):
+        raise ValueError(f"{name} must be positive and finite")
+    return number
+
+
+def _common_shape(**arguments: np.ndarray) -> tuple[int, ...]:
+    shape: tuple[int, ...] = ()
     try:
-        return np.broadcast(*arrays.values()).shape
+        for x in arguments.values():
+            if x.ndim:
+                shape = np.broadcast_shapes(shape, x.shape) if shape else x.shape
+        return shape
     except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
-        raise ValueError(f"these shapes do not broadcast: {shapes}") from None
+        listed = ", ".join(f"{name} {x.shape}" for name, x in arguments.items() if x.ndim)
+        raise ValueError(f"these shapes do not broadcast: {listed}") from None
 
 
-def _band(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> tuple[np.ndarray, ...]:
-    n, low, high = _real("n", n), _real("gamma_min", gamma_min), _real("gamma_max", gamma_max)
-    _shape(n=n, gamma_min=low, gamma_max=high)
-    _refuse(abs(n) > 200, "n must lie between -200 and 200")
-    _refuse((low <= 0) | (low == np.inf), "gamma_min must be positive and finite")
-    _refuse((high <= 0) | (high == np.inf), "gamma_max must be positive and finite")
-    _refuse(low > high, "gamma_min must not exceed gamma_max")
-    _refuse(high / 1e+100 > low, "gamma_max / gamma_min must not exceed 1e+100")
-    return n, low, high
-
-
-def _largest(values: np.ndarray) -> float:
-    """The largest of the values that are not NaN, and at least 1."""
-    return np.fmax.reduce(values, axis=None, initial=1.0)
-
-
-def _quadrature(
-    n: np.ndarray, low: np.ndarray, high: np.ndarray, steep: bool = False
-) -> tuple[np.ndarray, np.ndarray]:
-    """Rates and weights, along a last axis, that average over the density A / rate^n.
-
-    The parameters are scalars, or columns of one shape.
-    """
-    growth = 8.0 ** (1 / np.ceil(_largest(-n / 4)))
-    panels = max(int(np.ceil(np.log(_largest(high / low)) / np.log(growth))), 1)
-    grid = np.arange(panels + 1.0)
-    if steep or _largest(n) > 8:
-        grid = np.concatenate([_GRADED, grid[1:]])
-    # Edges are rates, not logarithms, whose rounding would move the nodes of a wide band.
-    edges = np.minimum(low * growth**grid, high)
-    edges[..., -1:] = high
-    left = edges[..., :-1]
-    widths = np.log1p((edges[..., 1:] - left) / left)
-    flat = (*left.shape[:-1], left.shape[-1] * _NODES.size)
-    rates = (left[..., None] * np.exp(widths[..., None] * _NODES)).reshape(flat)
-    weights = ((widths + (low == high))[..., None] * _WEIGHTS).reshape(flat)
-    # Measured from the heavier end, the powers cannot overflow. 1 - n would be rounded.
-    ratios = rates / np.where(n < 1, high, low)
-    weights *= ratios * ratios**-n
-    return rates, weights / weights.sum(axis=-1, keepdims=True)
-
-
-def _polynomial(coefficients: np.ndarray, x: np.ndarray) -> np.ndarray:
-    total = coefficients[-1] * x
-    for coefficient in coefficients[-2:0:-1]:
-        total += coefficient
-        total *= x
-    return total + coefficients[0]
-
-
-def _in_blocks(function, *columns: np.ndarray | np.flatiter, size: int = _BLOCK) -> np.ndarray:
-    out = np.empty(len(columns[0]))
-    for start in range(0, out.size, size):
-        out[start : start + size] = function(*(column[start : start + size] for column in columns))
-    return out
-
-
-class _Table:
-    """A smooth function as polynomials of degree 7 on 32 panels to the octave.
-
-    A float's top bits number its panel and the rest place it there, so a look-up needs no
-    logarithm. The nearest singularity, at 0, is 64 half-widths away: the error is about 128^-8.
-    """
-
-    SHIFT = 52 - 5
-    RANGE = (2.0**-200, 2.0**200)
-    POINTS = np.array([
-        0.9903926402016152, 0.9157348061512727, 0.7777851165098011, 0.5975451610080641,
-        0.40245483899193585, 0.22221488349019888, 0.08426519384872738, 0.009607359798384776,
-    ])
-    TO_CHEBYSHEV = np.array([
+_GAUSS_NODES = np.array([
+    0.005299532504175033, 0.02771248846338371, 0.06718439880608412, 0.12229779582249849,
+    0.19106187779867811, 0.2709916111713863, 0.35919822461037054, 0.4524937450811813,
+    0.5475062549188188, 0.6408017753896295, 0.7290083888286137, 0.8089381222013219,
+    0.8777022041775016, 0.9328156011939158, 0.9722875115366163, 0.994700467495825,
+])
+_GAUSS_WEIGHTS = np.array([
+    0.013576229705877048, 0.031126761969323947, 0.04757925584124639, 0.06231448562776694,
+    0.07479799440828837, 0.08457825969750127, 0.09130170752246179, 0.09472530522753425,
+    0.09472530522753425, 0.09130170752246179, 0.08457825969750127, 0.07479799440828837,
+    0.06231448562776694, 0.04757925584124639, 0.031126761969323947, 0.013576229705877048,
+])
+_TABLE_POINTS = np.array([
+    0.9903926402016152, 0.9157348061512727, 0.7777851165098011, 0.5975451610080641,
+    0.40245483899193585, 0.22221488349019888, 0.08426519384872738, 0.009607359798384776,
+])
+_TABLE_TO_CHEBYSHEV = np.array([
+    [
         0.125, 0.2451963201008076, 0.23096988312782168, 0.2078674030756363, 0.1767766952966369,
-        0.13889255825490054, 0.09567085809127245, 0.04877258050403207, 0.125,
-        0.2078674030756363, 0.09567085809127245, -0.04877258050403207, -0.1767766952966369,
-        -0.2451963201008076, -0.23096988312782168, -0.13889255825490054, 0.125,
-        0.13889255825490054, -0.09567085809127245, -0.2451963201008076, -0.1767766952966369,
-        0.04877258050403207, 0.23096988312782168, 0.2078674030756363, 0.125,
-        0.04877258050403207, -0.23096988312782168, -0.13889255825490054, 0.1767766952966369,
-        0.2078674030756363, -0.09567085809127245, -0.2451963201008076, 0.125,
-        -0.04877258050403207, -0.23096988312782168, 0.13889255825490054, 0.1767766952966369,
-        -0.2078674030756363, -0.09567085809127245, 0.2451963201008076, 0.125,
-        -0.13889255825490054, -0.09567085809127245, 0.2451963201008076, -0.1767766952966369,
-        -0.04877258050403207, 0.23096988312782168, -0.2078674030756363, 0.125,
-        -0.2078674030756363, 0.09567085809127245, 0.04877258050403207, -0.1767766952966369,
-        0.2451963201008076, -0.23096988312782168, 0.13889255825490054, 0.125,
-        -0.2451963201008076, 0.23096988312782168, -0.2078674030756363, 0.1767766952966369,
-        -0.13889255825490054, 0.09567085809127245, -0.04877258050403207,
-    ]).reshape(8, 8)
-    TO_POWERS = np.array([
-        1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, -1.0, 2.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0,
-        -8.0, 8.0, 0.0, 0.0, 0.0, 0.0, 0.0, -1.0, 18.0, -48.0, 32.0, 0.0, 0.0, 0.0, 0.0, 1.0,
-        -32.0, 160.0, -256.0, 128.0, 0.0, 0.0, 0.0, -1.0, 50.0, -400.0, 1120.0, -1280.0, 512.0,
-        0.0, 0.0, 1.0, -72.0, 840.0, -3584.0, 6912.0, -6144.0, 2048.0, 0.0, -1.0, 98.0, -1568.0,
-        9408.0, -26880.0, 39424.0, -28672.0, 8192.0,
-    ]).reshape(8, 8)
+        0.13889255825490054, 0.09567085809127245, 0.04877258050403207,
+    ],
+    [
+        0.125, 0.2078674030756363, 0.09567085809127245, -0.04877258050403207,
+        -0.1767766952966369, -0.2451963201008076, -0.23096988312782168, -0.13889255825490054,
+    ],
+    [
+        0.125, 0.13889255825490054, -0.09567085809127245, -0.2451963201008076,
+        -0.1767766952966369, 0.04877258050403207, 0.23096988312782168, 0.2078674030756363,
+    ],
+    [
+        0.125, 0.04877258050403207, -0.23096988312782168, -0.13889255825490054,
+        0.1767766952966369, 0.2078674030756363, -0.09567085809127245, -0.2451963201008076,
+    ],
+    [
+        0.125, -0.04877258050403207, -0.23096988312782168, 0.13889255825490054,
+        0.1767766952966369, -0.2078674030756363, -0.09567085809127245, 0.2451963201008076,
+    ],
+    [
+        0.125, -0.13889255825490054, -0.09567085809127245, 0.2451963201008076,
+        -0.1767766952966369, -0.04877258050403207, 0.23096988312782168, -0.2078674030756363,
+    ],
+    [
+        0.125, -0.2078674030756363, 0.09567085809127245, 0.04877258050403207,
+        -0.1767766952966369, 0.2451963201008076, -0.23096988312782168, 0.13889255825490054,
+    ],
+    [
+        0.125, -0.2451963201008076, 0.23096988312782168, -0.2078674030756363,
+        0.1767766952966369, -0.13889255825490054, 0.09567085809127245, -0.04877258050403207,
+    ],
+])
+_TABLE_TO_POWERS = np.array([
+    [
+        1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        -1.0, 2.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        1.0, -8.0, 8.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        -1.0, 18.0, -48.0, 32.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        1.0, -32.0, 160.0, -256.0, 128.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        -1.0, 50.0, -400.0, 1120.0, -1280.0, 512.0, 0.0, 0.0,
+    ],
+    [
+        1.0, -72.0, 840.0, -3584.0, 6912.0, -6144.0, 2048.0, 0.0,
+    ],
+    [
+        -1.0, 98.0, -1568.0, 9408.0, -26880.0, 39424.0, -28672.0, 8192.0,
+    ],
+])
+_INTEGRAL_POINTS = np.array([
+    0.996354437049027, 0.9675081213427074, 0.9114919329468282, 0.8315613291203976,
+    0.7323615860218843, 0.6196578321437789, 0.5, 0.3803421678562211, 0.2676384139781157,
+    0.1684386708796024, 0.0885080670531718, 0.03249187865729259, 0.0036455629509730037,
+])
+_INTEGRAL_TO_CHEBYSHEV = np.array([
+    [
+        0.07692307692307693, 0.15272444216893138, 0.1493756642193926, 0.14384865272083305,
+        0.1362240039466477, 0.1266129024451779, 0.11515549971863094, 0.10201887049858388,
+        0.08739457642017781, 0.07149587262211823, 0.05455459800654394, 0.036817794505778115,
+        0.018544104654665085,
+    ],
+    [
+        0.07692307692307693, 0.14384865272083305, 0.11515549971863094, 0.07149587262211823,
+        0.018544104654665085, -0.036817794505778115, -0.08739457642017781, -0.1266129024451779,
+        -0.1493756642193926, -0.15272444216893138, -0.1362240039466477, -0.10201887049858388,
+        -0.05455459800654394,
+    ],
+    [
+        0.07692307692307693, 0.1266129024451779, 0.05455459800654394, -0.036817794505778115,
+        -0.11515549971863094, -0.15272444216893138, -0.1362240039466477, -0.07149587262211823,
+        0.018544104654665085, 0.10201887049858388, 0.1493756642193926, 0.14384865272083305,
+        0.08739457642017781,
+    ],
+    [
+        0.07692307692307693, 0.10201887049858388, -0.018544104654665085, -0.1266129024451779,
+        -0.1493756642193926, -0.07149587262211823, 0.05455459800654394, 0.14384865272083305,
+        0.1362240039466477, 0.036817794505778115, -0.08739457642017781, -0.15272444216893138,
+        -0.11515549971863094,
+    ],
+    [
+        0.07692307692307693, 0.07149587262211823, -0.08739457642017781, -0.15272444216893138,
+        -0.05455459800654394, 0.10201887049858388, 0.1493756642193926, 0.036817794505778115,
+        -0.11515549971863094, -0.14384865272083305, -0.018544104654665085, 0.1266129024451779,
+        0.1362240039466477,
+    ],
+    [
+        0.07692307692307693, 0.036817794505778115, -0.1362240039466477, -0.10201887049858388,
+        0.08739457642017781, 0.14384865272083305, -0.018544104654665085, -0.15272444216893138,
+        -0.05455459800654394, 0.1266129024451779, 0.11515549971863094, -0.07149587262211823,
+        -0.1493756642193926,
+    ],
+    [
+        0.07692307692307693, 0.0, -0.15384615384615385, 0.0, 0.15384615384615385, 0.0,
+        -0.15384615384615385, 0.0, 0.15384615384615385, 0.0, -0.15384615384615385, 0.0,
+        0.15384615384615385,
+    ],
+    [
+        0.07692307692307693, -0.036817794505778115, -0.1362240039466477, 0.10201887049858388,
+        0.08739457642017781, -0.14384865272083305, -0.018544104654665085, 0.15272444216893138,
+        -0.05455459800654394, -0.1266129024451779, 0.11515549971863094, 0.07149587262211823,
+        -0.1493756642193926,
+    ],
+    [
+        0.07692307692307693, -0.07149587262211823, -0.08739457642017781, 0.15272444216893138,
+        -0.05455459800654394, -0.10201887049858388, 0.1493756642193926, -0.036817794505778115,
+        -0.11515549971863094, 0.14384865272083305, -0.018544104654665085, -0.1266129024451779,
+        0.1362240039466477,
+    ],
+    [
+        0.07692307692307693, -0.10201887049858388, -0.018544104654665085, 0.1266129024451779,
+        -0.1493756642193926, 0.07149587262211823, 0.05455459800654394, -0.14384865272083305,
+        0.1362240039466477, -0.036817794505778115, -0.08739457642017781, 0.15272444216893138,
+        -0.11515549971863094,
+    ],
+    [
+        0.07692307692307693, -0.1266129024451779, 0.05455459800654394, 0.036817794505778115,
+        -0.11515549971863094, 0.15272444216893138, -0.1362240039466477, 0.07149587262211823,
+        0.018544104654665085, -0.10201887049858388, 0.1493756642193926, -0.14384865272083305,
+        0.08739457642017781,
+    ],
+    [
+        0.07692307692307693, -0.14384865272083305, 0.11515549971863094, -0.07149587262211823,
+        0.018544104654665085, 0.036817794505778115, -0.08739457642017781, 0.1266129024451779,
+        -0.1493756642193926, 0.15272444216893138, -0.1362240039466477, 0.10201887049858388,
+        -0.05455459800654394,
+    ],
+    [
+        0.07692307692307693, -0.15272444216893138, 0.1493756642193926, -0.14384865272083305,
+        0.1362240039466477, -0.1266129024451779, 0.11515549971863094, -0.10201887049858388,
+        0.08739457642017781, -0.07149587262211823, 0.05455459800654394, -0.036817794505778115,
+        0.018544104654665085,
+    ],
+])
+_INTEGRAL_TO_POWERS = np.array([
+    [
+        1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        -1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        1.0, -4.0, 2.6666666666666665, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        -1.0, 9.0, -16.0, 8.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        1.0, -16.0, 53.333333333333336, -64.0, 25.6, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        -1.0, 25.0, -133.33333333333334, 280.0, -256.0, 85.33333333333333, 0.0, 0.0, 0.0, 0.0,
+        0.0, 0.0, 0.0,
+    ],
+    [
+        1.0, -36.0, 280.0, -896.0, 1382.4, -1024.0, 292.57142857142856, 0.0, 0.0, 0.0, 0.0, 0.0,
+        0.0,
+    ],
+    [
+        -1.0, 49.0, -522.6666666666666, 2352.0, -5376.0, 6570.666666666667, -4096.0, 1024.0,
+        0.0, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        1.0, -64.0, 896.0, -5376.0, 16896.0, -30037.333333333332, 30427.428571428572, -16384.0,
+        3640.8888888888887, 0.0, 0.0, 0.0, 0.0,
+    ],
+    [
+        -1.0, 81.0, -1440.0, 11088.0, -45619.2, 109824.0, -159744.0, 138240.0, -65536.0,
+        13107.2, 0.0, 0.0, 0.0,
+    ],
+    [
+        1.0, -100.0, 2200.0, -21120.0, 109824.0, -341674.6666666667, 665600.0, -819200.0,
+        618951.1111111111, -262144.0, 47662.545454545456, 0.0, 0.0,
+    ],
+    [
+        -1.0, 121.0, -3226.6666666666665, 37752.0, -241612.8, 939605.3333333334, -2342912.0,
+        3829760.0, -4085077.3333333335, 2739404.8, -1048576.0, 174762.66666666666, 0.0,
+    ],
+    [
+        1.0, -144.0, 4576.0, -64064.0, 494208.0, -2342912.0, 7241728.0, -15040512.0, 21168128.0,
+        -19922944.0, 12010961.454545455, -4194304.0, 645277.5384615385,
+    ],
+])
 
-    def __init__(self, function, low: float, high: float) -> None:
-        self.function, self.low, self.high = function, low, high
-        self.first = self.panel(low)
-        edges = (np.arange(self.first, self.panel(high) + 2, dtype=np.int64) << self.SHIFT).view(np.float64)
-        points = edges[:-1, None] + np.diff(edges)[:, None] * self.POINTS
-        self.powers = self.powers_through(function(points.ravel()).reshape(points.shape)).T.copy()
 
-    @classmethod
-    def powers_through(cls, values: np.ndarray) -> np.ndarray:
-        # Two well-conditioned steps on small differences: one Vandermonde solve would lose digits.
-        powers = (values - values[:, 3:4]) @ cls.TO_CHEBYSHEV @ cls.TO_POWERS
-        powers[:, 0] += values[:, 3]
-        return powers
-
-    @classmethod
-    def panel(cls, x: float) -> int:
-        return int(np.float64(x).view(np.int64)) >> cls.SHIFT
-
-    @classmethod
-    def span(cls, x: np.ndarray) -> tuple[float, float]:
-        """The smallest and largest |x| that a table can hold, or (1, 1) if there is none."""
-        low, high = np.inf, 0.0
-        for start in range(0, x.size, 4 * _BLOCK):
-            part = np.abs(x[start : start + 4 * _BLOCK])
-            least, most = part.min(), part.max()
-            if not cls.RANGE[0] <= least <= most <= cls.RANGE[1]:
-                part = part[(part >= cls.RANGE[0]) & (part <= cls.RANGE[1])]
-                least, most = part.min(initial=np.inf), part.max(initial=0.0)
-            low, high = min(low, least), max(high, most)
-        return (low, high) if high else (1.0, 1.0)
-
-    def __call__(self, x: np.ndarray) -> np.ndarray:
-        bits = x.view(np.int64)
-        panels = (bits >> self.SHIFT) - self.first
-        place = (bits & ((1 << self.SHIFT) - 1)) * 2.0**-self.SHIFT
-        total = self.powers[-1].take(panels, mode="clip")
-        for row in self.powers[-2::-1]:
-            total *= place
-            total += row.take(panels, mode="clip")
-        if not self.low <= x.min() <= x.max() <= self.high:
-            outside = ~((x >= self.low) & (x <= self.high))
-            total[outside] = self.function(x[outside])
-        return total
-
-
-def _over_band(mean, x, n, low, high, steep: bool = False, envelope=None) -> np.ndarray:
-    """mean(|x|, rates, weights, low) over the band, times envelope(|x|, low) if one is given."""
-    shape = _shape(argument=x, n=n, gamma_min=low, gamma_max=high)
-    if n.ndim == low.ndim == high.ndim == 0:
-        return _one_band(mean, x.reshape(-1), n, low, high, steep, envelope).reshape(shape)
-    out = np.empty(shape)
-    x = np.broadcast_to(x, shape)
-    n, low, high = np.broadcast_arrays(*(np.array(p, ndmin=len(shape)) for p in (n, low, high)))
-    if out.size >= 32 * n.size:  # many points share each band
-        for index in np.ndindex(n.shape):
-            part = tuple(i if length > 1 else slice(None) for i, length in zip(index, n.shape, strict=True))
-            out[part] = _over_band(mean, x[part], n[index], low[index], high[index], steep, envelope)
-        return out
-
-    def block(x: np.ndarray, n: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        x, band = np.abs(x), (n[:, None], low[:, None], high[:, None])
-        values = mean(x, *_quadrature(*band, steep), band[1])
-        return np.where(np.isnan(n + low + high), np.nan, values * envelope(x, low) if envelope else values)
-
-    columns = (np.broadcast_to(array, shape).flat for array in (x, n, low, high))
-    return _in_blocks(block, *columns, size=128).reshape(shape)
-
-
-def _one_band(mean, x, n, low, high, steep, envelope) -> np.ndarray:
-    if np.isnan(n + low + high):
-        return np.full(x.shape, np.nan)
-    rates, weights = (low[None], np.ones(1)) if low == high else _quadrature(n, low, high, steep)
-
-    def direct(points: np.ndarray) -> np.ndarray:
-        size = 2 * _BLOCK // rates.size + 1
-        return _in_blocks(lambda part: mean(part, rates, weights, low), points, size=size)
-
-    table = None
-    # Below n = -1 the correlation can fall too steeply for the table's polynomials.
-    if x.size > 512 and n >= -1:
-        span = _Table.span(x)
-        if x.size > 12 * (_Table.panel(span[1]) - _Table.panel(span[0]) + 1):
-            table = _Table(direct, *span)
-
-    def block(part: np.ndarray) -> np.ndarray:
-        part = np.abs(part)
-        values = table(part) if table else direct(part)
-        return values * envelope(part, low) if envelope else values
-
-    return _in_blocks(block, x)
-
-
-def _scaled(unit: np.ndarray, sigma: ArrayLike) -> np.ndarray:
-    """sigma^2 times a freshly computed result for unit amplitude."""
-    sigma = _not_negative("sigma", sigma)
-    if sigma.ndim == 0 and 1e-150 < sigma < 1e150:
-        unit *= sigma * sigma
-        return unit[()]
-    _shape(arguments=unit, sigma=sigma)
-    return np.where((sigma == 0) & np.isinf(unit), 0.0, unit * sigma * sigma)[()]
-
-
-def _decay(y: np.ndarray) -> np.ndarray:
+def _correlation_closed(y: np.ndarray) -> np.ndarray:
+    """Correlation function."""
     return np.exp(-2*y)
 
 
-@np.errstate(all="ignore")
-def _correlation(tau, n, sigma, gamma_min, gamma_max):
-    def mean(tau, rates, weights, low):
-        # The slowest exponential is left out here, so that what remains is smooth in log(tau).
-        value = np.vecdot(_decay(np.minimum(tau, 1e308)[:, None] * (rates - low)), weights)
-        return np.where(tau == 0, 1.0, np.minimum(value, 1.0))
-
-    band = _band(n, gamma_min, gamma_max)
-    unit = _over_band(mean, _real("tau", tau), *band, True, lambda tau, low: _decay(tau * low))
-    return _scaled(unit, sigma)
+_CORRELATION = _Response(_correlation_closed, argument='tau', exponential=True)
 
 
-def _lorentzian(omega: np.ndarray, gamma: np.ndarray) -> np.ndarray:
-    y = omega / gamma
-    return 2/(np.pi*gamma*(y**2 + 4))
+def _spectrum_closed(y: np.ndarray) -> np.ndarray:
+    """Spectral density."""
+    return 1/(2*np.pi*y + (1/2)*np.pi/y)
 
 
-@np.errstate(all="ignore")
-def _spectrum(omega, n, sigma, gamma_min, gamma_max):
-    def mean(omega, rates, weights, low):
-        return np.vecdot(_lorentzian(omega[:, None], rates), weights)
-
-    def one_over_f(omega):
-        # Below the lower clip the spectrum is flat to rounding; at the upper one it is 0.
-        w = np.clip(np.abs(omega) / gamma_min, 2.0**-30, 2.0**600)
-        return np.arctan(2*spread*w/(4*spread + w**2 + 4))/(np.pi*gamma_min*w*width)
-
-    omega = _real("omega", omega)
-    n, gamma_min, gamma_max = _band(n, gamma_min, gamma_max)
-    if n.ndim == gamma_min.ndim == gamma_max.ndim == 0 and n == 1 and gamma_min < gamma_max:
-        spread = (gamma_max - gamma_min) / gamma_min
-        width = np.log1p(spread)
-        return _scaled(_in_blocks(one_over_f, omega.reshape(-1)).reshape(omega.shape), sigma)
-    return _scaled(_over_band(mean, omega, n, gamma_min, gamma_max), sigma)
+def _spectrum_one_over_f(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    return (1/(np.pi*np.log(ratio)))*np.arctan((2*ratio - 2)/(4*ratio*y + 1/y))
 
 
-@np.errstate(all="ignore")
-def _rate_average(kernel, n, gamma_min, gamma_max):
-    def mean(_, rates, weights, low):
-        return np.vecdot(kernel(rates), weights)
-
-    return _over_band(mean, np.float64(0), *_band(n, gamma_min, gamma_max))[()]
+_SPECTRUM = _Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, one_over_f=_spectrum_one_over_f)
 
 
-def _effective_rate(n, gamma_min, gamma_max):
-    return _rate_average(lambda gamma: gamma, n, gamma_min, gamma_max)
+def _fid_variance_closed(y: np.ndarray) -> np.ndarray:
+    """Variance of the phase (fid)."""
+    m = np.expm1(-2*y)
+    return ((1/2)*m/y + 1)/y
 
 
-def _correlation_time(n, gamma_min, gamma_max):
-    return _rate_average(lambda gamma: (1/2)/gamma, n, gamma_min, gamma_max)
-
-
-_FID_SERIES = np.array([
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+_FID_VARIANCE = _Response(_fid_variance_closed, (
     1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
     -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
     4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
     -1.2529113058213587e-08,
-])
-_FID_CROSSOVER = 0.25
+), 0.25, argument='t', time_power=2, fast_power=-1)
 
 
-def _fid(y: np.ndarray) -> np.ndarray:
-    """Free-induction variance of one unit fluctuator, over t^2, at y = gamma t.
-
-    The series serves below the crossover, where the closed form would lose over four bits or divide by 0.
-    """
-    m = np.expm1(-2*y)
-    return np.where(y < _FID_CROSSOVER, _polynomial(_FID_SERIES, y), ((1/2)*m/y + 1)/y)
+def _echo_variance_closed(y: np.ndarray) -> np.ndarray:
+    """Variance of the phase (echo)."""
+    m = np.expm1(-y)
+    return (m*(1 - 1/2*m)/y + 1)/y
 
 
-_ECHO_SERIES = np.array([
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+_ECHO_VARIANCE = _Response(_echo_variance_closed, (
     0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
     0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
     2.5603254769921436e-05, -4.2713844797178134e-06, 6.574572546794769e-07,
@@ -365,70 +463,82 @@ _ECHO_SERIES = np.array([
     1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
     -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
     1.622427388301662e-16, -1.3520231459322325e-17,
-])
-_ECHO_CROSSOVER = 1.0
+), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1)
 
 
-def _echo(y: np.ndarray) -> np.ndarray:
-    """Echo variance of one unit fluctuator, over t^2, at y = gamma t.
-
-    The series serves below the crossover, where the closed form would lose over four bits or divide by 0.
-    """
-    m = np.expm1(-y)
-    return np.where(y < _ECHO_CROSSOVER, _polynomial(_ECHO_SERIES, y), (m*(1 - 1/2*m)/y + 1)/y)
+def _effective_rate_closed(y: np.ndarray) -> np.ndarray:
+    """Effective switching rate."""
+    return y
 
 
-_CARRIED_A_SERIES = np.array([
+_EFFECTIVE_RATE = _Response(_effective_rate_closed, time_power=-1, slow_power=1, fast_power=1)
+
+
+def _correlation_time_closed(y: np.ndarray) -> np.ndarray:
+    """Correlation time."""
+    return (1/2)/y
+
+
+_CORRELATION_TIME = _Response(_correlation_time_closed, time_power=1, slow_power=-1, fast_power=-1)
+
+
+def _carried_a_closed(y: np.ndarray) -> np.ndarray:
+    """Coefficient of a in what one interval leaves carried."""
+    m = np.expm1(-2*y)
+    return -1/2*m/y
+
+
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+_CARRIED_A = _Response(_carried_a_closed, (
     1.0, -1.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
     -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
     0.0007054673721340388, -0.00014109347442680775, 2.565335898669232e-05,
     -4.275559831115387e-06, 6.577784355562133e-07, -9.39683479366019e-08,
     1.2529113058213587e-08,
-])
-_CARRIED_A_CROSSOVER = 0.25
+), 0.25)
 
 
-def _carried_a(y: np.ndarray) -> np.ndarray:
-    """Coefficient of a in `carried`, at y = gamma t.
+def _carried_g_closed(y: np.ndarray) -> np.ndarray:
+    """Coefficient of g in what one interval leaves carried."""
+    return np.exp(-2*y)
 
-    The series serves below the crossover, where the closed form would lose over four bits or divide by 0.
-    """
+
+_CARRIED_G = _Response(_carried_g_closed)
+
+
+def _leaked_a_closed(y: np.ndarray) -> np.ndarray:
+    """Coefficient of a in what one interval leaves leaked."""
     m = np.expm1(-2*y)
-    return np.where(y < _CARRIED_A_CROSSOVER, _polynomial(_CARRIED_A_SERIES, y), -1/2*m/y)
+    return (1/2)*m/y + 1
 
 
-def _carried_g(y: np.ndarray) -> np.ndarray:
-    """Coefficient of g in `carried`, at y = gamma t."""
-    m = np.expm1(-2*y)
-    return m + 1
-
-
-_LEAKED_A_SERIES = np.array([
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+_LEAKED_A = _Response(_leaked_a_closed, (
     0.0, 1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
     -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
     4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
     -1.2529113058213587e-08,
-])
-_LEAKED_A_CROSSOVER = 0.25
+), 0.25)
 
 
-def _leaked_a(y: np.ndarray) -> np.ndarray:
-    """Coefficient of a in `leaked`, at y = gamma t.
-
-    The series serves below the crossover, where the closed form would lose over four bits or divide by 0.
-    """
-    m = np.expm1(-2*y)
-    return np.where(y < _LEAKED_A_CROSSOVER, _polynomial(_LEAKED_A_SERIES, y), (1/2)*m/y + 1)
-
-
-def _leaked_g(y: np.ndarray) -> np.ndarray:
-    """Coefficient of g in `leaked`, at y = gamma t."""
+def _leaked_g_closed(y: np.ndarray) -> np.ndarray:
+    """Coefficient of g in what one interval leaves leaked."""
     m = np.expm1(-2*y)
     return -m
 
 
-_STORED_AA_SERIES = np.array([
+_LEAKED_G = _Response(_leaked_g_closed)
+
+
+def _stored_aa_closed(y: np.ndarray) -> np.ndarray:
+    """Coefficient of a*a in what one interval leaves stored."""
+    m = np.expm1(-2*y)
+    return (m*(1/2 - 1/4*m)/y + 1)/y
+
+
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+_STORED_AA = _Response(_stored_aa_closed, (
     0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
     0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
     0.02621773288439955, -0.008747795414462082, 0.0026929449151671375,
@@ -436,169 +546,660 @@ _STORED_AA_SERIES = np.array([
     1.2074748458190724e-05, -2.68331837996741e-06, 5.649134426051301e-07,
     -1.1298311951906724e-07, 2.152063524154054e-08, -3.912846502773962e-09,
     6.804953684463214e-10, -1.1341592178152293e-10,
-])
-_STORED_AA_CROSSOVER = 0.5
+), 0.5)
 
 
-def _stored_aa(y: np.ndarray) -> np.ndarray:
-    """Coefficient of a*a in `stored`, at y = gamma t.
-
-    The series serves below the crossover, where the closed form would lose over four bits or divide by 0.
-    """
+def _stored_ga_closed(y: np.ndarray) -> np.ndarray:
+    """Coefficient of g*a in what one interval leaves stored."""
     m = np.expm1(-2*y)
-    return np.where(y < _STORED_AA_CROSSOVER, _polynomial(_STORED_AA_SERIES, y), (m*(1/2 - 1/4*m)/y + 1)/y)
+    return m**2/y
 
 
-_STORED_GA_SERIES = np.array([
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+_STORED_GA = _Response(_stored_ga_closed, (
     0.0, 4.0, -8.0, 9.333333333333334, -8.0, 5.511111111111111, -3.2, 1.6126984126984127,
     -0.7195767195767195, 0.2883950617283951, -0.10497354497354497, 0.03500828389717279,
     -0.010774410774410775, 0.0030787789517948247, -0.0008210578369308528,
     0.00020527072378924232, -4.829973083941338e-05, 1.0733355409497472e-05,
     -2.2596623903813447e-06,
-])
-_STORED_GA_CROSSOVER = 0.25
+), 0.25)
 
 
-def _stored_ga(y: np.ndarray) -> np.ndarray:
-    """Coefficient of g*a in `stored`, at y = gamma t.
-
-    The series serves below the crossover, where the closed form would lose over four bits or divide by 0.
-    """
-    m = np.expm1(-2*y)
-    return np.where(y < _STORED_GA_CROSSOVER, _polynomial(_STORED_GA_SERIES, y), m**2/y)
-
-
-def _stored_gg(y: np.ndarray) -> np.ndarray:
-    """Coefficient of g*g in `stored`, at y = gamma t."""
+def _stored_gg_closed(y: np.ndarray) -> np.ndarray:
+    """Coefficient of g*g in what one interval leaves stored."""
     m = np.expm1(-4*y)
     return -m
 
 
-@np.errstate(all="ignore")
-def _phase_variance(t, n, sigma, gamma_min, gamma_max, variance_kernel):
-    kernel, series, crossover = variance_kernel
+_STORED_GG = _Response(_stored_gg_closed)
+_INTERVAL_COEFFICIENTS = (_CARRIED_A, _CARRIED_G, _LEAKED_A, _LEAKED_G, _STORED_AA, _STORED_GA, _STORED_GG)
 
-    def mean(t, rates, weights, low):
-        value, latest = 0.0, t.max()
-        slow = np.count_nonzero(rates * latest < crossover) if rates.ndim == 1 and latest else 0
+
+def _interval_sums(g: np.ndarray, a: np.ndarray | float, carried_a: np.ndarray, carried_g: np.ndarray, leaked_a: np.ndarray, leaked_g: np.ndarray, stored_aa: np.ndarray, stored_ga: np.ndarray, stored_gg: np.ndarray) -> tuple[np.ndarray, ...]:
+    return (
+        a*carried_a + carried_g*g,
+        a*leaked_a + g*leaked_g,
+        a**2*stored_aa + a*g*stored_ga + g**2*stored_gg,
+    )
+
+
+def _weak_stay(decay: np.ndarray, m: np.ndarray, v: np.ndarray, root: np.ndarray, slow: np.ndarray) -> np.ndarray:
+    return decay*(-1/2*m*slow/root + 1)
+
+
+def _weak_swing(decay: np.ndarray, m: np.ndarray, v: np.ndarray, root: np.ndarray, slow: np.ndarray) -> np.ndarray:
+    return -1/2*decay*m*v/root
+
+
+def _weak_back(decay: np.ndarray, m: np.ndarray, v: np.ndarray, root: np.ndarray, slow: np.ndarray) -> np.ndarray:
+    return decay*(m + (1/2)*m*slow/root + 1)
+
+
+_WEAK_STEP = (_weak_stay, _weak_swing, _weak_back)
+
+
+def _strong_stay(decay: np.ndarray, even: np.ndarray, odd: np.ndarray, gamma: np.ndarray, root: np.ndarray) -> np.ndarray:
+    return decay*(even + gamma*odd/root)
+
+
+def _strong_swing(decay: np.ndarray, even: np.ndarray, odd: np.ndarray, gamma: np.ndarray, root: np.ndarray) -> np.ndarray:
+    return decay*odd/root
+
+
+def _strong_back(decay: np.ndarray, even: np.ndarray, odd: np.ndarray, gamma: np.ndarray, root: np.ndarray) -> np.ndarray:
+    return decay*(even - gamma*odd/root)
+
+
+_STRONG_STEP = (_strong_stay, _strong_swing, _strong_back)
+# 32 panels to the octave put the nearest singularity, at 0, 64 half-widths away. Polynomials of
+# degree 7 then err by about 128^-8.
+_TABLE_SHIFT = 52 - 5
+
+
+def _panel_and_place(x: np.ndarray, shift: int) -> tuple[np.ndarray, np.ndarray]:
+    """The panel, of 2^(52 - shift) to the octave, and the place in it from 0 to 1."""
+    if not x.ndim:
+        panel, rest = divmod(int(x.view(np.int64)), 1 << shift)
+        return panel, rest * 2.0**-shift
+    bits = x.view(np.int64)
+    place = (bits & ((1 << shift) - 1)).astype(np.float64)
+    place *= 2.0**-shift
+    return bits >> shift, place
+
+
+def _table_size(low: float, high: float) -> int:
+    first, last = (_panel_and_place(np.array(end), _TABLE_SHIFT)[0] for end in (low, high))
+    return int(last - first + 1)
+
+
+def _powers_through(values: np.ndarray) -> np.ndarray:
+    """The polynomial through each row of values at `TABLE_POINTS`."""
+    # Two well-conditioned steps on small differences: one Vandermonde solve would lose digits.
+    powers = (values - values[:, 3:4]) @ _TABLE_TO_CHEBYSHEV @ _TABLE_TO_POWERS
+    powers[:, 0] += values[:, 3]
+    return powers
+
+
+def _span_within(x: np.ndarray, lowest: float, highest: float) -> tuple[float, float]:
+    """The smallest and largest |x| between two bounds, or (1, 1) if there is none."""
+    low, high, flat = np.inf, 0.0, x.reshape(-1)
+    for start in range(0, flat.size, 4 * _BLOCK):
+        part = np.abs(flat[start : start + 4 * _BLOCK])
+        ends = _least(part), _most(part)
+        if not lowest <= ends[0] <= ends[1] <= highest:
+            part = part[(part >= lowest) & (part <= highest)]
+            ends = _least(part), _most(part)
+        low, high = min(low, float(ends[0])), max(high, float(ends[1]))
+    return (low, high) if high else (1.0, 1.0)
+
+
+class _Table:
+    """A function, looked up between `low` and `high` and called elsewhere. It never changes."""
+
+    def __init__(
+        self, function: object, low: float, high: float
+    ) -> None:
+        self.function, self.low, self.high = function, low, high
+        self.first = _panel_and_place(np.array(low), _TABLE_SHIFT)[0]
+        numbers = self.first + np.arange(_table_size(low, high) + 1, dtype=np.int64)
+        edges = (numbers << _TABLE_SHIFT).view(np.float64)
+        points = edges[:-1, None] + np.diff(edges)[:, None] * _TABLE_POINTS
+        self.powers = _powers_through(function(points.ravel()).reshape(points.shape)).T.copy()
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        panels, place = _panel_and_place(x, _TABLE_SHIFT)
+        panels -= self.first
+        total = self.powers[-1].take(panels, mode="clip")
+        for row in self.powers[-2::-1]:
+            total *= place
+            total += row.take(panels, mode="clip")
+        if not self.low <= _least(x) <= _most(x) <= self.high:
+            outside = ~((x >= self.low) & (x <= self.high))
+            total[outside] = self.function(x[outside])
+        return total
+
+
+# With 13 points on each of 8 panels to the octave, y^-9 is integrated to 2e-16. Within these
+# ranges nothing is steeper than that, and no power overflows.
+_TABLED_EXPONENTS = (-1.0, 8.0)
+_TABLED_RANGE = (2.0**-100, 2.0**100)
+_PANELS, _INTEGRAL_SHIFT = 8, 52 - 3
+_OCTAVE_POINTS = 1 + (np.arange(_PANELS)[:, None] + _INTEGRAL_POINTS).ravel() / _PANELS
+# Tables end on multiples of this many octaves, so that similar calls share one.
+_STRIDE = 8
+# Up to this many points, the overhead of each operation rules, so both ends share one look-up.
+_FEW_POINTS = 1024
+
+
+@_remembered
+def _samples(response: _Response, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
+    """The start of each octave, and k times the panel's width at its points."""
+    starts = 2.0 ** np.arange(first, last)[:, None]
+    return starts, _value_at(response, starts * _OCTAVE_POINTS) * (starts / _PANELS)
+
+
+class _Antiderivative:
+    def __init__(self, response: _Response, n: float, first: int, last: int) -> None:
+        starts, samples = _samples(response, first, last)
+        values = (samples * starts**-n * _OCTAVE_POINTS**-n).reshape(-1, _INTEGRAL_POINTS.size)
+        # The integral from a panel's left edge is its place times this polynomial.
+        self.powers = _INTEGRAL_TO_POWERS.T @ (values @ _INTEGRAL_TO_CHEBYSHEV).T
+        wholes = self.powers.sum(axis=0)
+        self.first, self.count, self.peak = (
+            (1023 + first) * _PANELS,
+            wholes.size,
+            int(wholes.argmax()),
+        )
+        # Sums run inwards from both ends, so that a tail is never a difference of large numbers.
+        # What rounding drops from them is kept, so that a flat stretch does not cancel either.
+        terms = np.zeros((2, self.count + 1))
+        terms[0, 1:], terms[1, 1:] = wholes, -wholes[::-1]
+        sums = terms.cumsum(axis=1)
+        terms[:, 1:] -= sums[:, 1:] - sums[:, :-1]
+        both = np.array([sums, terms.cumsum(axis=1)])
+        self.rounded, self.dropped = np.concatenate([both[:, 0, :-1], both[:, 1, :0:-1]], axis=1)
+
+    def _located(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The panel, and the integral from its left edge to y."""
+        panel, place = _panel_and_place(y, _INTEGRAL_SHIFT)
+        panel -= self.first
+        powers = self.powers.take(panel, axis=1) if y.ndim else self.powers[:, panel].tolist()
+        return panel, place * _polynomial(powers, place)
+
+    def between(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        if low.shape == high.shape and 1 < low.size <= _FEW_POINTS:
+            panels, parts = self._located(np.array([low, high]))
+            start, stop, inner = panels[0], panels[1], parts[1] - parts[0]
+        else:
+            (start, before), (stop, after) = self._located(low), self._located(high)
+            inner = after - before
+        if np.count_nonzero(from_top := start > self.peak):
+            start, stop = start + from_top * self.count, stop + from_top * self.count
+        rounded, dropped = self.rounded, self.dropped
+        return (rounded[stop] - rounded[start]) + (dropped[stop] - dropped[start] + inner)
+
+
+_antiderivative = _remembered(_Antiderivative)
+
+
+def _stride_below(y: np.ndarray) -> int:
+    return ((int(y.view(np.int64)) >> 52) - 1023) // _STRIDE * _STRIDE
+
+
+def _integral(response: _Response, n: float, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    first, last = _stride_below(_least(low)), _stride_below(_most(high)) + _STRIDE
+    return _antiderivative(response, n, first, last).between(low, high)
+
+
+_MAX_EXPONENT = 200
+_MAX_BAND_RATIO = 1e100
+_MAX_PULSES = 4096
+# Extra edges, in panels, for an integrand that falls steeply from the lowest rate.
+_GRADED = np.array([0.0, 1 / 128, 1 / 32, 1 / 8, 1 / 2])
+
+
+def _largest(values: np.ndarray) -> float:
+    """The largest of the values that are not NaN, and at least 1."""
+    return np.fmax.reduce(values, axis=None, initial=1.0)
+
+
+def _power_law_rule(n: np.ndarray, ratio: np.ndarray, steep: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Rates and weights, along a new last axis, for the density 1/rate^n from 1 to `ratio`.
+
+    Each Gauss-Legendre panel is a factor 8 wide. Responses are analytic within pi/2 of the real
+    axis of log(rate), which puts the error of the rule below 1e-16.
+    """
+    n, ratio = n[..., None], ratio[..., None]
+    growth = 8.0 ** (1 / np.ceil(_largest(-n / 4)))
+    panels = max(int(np.ceil(np.log(_largest(ratio)) / np.log(growth))), 1)
+    grid = np.arange(panels + 1.0)
+    if steep or _largest(n) > 8:
+        grid = np.concatenate([_GRADED, grid[1:]])
+    # Edges are rates, not logarithms, whose rounding would move the nodes of a wide band.
+    edges = np.minimum(growth**grid, ratio)
+    edges[..., -1:] = ratio
+    left = edges[..., :-1]
+    widths = np.log1p((edges[..., 1:] - left) / left)
+    flat = (*left.shape[:-1], left.shape[-1] * _GAUSS_NODES.size)
+    rates = (left[..., None] * np.exp(widths[..., None] * _GAUSS_NODES)).reshape(flat)
+    shares = ((widths + (ratio == 1))[..., None] * _GAUSS_WEIGHTS).reshape(flat)
+    # Measured from the heavier end, the powers cannot overflow. 1 - n would be rounded.
+    relative = rates / np.where(n < 1, ratio, 1.0)
+    weights = shares * relative * relative**-n
+    return rates, weights / weights.sum(axis=-1, keepdims=True)
+
+
+def _weighted_mean(
+    response: _Response, x: np.ndarray, rates: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """The mean of k(x rate) over increasing rates. An exponential is divided by k(x)."""
+    if response.exponential:
+        rates = rates - 1
+    if rates.ndim > 1 or weights.ndim > 1:
+        return np.vecdot(_value_at(response, x[..., None] * rates), weights)
+
+    def block(x: np.ndarray) -> np.ndarray:
+        latest = _most(x)
+        slow = np.count_nonzero(rates * latest < response.crossover) if latest else 0
+        total = np.vecdot(_value_at(response, x[..., None] * rates[slow:]), weights[slow:])
         if slow:
-            # Fluctuators on the series branch at every time merge into one polynomial in t.
-            moments = weights[:slow] @ np.vander(rates[:slow] * latest, series.size, True)
-            value = np.vander(t / latest, series.size, True) @ (series * moments)
-        if slow < rates.shape[-1]:
-            value = value + np.vecdot(kernel(t[:, None] * rates[..., slow:]), weights[..., slow:])
-        value = t * (t * value)
-        return value if latest < np.inf else np.where(t == np.inf, np.inf, value)
+            # Fluctuators on the series branch at every x merge into one polynomial.
+            terms = len(response.series)
+            moments = weights[:slow] @ np.vander(rates[:slow] * latest, terms, True)
+            powers = np.vander((x / latest).reshape(-1), terms, True)
+            total = total + (powers @ (response.series * moments)).reshape(x.shape)
+        return total
 
-    t = _not_negative("t", t, finite=False)
-    return _scaled(_over_band(mean, t, *_band(n, gamma_min, gamma_max)), sigma)
+    return _in_blocks(block, x, size=2 * _BLOCK // rates.size + 1)
 
 
-_FID = (_fid, _FID_SERIES, _FID_CROSSOVER)
+# In a narrower band the rounding of the two ends would show, and one panel of quadrature is quick.
+_NARROWEST = 1.5
+# Beyond this y, an exponential falls too steeply for the antiderivative's polynomials.
+_EXPONENTIAL_REACH = 2.0
+_shared_rule = _remembered(_power_law_rule)
 
 
-_ECHO = (_echo, _ECHO_SERIES, _ECHO_CROSSOVER)
+class _Rates:
+    """`low` is the lowest rate, and the unit of the others. It broadcasts with `shaping`.
+
+    Methods take the shaping parameters as arguments, so that callers can pass parts of them.
+    """
+
+    low: np.ndarray
+    shaping: tuple[np.ndarray, ...] = ()
+    # The parameters under the names that the caller knows.
+    given: dict[str, np.ndarray]
+    # With this many points to each set of parameters, the sets are best taken one at a time.
+    points_to_separate = 8192
+
+    def rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Rates over `low`, and their weights, along a last axis."""
+        raise NotImplementedError
+
+    def mean(self, response: _Response, x: np.ndarray, *shaping: np.ndarray) -> np.ndarray:
+        """The mean of k(y), where y = x at the lowest rate. An exponential is divided by k(x)."""
+        return _weighted_mean(response, x, *self.rule(*shaping))
+
+    def suits_table(self, response: _Response, *shaping: np.ndarray) -> bool:
+        """Whether many values of the mean are better interpolated than computed."""
+        return True
 
 
-_FID_INTERVALS = ((1.0,), 1.0)
+class _PowerLaw(_Rates):
+    """The density A/gamma^n between two cutoffs."""
+
+    def __init__(self, n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> None:
+        self.n = _real("n", n)
+        self.low, self.high = _positive("gamma_min", gamma_min), _positive("gamma_max", gamma_max)
+        self.given = {"n": self.n, "gamma_min": self.low, "gamma_max": self.high}
+        _common_shape(**self.given)
+        if _anywhere(abs(self.n) > _MAX_EXPONENT):
+            raise ValueError(f"n must lie between -{_MAX_EXPONENT} and {_MAX_EXPONENT}")
+        if _anywhere(self.low > self.high):
+            raise ValueError("gamma_min must not exceed gamma_max")
+        if _anywhere(self.high / _MAX_BAND_RATIO > self.low):
+            raise ValueError(f"gamma_max / gamma_min must not exceed {_MAX_BAND_RATIO:g}")
+        self.shaping = (self.n, self.high / self.low)
+        if self.n.ndim:
+            self.points_to_separate = 32
+
+    def rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        n, ratio = shaping
+        return (_power_law_rule if n.ndim or ratio.ndim else _shared_rule)(n, ratio, False)
+
+    def suits_table(self, response: _Response, *shaping: np.ndarray) -> bool:
+        # Below n = -1 the correlation can fall too steeply for a table's polynomials.
+        return bool(shaping[0] >= -1 and not (response.one_over_f and shaping[0] == 1))
+
+    def mean(self, response: _Response, x: np.ndarray, *shaping: np.ndarray) -> np.ndarray:
+        n, ratio = shaping
+        if n.ndim or not _TABLED_EXPONENTS[0] <= n <= _TABLED_EXPONENTS[1]:
+            return _by_quadrature(response, x, n, ratio)
+        if response.one_over_f and n == 1 and _everywhere(ratio > 1):
+            return response.one_over_f(x, ratio)
+        reach = _TABLED_RANGE[1] / ratio * (ratio >= _NARROWEST)
+        if response.exponential:
+            reach = np.minimum(reach, _EXPONENTIAL_REACH)
+        tabled = (x >= _TABLED_RANGE[0]) & (x <= reach)
+        if _everywhere(tabled):
+            return _by_antiderivative(response, x, n, ratio)
+        if not _anywhere(tabled):
+            return _by_quadrature(response, x, n, ratio)
+        out = np.full(tabled.shape, _value_at(response, np.zeros(())[()]))
+        for method, at in ((_by_antiderivative, tabled), (_by_quadrature, ~tabled & (x != 0))):
+            if _anywhere(at):
+                out[at] = method(response, _picked(at, x), n, _picked(at, ratio))
+        return out + 0 * ratio if _anywhere(np.isnan(ratio)) else out
 
 
-_ECHO_INTERVALS = ((0.5, 0.5), 0.0)
+def _by_antiderivative(
+    response: _Response, x: np.ndarray, n: np.ndarray, ratio: np.ndarray
+) -> np.ndarray:
+    top, total = x * ratio, np.log(ratio)
+    if n != 1:
+        heavy, slope = top if n < 1 else x, abs(1 - n)
+        total = np.expm1(-slope * total) / -slope * heavy * heavy**-n
+    if response.exponential:
+        total = total * response.closed(x)
+    return _integral(response, float(n), x, top) / total
 
 
-def _intervals(sequence) -> tuple[tuple[float, ...], float]:
-    """The free intervals of a sequence, and their alternating sum, as fractions of t."""
+def _by_quadrature(
+    response: _Response, x: np.ndarray, n: np.ndarray, ratio: np.ndarray
+) -> np.ndarray:
+    if not (n.ndim or ratio.ndim):
+        return _weighted_mean(response, x, *_shared_rule(n, ratio, response.exponential))
+
+    def block(x: np.ndarray, n: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+        return _weighted_mean(response, x, *_power_law_rule(n, ratio, response.exponential))
+
+    return _in_blocks(block, x, n, ratio, size=128)
+
+
+# While every input lies in this range, no intermediate product can overflow or underflow.
+_MODERATE = (2.0**-150, 2.0**150)
+# Outside this range of y at the lowest rate, the mean over any band is a pure power of y.
+_ASYMPTOTIC = (2.0**-700, 2.0**300)
+_ONE = np.ones(())[()]
+
+
+@np.errstate(all="ignore")
+def _average(response: _Response, argument: ArrayLike, sigma: ArrayLike, rates: _Rates) -> np.ndarray:
+    name = response.argument or "gamma_min"
+    x = _not_negative(name, argument, finite=False) if name == "t" else _real(name, argument)
+    parameters = (_not_negative("sigma", sigma), rates.low, *rates.shaping)
+    shape = _common_shape(**{name: x, "sigma": parameters[0]} | rates.given)
+    if not shape:
+        return _direct(response, rates, abs(x), *parameters)
+    if 0 in shape:
+        return np.empty(shape)
+    sets = np.broadcast(*parameters)
+    if not sets.ndim:
+        return _for_one_set(response, rates, x, *parameters)
+    if rates.points_to_separate * sets.size > np.prod(shape):
+        return _in_blocks(lambda x, *rest: _direct(response, rates, abs(x), *rest), x, *parameters)
+    out, x = np.empty(shape), np.broadcast_to(x, shape)
+    columns = np.broadcast_arrays(*(np.array(p, ndmin=len(shape)) for p in parameters))
+    lengths = columns[0].shape
+    for index in np.ndindex(lengths):
+        part = tuple(i if size > 1 else slice(None) for i, size in zip(index, lengths, strict=True))
+        out[part] = _for_one_set(response, rates, x[part], *(p[index] for p in columns))
+    return out
+
+
+def _band_constant(response: _Response, sigma: ArrayLike, rates: _Rates) -> np.ndarray:
+    """The same for a response that has no argument."""
+    return _average(response, rates.low, sigma, rates)
+
+
+def _for_one_set(
+    response: _Response, rates: _Rates, x: np.ndarray, sigma: np.ndarray, *parameters: np.ndarray
+) -> np.ndarray:
+    """Many arguments, and scalar parameters."""
+    if x.size <= 2048:
+        return _direct(response, rates, abs(x), sigma, *parameters)
+    low, *shaping = parameters
+    inner_sigma = _ONE if response.exponential else sigma
+
+    def computed(x: np.ndarray) -> np.ndarray:
+        return _smooth(response, rates, x, inner_sigma, *parameters)
+
+    smooth: object = computed
+    if rates.suits_table(response, *shaping) and _is_moderate(inner_sigma) and _is_moderate(low):
+        span = _span_within(x, *_MODERATE)
+        if x.size > 14 * _table_size(*span):
+            smooth = _Table(lambda x: _in_blocks(computed, x), *span)
+
+    def block(x: np.ndarray) -> np.ndarray:
+        x = abs(x)
+        return (
+            _with_decay(response, smooth(x), x, sigma, low) if response.exponential else smooth(x)
+        )
+
+    return _in_blocks(block, x)
+
+
+def _direct(
+    response: _Response, rates: _Rates, x: np.ndarray, sigma: np.ndarray, *parameters: np.ndarray
+) -> np.ndarray:
+    if not response.exponential:
+        return _smooth(response, rates, x, sigma, *parameters)
+    smooth = _smooth(response, rates, x, _ONE, *parameters)
+    return _with_decay(response, smooth, x, sigma, parameters[0])
+
+
+def _with_decay(
+    response: _Response, smooth: np.ndarray, x: np.ndarray, sigma: np.ndarray, low: np.ndarray
+) -> np.ndarray:
+    """Put back the slowest exponential, without which the rest is smooth in log(x)."""
+    # Half of it goes to each factor sigma, whose square could overflow. A rate of 0 never decays.
+    amplitude = response.closed(x * (low / 2) if _least(low) > 0 else np.fmax(x * low / 2, 0))
+    amplitude = amplitude * sigma
+    return smooth * amplitude * amplitude
+
+
+def _is_moderate(values: np.ndarray) -> bool:
+    low, high = (_least(values), _most(values)) if values.ndim else (values, values)
+    return bool(_MODERATE[0] <= low and high <= _MODERATE[1])
+
+
+def _smooth(response: _Response, rates: _Rates, x: np.ndarray, *parameters: np.ndarray) -> np.ndarray:
+    value = _scaled_mean(response, rates, x, *parameters)
+    # The exponentials all start at 1, and the rounding of their weights must not show there.
+    return np.maximum(np.minimum(value, 1), x == 0) if response.exponential else value
+
+
+def _scaled_mean(
+    response: _Response,
+    rates: _Rates,
+    x: np.ndarray,
+    sigma: np.ndarray,
+    low: np.ndarray,
+    *shaping: np.ndarray,
+) -> np.ndarray:
+    y, sign = (low * x, 1) if response.of_time else (low / x, -1)
+    # A curve often starts at the time 0, which needs no care.
+    if (
+        _is_moderate(sigma)
+        and _is_moderate(low)
+        and (_is_moderate(x) or (response.of_time and _is_moderate(x + (x == 0))))
+    ):
+        value = rates.mean(response, y, *shaping) * (sigma * sigma)
+        power = sign * response.time_power
+        for _ in range(abs(power)):
+            if power > 0:
+                value *= x
+            else:
+                value /= x
+        return value
+    if _anywhere(low == 0):
+        y = np.where((low == 0) & (x >= 0), np.where(response.of_time | (x > 0), 0.0, np.inf), y)
+    clipped = np.clip(y, *_ASYMPTOTIC)
+    tail = response.fast_power * (y > clipped) + response.slow_power * (y < clipped)
+    return _product_of_powers(
+        (rates.mean(response, clipped, *shaping), 1),
+        (sigma, 2),
+        (x, sign * (response.time_power + tail)),
+        (low, tail),
+        (clipped, -tail),
+    )
+
+
+# The lengths, and their alternating sum, as fractions of t.
+_Intervals = tuple[tuple[float, ...], float]
+_FID_INTERVALS: _Intervals = ((1.0,), 1.0)
+_ECHO_INTERVALS: _Intervals = ((0.5, 0.5), 0.0)
+
+
+def _free_intervals(sequence: str | ArrayLike) -> _Intervals:
     if isinstance(sequence, str):
-        family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-        if family not in ("cpmg", "udd") or not digits.isdecimal() or int(digits) > 4096:
-            raise ValueError("sequence must be fid, echo, cpmg:N or udd:N (N up to 4096), or pulse times")
-        count = int(digits)
-        if count < 2:
-            return _ECHO_INTERVALS if count else _FID_INTERVALS
-        if family == "cpmg":
-            return (0.5 / count, *[1 / count] * (count - 1), 0.5 / count), 0.0
-        # Differences of the pulse times sin^2(j angle), as products that do not cancel.
-        angle, odd = np.pi / (2 * count + 2), np.arange(1, 2 * count + 2, 2)
-        return tuple(np.sin(np.minimum(odd, odd[::-1]) * angle) * np.sin(angle)), 0.0
+        return _named(sequence)
     pulses = _real("sequence", sequence)
-    if pulses.ndim != 1 or pulses.size > 4096 or not (np.diff(pulses, prepend=0, append=1) > 0).all():
-        raise ValueError("sequence must list up to 4096 increasing times between 0 and 1")
+    if pulses.ndim != 1 or pulses.size > _MAX_PULSES:
+        raise ValueError(f"sequence must list up to {_MAX_PULSES} times")
+    return _listed(tuple(pulses.tolist()))
+
+
+@_remembered
+def _named(sequence: str) -> _Intervals:
+    family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
+    if family not in ("cpmg", "udd") or not digits.isdecimal() or int(digits) > _MAX_PULSES:
+        raise ValueError(
+            f"sequence must be fid, echo, cpmg:N or udd:N (N up to {_MAX_PULSES}), or pulse times"
+        )
+    count = int(digits)
+    if count < 2:
+        return _ECHO_INTERVALS if count else _FID_INTERVALS
+    if family == "cpmg":
+        return (0.5 / count, *[1 / count] * (count - 1), 0.5 / count), 0.0
+    # Differences of the pulse times sin^2(j angle), as products that do not cancel.
+    angle, odd = np.pi / (2 * count + 2), np.arange(1, 2 * count + 2, 2)
+    return tuple((np.sin(np.minimum(odd, odd[::-1]) * angle) * np.sin(angle)).tolist()), 0.0
+
+
+@_remembered
+def _listed(pulses: tuple[float, ...]) -> _Intervals:
+    lengths = np.diff([0.0, *pulses, 1.0])
+    if not (lengths > 0).all():
+        raise ValueError("sequence must list increasing times between 0 and 1")
     # Whole numbers add exactly, and a nearly balanced sequence needs that.
     twice = 2 * sum((-1) ** j * int(pulse * 2.0**200) for j, pulse in enumerate(pulses))
-    return tuple(np.diff(pulses, prepend=0, append=1)), (twice + (-1) ** pulses.size * 2**200) / 2**200
+    return tuple(lengths.tolist()), (twice + (-1) ** len(pulses) * 2**200) / 2**200
 
 
-def _pulsed(rate: np.ndarray, lengths: tuple[float, ...], net_area: float) -> np.ndarray:
-    """Variance of one unit fluctuator at t = 1 under any sequence, as a sum of squares.
+# Below the first, one polynomial is exact to rounding. Above the second, so is 1/y.
+_SERIES_END, _TAIL_START = 1 / 16, 2.0**70
 
-    g is the sign function f filtered by the correlation: g' = f - 2 rate g. The variance is
-    g(1)^2 + 4 rate * integral of g^2, whereas the sum over pairs of pulses cancels.
+
+def _sum_of_squares(y: np.ndarray, lengths: tuple[float, ...], net_area: float) -> np.ndarray:
+    """The variance of one unit fluctuator over t^2.
+
+    g is the sign function f filtered by the correlation: g' = f - 2 y g. The variance is
+    g(1)^2 + 4 y * integral of g^2, whereas the sum over pairs of pulses cancels.
     """
-    g = leaked = stored = np.zeros_like(rate)
+    g = leaked = stored = np.zeros_like(y)
     for index, length in enumerate(lengths):
         if index == 0 or length != lengths[index - 1]:
-            y = rate * length
-            carried_a = _carried_a(y)
-            carried_g = _carried_g(y)
-            leaked_a = _leaked_a(y)
-            leaked_g = _leaked_g(y)
-            stored_aa = _stored_aa(y)
-            stored_ga = _stored_ga(y)
-            stored_gg = _stored_gg(y)
-        a = -length if index % 2 else length
-        leaked = leaked + (a*leaked_a + g*leaked_g)
-        stored = stored + (a**2*stored_aa + a*g*stored_ga + g**2*stored_gg)
-        g = a*carried_a + carried_g*g
+            coefficients = [_value_at(response, y * length) for response in _INTERVAL_COEFFICIENTS]
+        g, leak, store = _interval_sums(g, -length if index % 2 else length, *coefficients)
+        leaked, stored = leaked + leak, stored + store
     # For a slow fluctuator g(1) is a small remainder of the net area, so take it from the leak.
-    return np.where(rate < 1, net_area - leaked, g) ** 2 + stored
+    return np.where(y < 1, net_area - leaked, g) ** 2 + stored
 
 
-class _PulsedKernel:
-    """`_pulsed` from a table. It depends on y = rate * t alone, so one table serves every band."""
+class _Tabulated:
+    """`_sum_of_squares` from a table, which is replaced by a longer one when that is needed."""
 
-    CROSSOVER = 1 / 16
-
-    def __init__(self, lengths: tuple[float, ...], net_area: float) -> None:
-        self.exact = lambda y: _pulsed(y, lengths, net_area)
-        self.table = _Table(self.exact, self.CROSSOVER, 1.0)
-        # Below the crossover, one polynomial through the slope from y = 0 is exact to rounding.
-        y = self.CROSSOVER * _Table.POINTS
-        slopes = _Table.powers_through(((self.exact(y) - net_area**2) / y)[None])[0]
-        self.series = np.concatenate([[net_area**2], slopes / self.CROSSOVER ** np.arange(8)])
+    def __init__(self, intervals: _Intervals) -> None:
+        self.exact = lambda y: _sum_of_squares(y, *intervals)
+        self.table: _Table | None = None
 
     def __call__(self, y: np.ndarray) -> np.ndarray:
-        table, (low, high) = self.table, _Table.span(y.reshape(-1))
-        if low < table.low or high > table.high:
-            table = self.table = _Table(self.exact, min(low / 16, table.low), max(high * 16, table.high))
-        return table(y)
+        inside = np.atleast_1d(np.fmin(np.fmax(y, _SERIES_END), _TAIL_START))
+        table, highest = self.table, float(_most(inside))
+        if table is None or highest > table.high:
+            table = self.table = _Table(self.exact, _SERIES_END, max(4 * highest, 1.0))
+        values = table(inside).reshape(y.shape)[()]
+        return values if _most(y) <= _TAIL_START else values * np.minimum(_TAIL_START / y, 1)
 
 
-_PULSED_KERNELS: dict[tuple, _PulsedKernel] = {}
+@_remembered
+@np.errstate(all="ignore")
+def _pulsed(intervals: _Intervals) -> _Response:
+    static, y = intervals[1] ** 2, _SERIES_END * _TABLE_POINTS
+    slopes = _powers_through(((_sum_of_squares(y, *intervals) - static) / y)[None])[0]
+    return _Response(
+        _Tabulated(intervals),
+        (static, *(slopes / _SERIES_END ** np.arange(slopes.size)).tolist()),
+        _SERIES_END,
+        argument="t",
+        time_power=2,
+        slow_power=0 if static else 1,
+        fast_power=-1,
+    )
 
 
-def _sequence_kernel(sequence):
-    intervals = _intervals(sequence)
-    if intervals in (_FID_INTERVALS, _ECHO_INTERVALS):
-        return _FID if intervals == _FID_INTERVALS else _ECHO
-    kernel = _PULSED_KERNELS.get(intervals)
-    if kernel is None:
-        if len(_PULSED_KERNELS) >= 32:
-            _PULSED_KERNELS.clear()
-        with np.errstate(all="ignore"):
-            kernel = _PULSED_KERNELS[intervals] = _PulsedKernel(*intervals)
-    return kernel, kernel.series, kernel.CROSSOVER
+def _variance_response(sequence: str | ArrayLike) -> _Response:
+    intervals = _free_intervals(sequence)
+    if intervals == _FID_INTERVALS:
+        return _FID_VARIANCE
+    return _ECHO_VARIANCE if intervals == _ECHO_INTERVALS else _pulsed(intervals)
 
 
-_EVEN = np.array([
-    1.0, 0.5, 0.041666666666666664, 0.001388888888888889, 2.48015873015873e-05,
-    2.755731922398589e-07, 2.08767569878681e-09, 1.1470745597729725e-11,
-    4.779477332387385e-14, 1.5619206968586225e-16,
-])
-_ODD = np.array([
-    1.0, 0.16666666666666666, 0.008333333333333333, 0.0001984126984126984,
-    2.7557319223985893e-06, 2.505210838544172e-08, 1.6059043836821613e-10,
-    7.647163731819816e-13, 2.8114572543455206e-15, 8.22063524662433e-18,
-])
+# A phase of this many radians is rounded by 4e-15, so a larger one that survives needs care.
+_MANY_RADIANS = 32
+
+
+def _free_step(
+    d: np.ndarray, v: np.ndarray, gamma: np.ndarray, entries: int = 3
+) -> list[np.ndarray]:
+    """The first entries (stay, swing, back) of the propagator over a free interval d."""
+    strong = v > gamma
+    if _everywhere(strong):
+        return _strong(d, v, gamma, entries)
+    if not _anywhere(strong):
+        return _weak(d, v, gamma, entries)
+    strong = np.broadcast_to(strong, np.broadcast(d, strong).shape)
+    step = np.empty((entries, *strong.shape))
+    for regime, at in ((_strong, strong), (_weak, ~strong)):
+        values = regime(_picked(at, d), _picked(at, v), _picked(at, gamma), entries)
+        for row, entry in zip(step, values, strict=True):
+            row[at] = entry
+    return list(step)
+
+
+def _weak(d: np.ndarray, v: np.ndarray, gamma: np.ndarray, entries: int) -> list[np.ndarray]:
+    """In units of gamma. The slow mode is factored out: cosh overflows, and 1 - root cancels."""
+    ratio = v / gamma
+    # Only root^2 matters as the two modes merge, so a tiny root serves for critical coupling.
+    root = np.sqrt((1 - ratio) * (1 + ratio) + 1e-60)
+    share = ratio / (1 + root)
+    decay, m = np.exp(-(v * share) * d), np.expm1(-2 * root * (gamma * d))
+    return [entry(decay, m, ratio, root, ratio * share) for entry in _WEAK_STEP[:entries]]
+
+
+def _strong(d: np.ndarray, v: np.ndarray, gamma: np.ndarray, entries: int) -> list[np.ndarray]:
+    """In units of v."""
+    ratio = gamma / v
+    root = np.sqrt((1 - ratio) * (1 + ratio))
+    cos, sin = _turned(v * root / 2 * d)
+    ringing = ratio < 1 / _MANY_RADIANS
+    if _anywhere(ringing) and _anywhere(ringing := ringing & (v * d > _MANY_RADIANS)):
+        # The phase is kept in two parts, so that many oscillations cost no digits.
+        rest = _product_error(v, d) - gamma * d * (ratio / (1 + root))
+        (cos_1, sin_1), (cos_2, sin_2) = _turned(v * d / 2), _turned(rest / 2)
+        cos = np.where(ringing, cos_1 * cos_2 - sin_1 * sin_2, cos)
+        sin = np.where(ringing, sin_1 * cos_2 + cos_1 * sin_2, sin)
+    decay = np.exp(-gamma * d)
+    return [entry(decay, cos, sin, ratio, root) for entry in _STRONG_STEP[:entries]]
+
+
+def _turned(half_angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The cosine and sine of twice the angle. One tangent costs less than either."""
+    tangent = np.tan(half_angle)
+    scale = 2 / (1 + tangent * tangent)
+    return scale - 1, scale * tangent
 
 
 def _product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -608,60 +1209,51 @@ def _product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return a1 * b1 - a * b + a1 * b2 + a2 * b1 + a2 * b2
 
 
-def _telegraph_step(d: np.ndarray, v: np.ndarray, gamma: np.ndarray) -> np.ndarray:
-    """The entries (stay, swing, back) of the propagator over a free interval d."""
-    root = np.sqrt(np.abs(gamma - v)) * np.sqrt(gamma + v)
-    step = np.full((3, d.size), np.nan)
-    for regime, where in (
-        (_critical, root * d < 1),
-        (_weak, (root * d >= 1) & (v < gamma)),
-        (_strong, (root * d >= 1) & (v > gamma)),
-    ):
-        if where.any():
-            step[:, where] = regime(d[where], v[where], gamma[where], root[where])
-    return step
-
-
-def _critical(d, v, gamma, root):
-    """Series in (root * d)^2, which passes smoothly through v = gamma."""
-    square = np.copysign((root * d) ** 2, gamma - v)
-    decay, even, odd = np.exp(-gamma * d), _polynomial(_EVEN, square), _polynomial(_ODD, square)
-    return decay*(d*gamma*odd + even), d*decay*odd*v, decay*(-d*gamma*odd + even)
-
-
-def _weak(d, v, gamma, root):
-    """The slow mode is factored out, as cosh and sinh overflow and gamma - root cancels."""
-    slow = v * (v / (gamma + root))
-    decay, m = np.exp(-slow * d), np.expm1(-2 * root * d)
-    return decay*(-1/2*m*slow/root + 1), -1/2*decay*m*v/root, decay*(m + (1/2)*m*slow/root + 1)
-
-
-def _strong(d, v, gamma, root):
-    """The phase root * d is kept in two parts, so that many oscillations cost no digits."""
-    phase, rest = v * d, _product_error(v, d) - gamma * d * (gamma / (v + root))
-    cos, sin, cos_rest, sin_rest = np.cos(phase), np.sin(phase), np.cos(rest), np.sin(rest)
-    decay, even, odd = np.exp(-gamma * d), cos * cos_rest - sin * sin_rest, sin * cos_rest + cos * sin_rest
-    return decay*(even + gamma*odd/root), decay*odd*v/root, decay*(even - gamma*odd/root)
+def _propagated(
+    t: np.ndarray, v: np.ndarray, gamma: np.ndarray, lengths: tuple[float, ...]
+) -> np.ndarray:
+    if len(lengths) == 1:
+        return _free_step(t, v, gamma, 1)[0]
+    stay, swing, back = _free_step(t * lengths[0], v, gamma)
+    # The pulse that ends an interval reverses the slope.
+    signal, slope = stay, -swing
+    for index in range(1, len(lengths)):
+        if lengths[index] != lengths[index - 1]:
+            stay, swing, back = _free_step(t * lengths[index], v, gamma)
+        signal, slope = stay * signal - swing * slope, -(swing * signal + back * slope)
+    return signal
 
 
 @np.errstate(all="ignore")
-def _telegraph_coherence(t, v, gamma, intervals):
+def _telegraph_signal(
+    t: ArrayLike, v: ArrayLike, gamma: ArrayLike, intervals: _Intervals
+) -> np.ndarray:
     lengths, net_area = intervals
 
     def block(t: np.ndarray, v: np.ndarray, gamma: np.ndarray) -> np.ndarray:
-        signal, slope = np.ones(t.shape), np.zeros(t.shape)
-        for index, length in enumerate(lengths):
-            if index == 0 or length != lengths[index - 1]:
-                stay, swing, back = _telegraph_step(t * length, v, gamma)
-            # The pulse that ends the interval reverses the slope.
-            signal, slope = stay * signal - swing * slope, -(swing * signal + back * slope)
-        at_infinity = np.where(gamma > 0, 0.0, np.nan if net_area else 1.0)
-        signal = np.where(np.isnan(signal), at_infinity, np.clip(signal, -1, 1))
-        return np.where(np.isnan(t + v + gamma), np.nan, np.where(v == 0, 1.0, signal))
+        signal = _propagated(t, v, gamma, lengths)
+        if _everywhere(abs(signal) <= 1):
+            return signal
+        # The phase is infinite, or as good as. That leaves no answer unless it cannot matter.
+        limit = np.where(gamma * t > 746, 0.0, np.nan)
+        limit = np.where((v == 0) | ((gamma == 0) & (net_area == 0)), 1.0, limit)
+        signal = np.where(np.isnan(signal), limit, np.clip(signal, -1, 1))
+        return np.where(np.isnan(t + v + gamma), np.nan, signal)[()]
 
-    t, v, gamma = _not_negative("t", t, finite=False), _not_negative("v", v), _not_negative("gamma", gamma)
-    shape = _shape(t=t, v=v, gamma=gamma)
-    return _in_blocks(block, *(np.broadcast_to(x, shape).flat for x in (t, v, gamma))).reshape(shape)[()]
+    t = _not_negative("t", t, finite=False)
+    v, gamma = _not_negative("v", v), _not_negative("gamma", gamma)
+    if _common_shape(t=t, v=v, gamma=gamma):
+        return _in_blocks(block, t, v, gamma)
+    return block(t, v, gamma)
+
+
+def _compare(*rows: object) -> None:
+    """Each row is a function, its arguments, the right value and a tolerance."""
+    for function, arguments, expected, tolerance in rows:
+        # The second call takes the path for large arrays.
+        for first in (arguments[0], np.full(3000, arguments[0])):
+            if not np.all(np.abs(function(first, *arguments[1:]) - expected) <= tolerance):
+                raise AssertionError(f"{function.__name__}{arguments} should be {expected}")
 
 
 def correlation(tau: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> np.ndarray:
@@ -675,7 +1267,7 @@ def correlation(tau: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: Array
     Accuracy: relative error below 1e-14 times max(1, 2 gamma_min tau), for n in [0, 8] and
     gamma_max / gamma_min up to 1e12.
     """
-    return _correlation(tau, n, sigma, gamma_min, gamma_max)
+    return _average(_CORRELATION, tau, sigma, _PowerLaw(n, gamma_min, gamma_max))
 
 
 def spectrum(omega: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> np.ndarray:
@@ -689,7 +1281,7 @@ def spectrum(omega: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: ArrayL
 
     Accuracy: relative error below 1e-14, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _spectrum(omega, n, sigma, gamma_min, gamma_max)
+    return _average(_SPECTRUM, omega, sigma, _PowerLaw(n, gamma_min, gamma_max))
 
 
 def fid_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> np.ndarray:
@@ -703,7 +1295,7 @@ def fid_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: ArrayL
 
     Accuracy: relative error below 1e-14, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _phase_variance(t, n, sigma, gamma_min, gamma_max, _FID)
+    return _average(_FID_VARIANCE, t, sigma, _PowerLaw(n, gamma_min, gamma_max))
 
 
 def echo_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> np.ndarray:
@@ -717,7 +1309,7 @@ def echo_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: Array
 
     Accuracy: relative error below 1e-14, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _phase_variance(t, n, sigma, gamma_min, gamma_max, _ECHO)
+    return _average(_ECHO_VARIANCE, t, sigma, _PowerLaw(n, gamma_min, gamma_max))
 
 
 def phase_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike, sequence: str | ArrayLike = 'fid') -> np.ndarray:
@@ -731,7 +1323,7 @@ def phase_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: Arra
 
     Accuracy: relative error below 1e-12, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _phase_variance(t, n, sigma, gamma_min, gamma_max, _sequence_kernel(sequence))
+    return _average(_variance_response(sequence), t, sigma, _PowerLaw(n, gamma_min, gamma_max))
 
 
 def effective_rate(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> np.ndarray:
@@ -744,7 +1336,7 @@ def effective_rate(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> 
 
     Accuracy: relative error below 1e-14, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _effective_rate(n, gamma_min, gamma_max)
+    return _band_constant(_EFFECTIVE_RATE, 1.0, _PowerLaw(n, gamma_min, gamma_max))
 
 
 def correlation_time(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> np.ndarray:
@@ -757,7 +1349,7 @@ def correlation_time(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -
 
     Accuracy: relative error below 1e-14, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _correlation_time(n, gamma_min, gamma_max)
+    return _band_constant(_CORRELATION_TIME, 1.0, _PowerLaw(n, gamma_min, gamma_max))
 
 
 def telegraph_fid(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> np.ndarray:
@@ -770,7 +1362,7 @@ def telegraph_fid(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> np.ndarray:
 
     Accuracy: absolute error below 1e-13.
     """
-    return _telegraph_coherence(t, v, gamma, _FID_INTERVALS)
+    return _telegraph_signal(t, v, gamma, ((1.0,), 1.0))
 
 
 def telegraph_echo(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> np.ndarray:
@@ -783,7 +1375,7 @@ def telegraph_echo(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> np.ndarray:
 
     Accuracy: absolute error below 1e-13.
     """
-    return _telegraph_coherence(t, v, gamma, _ECHO_INTERVALS)
+    return _telegraph_signal(t, v, gamma, ((0.5, 0.5), 0.0))
 
 
 def telegraph_coherence(t: ArrayLike, v: ArrayLike, gamma: ArrayLike, sequence: str | ArrayLike = 'fid') -> np.ndarray:
@@ -795,12 +1387,12 @@ def telegraph_coherence(t: ArrayLike, v: ArrayLike, gamma: ArrayLike, sequence: 
 
     Accuracy: absolute error below 1e-11 for v t up to 1e4.
     """
-    return _telegraph_coherence(t, v, gamma, _intervals(sequence))
+    return _telegraph_signal(t, v, gamma, _free_intervals(sequence))
 
 
 def self_test() -> None:
     """Compare with values computed in mpmath from the closed forms. Raises if any differs."""
-    for function, arguments, expected, tolerance in (
+    _compare(
         (correlation, (0.1, 1.0, 1.0, 5e-07, 0.5), 0.9929387748706368, 9.9e-15),
         (correlation, (2.0, 2.5, 2.72, 0.5, 4.25), 0.38704104209805335, 3.9e-15),
         (spectrum, (0.1, 1.0, 1.0, 5e-07, 0.5), 0.33894606898956675, 3.4e-15),
@@ -821,11 +1413,7 @@ def self_test() -> None:
         (telegraph_echo, (2.0, 1.0, 3.0), 0.7750913989226362, 1.0e-13),
         (telegraph_coherence, (0.1, 2.72, 1.2, 'udd:3'), 0.9998207993227446, 1.0e-11),
         (telegraph_coherence, (2.0, 1.0, 3.0, 'udd:3'), 0.8502578187036329, 1.0e-11),
-    ):
-        # The second call takes the path for large arrays.
-        for first in (arguments[0], np.full(1000, arguments[0])):
-            if not np.all(np.abs(function(first, *arguments[1:]) - expected) <= tolerance):
-                raise AssertionError(f"{function.__name__}{arguments} should be {expected}")
+    )
 
 
 if __name__ == "__main__":

@@ -6,8 +6,8 @@ import pytest
 
 import erpsym
 from erpsym.codegen.catalog import FUNCTIONS, tolerance
-from erpsym.numerics import kernels
 
+kernels = harness.load_module(harness.GENERATED / "erp_numpy.py")
 FIXED = [name for name, function in FUNCTIONS.items() if function.sequence]
 
 
@@ -23,7 +23,7 @@ def precise(name, point, sequence=None):
 
 def both_paths(function, x, *rest):
     """The value for a scalar, and from an array large enough for a table."""
-    return function(x, *rest), function(x * np.linspace(1, 1.1, 600), *rest)[0]
+    return function(x, *rest), function(x * np.linspace(1, 1.1, 3000), *rest)[0]
 
 
 def row_as_call(row):

@@ -10,7 +10,8 @@ import sympy as sp
 
 import erpsym
 from erpsym.checking.judging import Claim, Line, Outcome, When, eq, judge
-from erpsym.reports.generated import expected_files, orphans, stale
+from erpsym.codegen.formula_modules import formula_modules
+from erpsym.reports.generated import expected_files, orphans
 from erpsym.reports.page import page
 from erpsym.symbols import n
 from erpsym.verification.audit import all_claims
@@ -63,8 +64,10 @@ def test_the_whole_paper():
         ), finding.id
 
     files = expected_files(harness.GENERATED, findings)
-    assert len(files) == 8
-    assert not stale(files), "run `erpsym generate`"
+    files |= {harness.ROOT / "erpsym" / path: text for path, text in formula_modules().items()}
+    assert len(files) == 10
+    for path, text in files.items():
+        assert path.read_text(encoding="utf-8") == text, "run `erpsym generate`"
     assert not orphans(harness.GENERATED, files)
     counts = {x: sum(f.verdict == x for f in findings) for x in ("refuted", "conditional")}
     readme = (harness.ROOT / "README.md").read_text(encoding="utf-8")

@@ -12,7 +12,8 @@ from erpsym.asymptotics.regimes import Regime, regimes
 from erpsym.reference.precise import evaluate_expr
 from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
 from erpsym.theory import notation
-from erpsym.theory.quantities import ClosedForm, closed_form
+from erpsym.theory.kinds import ClosedForm
+from erpsym.theory.quantities import closed_form
 
 # Far enough apart that even a logarithmic error falls fourfold from one to the next.
 SEPARATIONS = (Fraction(10**4), Fraction(10**16), Fraction(10**64))

@@ -8,7 +8,7 @@ import sympy as sp
 
 from erpsym.symbols import gamma, gamma_max, gamma_min, n, omega, t, v
 from erpsym.theory import expansion, fluctuator, notation, pulses, telegraph
-from erpsym.theory.quantities import ClosedForm, band_integral, normalization
+from erpsym.theory.kinds import ClosedForm, band_integral, normalization
 
 # Within this distance of a threshold in n, the runner-up fades too slowly to leave out.
 _CLOSE = sp.Rational(1, 4)

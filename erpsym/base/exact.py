@@ -5,8 +5,8 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
-MAX_EXPONENT = 200
-MAX_BAND_RATIO = 1e100
+from erpsym.kernels.limits import MAX_EXPONENT
+
 MAX_DIGITS = 1000
 MAX_DECADES = 1000
 _MAX_TEXT = 2 * MAX_DIGITS

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property, lru_cache
 from itertools import islice, pairwise
 from typing import Any, TypeAlias
 
 from erpsym.base.exact import as_written
 from erpsym.base.names import unknown_name
-
-MAX_PULSES = 4096
+from erpsym.kernels.limits import MAX_PULSES
 
 SequenceLike: TypeAlias = "str | Iterable[Any] | PulseSequence"
 
@@ -27,9 +27,9 @@ class PulseSequence:
             return ",".join(str(time) for time in self.times)
         return ("fid", "echo")[self.count] if self.count < 2 else f"{self.family}:{self.count}"
 
-    @property
+    @cached_property
     def plain(self) -> str | tuple[float, ...]:
-        """The form that the generated kernels take."""
+        """The form that the kernels take."""
         return tuple(map(float, self.times)) if self.family == "list" else str(self)
 
 
@@ -42,6 +42,11 @@ def parse_sequence(sequence: SequenceLike) -> PulseSequence:
         return sequence
     if not isinstance(sequence, str):
         return _listed(sequence)
+    return _named(sequence)
+
+
+@lru_cache(maxsize=64)
+def _named(sequence: str) -> PulseSequence:
     text = sequence.strip().lower()
     if text in ("fid", "echo"):
         return FID if text == "fid" else ECHO

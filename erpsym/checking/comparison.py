@@ -31,10 +31,10 @@ from erpsym.checking.judging import (
     number,
 )
 from erpsym.checking.parsing import parse_formula
-from erpsym.formulas.derivation import Derivation
+from erpsym.formulas.derivation import Derivation, exponent_of, form_of
 from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
 from erpsym.theory import notation
-from erpsym.theory.quantities import ClosedForm, normalization
+from erpsym.theory.kinds import ClosedForm, normalization
 
 PROOF_SECONDS = 5
 _ALIASES = {"gamma_m": gamma_min, "gamma_c": gamma_max, "D": coupling}
@@ -132,7 +132,7 @@ class _Against:
     """The check of one formula against a derivation."""
 
     def __init__(self, derived: Derivation, reference: sp.Expr, digits: int) -> None:
-        self.form, self.numeric, self.reference = derived._form, derived.lambdify(), reference
+        self.form, self.numeric, self.reference = form_of(derived), derived.lambdify(), reference
         self.digits = digits
 
     def __call__(self, statement: Statement) -> Outcome:
@@ -210,8 +210,8 @@ class _Against:
 
 def findings(formula: str | sp.Expr, derived: Derivation) -> Iterator[Finding]:
     """The numerical verdict, and then, if that is favourable, the verdict after seeking a proof."""
-    form = derived._form
-    expr = _read(formula, form, {derived._exponent.name: "n"})
+    form = form_of(derived)
+    expr = _read(formula, form, {exponent_of(derived).name: "n"})
     # The density is compared on the band, and a formula without the coupling has it equal to 1.
     on_band = {gamma >= gamma_min: sp.true, gamma <= gamma_max: sp.true}
     expr, reference = expr.xreplace(on_band), form.expr.xreplace(on_band)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import mpmath
 import sympy as sp
@@ -173,6 +173,18 @@ class Finding:
     def __repr__(self) -> str:
         fix = f" Correction: {self.correction}" if self.correction else ""
         return f"{self.id}: {self.verdict}. {self.evidence}{fix}"
+
+
+class Details(NamedTuple):
+    printed: tuple[Typeset, ...]
+    derived: tuple[Typeset, ...]
+    corrected: tuple[Typeset, ...]
+    condition: str
+
+
+def details(finding: Finding) -> Details:
+    """What the reports show beyond the public fields."""
+    return Details(finding._printed, finding._derived, finding._corrected, finding._condition)
 
 
 def judge(claim: Claim, follow_up: bool = True) -> Finding:

@@ -9,7 +9,7 @@ import sys
 import sympy as sp
 
 from erpsym.checking.judging import Finding
-from erpsym.formulas.derivation import Derivation, derive
+from erpsym.formulas.derivation import Derivation, derive, form_of
 
 
 def check(
@@ -47,7 +47,7 @@ def check(
     except subprocess.TimeoutExpired as expired:
         output, problem = expired.stdout or b"", f"No method concluded within {seconds:g} seconds."
     result: Finding | ValueError = Finding(
-        "formula", derived._form.quantity.summary, "undecided", "none", problem
+        "formula", form_of(derived).quantity.summary, "undecided", "none", problem
     )
     stream = io.BytesIO(output)
     while stream.tell() < len(output):

@@ -57,6 +57,7 @@ def _show_in_full(console: "Console", finding: "Finding", given: str = "Printed"
     from rich.table import Table
     from rich.text import Text
 
+    from erpsym.checking.judging import details
     from erpsym.reports.summary import label
 
     verdict = (finding.verdict, f"bold {_COLOURS[finding.verdict]}")
@@ -65,8 +66,8 @@ def _show_in_full(console: "Console", finding: "Finding", given: str = "Printed"
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
     for name, text in (
-        *((given, statement.text) for statement in finding._printed),
-        *(("Derived", statement.text) for statement in finding._derived),
+        *((given, statement.text) for statement in details(finding).printed),
+        *(("Derived", statement.text) for statement in details(finding).derived),
         ("Method", finding.method),
         ("Evidence", finding.evidence),
         ("Correction", finding.correction),
@@ -83,6 +84,7 @@ def _show_table(console: "Console", findings: Sequence["Finding"]) -> None:
     from rich.table import Table
     from rich.text import Text
 
+    from erpsym.checking.judging import details
     from erpsym.reports.summary import errors_first, needs_attention
 
     table = Table(box=SIMPLE_HEAD, pad_edge=False)
@@ -91,7 +93,9 @@ def _show_table(console: "Console", findings: Sequence["Finding"]) -> None:
     for finding in errors_first(findings):
         text = Text(finding.title)
         if needs_attention(finding):
-            condition = f"It holds if {finding._condition}. " if finding._condition else ""
+            condition = (
+                f"It holds if {details(finding).condition}. " if details(finding).condition else ""
+            )
             text.append(f"\n{condition}{finding.effect or finding.evidence}", "dim")
         table.add_row(finding.id, Text(finding.verdict, _COLOURS[finding.verdict]), text)
     console.print(table)

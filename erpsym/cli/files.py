@@ -67,14 +67,27 @@ def export(
 def generate(folder: Path, check: bool) -> int:
     """Write every export, the formula sheet and the errata into FOLDER (default: generated).
 
-    In an erpsym checkout it also refreshes the kernels that the library runs.
+    In an erpsym checkout it also refreshes the formulas that the library runs.
     """
-    from erpsym.reports.generated import expected_files, orphans, stale
+    from erpsym.codegen.formula_modules import formula_modules
+
+    def refresh(files: dict[Path, str]) -> list[Path]:
+        stale = [
+            x for x, text in files.items() if not x.is_file() or x.read_bytes() != text.encode()
+        ]
+        for x in stale:
+            click.echo(f"Stale: {x}" if check else f"Wrote {write_atomically(x, files[x])}")
+        return stale
+
+    # The formulas come first, because everything after this imports them.
+    package, outdated = folder.parent / "erpsym", []
+    if (package / "kernels").is_dir() and (folder.parent / "pyproject.toml").exists():
+        outdated = refresh({package / path: text for path, text in formula_modules().items()})
+    from erpsym.reports.generated import expected_files, orphans
 
     files = expected_files(folder, judged())
-    outdated, extra = stale(files), orphans(folder, files)
-    for path in outdated:
-        click.echo(f"Stale: {path}" if check else f"Wrote {write_atomically(path, files[path])}")
+    outdated += refresh(files)
+    extra = orphans(folder, files)
     for path in extra:
         click.echo(f"Not generated, and left alone: {path}")
     if not outdated:

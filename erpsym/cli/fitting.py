@@ -122,8 +122,9 @@ def fit(
     FILE is a text table, .npy or .npz. No starting values are needed, and results are in the
     file's own time unit. Exits with 1 if the fit did not converge.
     """
-    from erpsym.fitting import estimate, reading, text_table
+    from erpsym.fitting import estimate
     from erpsym.fitting.plot import image_format, save_plot
+    from erpsym.tables import reading, text_table
 
     fixed = _fixed_values(fix)
     if plot is not None:

@@ -65,6 +65,7 @@ def derive(
     import sympy as sp
 
     import erpsym
+    from erpsym.formulas.derivation import form_of
     from erpsym.theory import notation
 
     derived = erpsym.derive(quantity, n, sequence)
@@ -93,7 +94,7 @@ def derive(
             {"latex": step.latex(), "python": f"# {step}"}.get(style)
             or f"{step.description}:\n    {notation.plain(step.expr)}\n"
         )
-    equation = sp.Eq(derived._form.label, derived.expr, evaluate=False)
+    equation = sp.Eq(form_of(derived).label, derived.expr, evaluate=False)
     click.echo(
         _python(quantity, derived.expr) if style == "python" else getattr(notation, style)(equation)
     )
@@ -114,6 +115,7 @@ def derive(
 def limits(quantity: str | None, n: str | None, sequence: str | None, as_json: bool) -> int:
     import erpsym
     from erpsym.asymptotics.checks import invariants
+    from erpsym.formulas.derivation import form_of
     from erpsym.theory import notation
 
     wanted = (
@@ -132,7 +134,7 @@ def limits(quantity: str | None, n: str | None, sequence: str | None, as_json: b
     results: list[dict[str, Any]] = []
     for name, pulses in wanted:
         derived = erpsym.derive(name, n, pulses)
-        found, rules = derived.asymptotes(), invariants(derived._form)
+        found, rules = derived.asymptotes(), invariants(form_of(derived))
         results.append(
             {
                 "quantity": name,
@@ -155,7 +157,7 @@ def limits(quantity: str | None, n: str | None, sequence: str | None, as_json: b
         )
         if as_json:
             continue
-        click.echo(f"{derived._form.label.name}: {name}{f', {pulses}' if pulses else ''}")
+        click.echo(f"{form_of(derived).label.name}: {name}{f', {pulses}' if pulses else ''}")
         for x in found:
             errors = " → ".join(f"{error:.0e}" for error in x.errors)
             click.echo(f"  {x.regime}, {x.condition}\n    ≈ {notation.plain(x.expr)}")

@@ -2,54 +2,23 @@
 
 import re
 
-import sympy as sp
-from sympy.codegen.cfunctions import expm1
-from sympy.printing.c import C99CodePrinter
-
-from erpsym.base.sequences import ECHO, FID, PulseSequence
-from erpsym.codegen import assembly, catalog, stable
-from erpsym.codegen.assembly import BLOCK_GAP
+from erpsym.base.sequences import PulseSequence
+from erpsym.codegen import catalog
+from erpsym.codegen.bundling import c_bundle, runtime_text
 from erpsym.codegen.catalog import Exported, Selection
+from erpsym.codegen.formula_modules import c_function
+from erpsym.codegen.responses import response_name
+from erpsym.theory.kinds import BandAverage
 from erpsym.theory.quantities import QUANTITIES
 
-_PRIVATE = re.compile(r"^static [\w ]+? \*?(\w+)(?:\(| =)|^\} (\w+);", re.MULTILINE)
-_COMMENTS = re.compile(r"/\*.*?\*/", re.DOTALL)
-_SHARED = {FID: "FREE_INDUCTION", ECHO: "SPIN_ECHO"}
-_INCLUDES = "\n".join(f"#include <{name}.h>" for name in ("math", "stdint", "stdlib", "string"))
-
-
-class _Printer(C99CodePrinter):
-    def _print_Pi(self, expr: sp.Expr) -> str:
-        return repr(float(expr))  # strict C99 has no M_PI
-
-
-def _code(expr: sp.Expr) -> str:
-    return _Printer({"strict": True, "math_macros": {}}).doprint(expr)
+_SELF_TEST_NOTE = [
+    "Compares with values computed in mpmath, and returns how many differ.",
+    "Compile with -DERP_SELF_TEST for a program that runs it.",
+]
 
 
 def _comment(lines: list[str]) -> str:
     return "/* " + "\n".join(f"   {line}".rstrip() for line in lines).lstrip() + " */"
-
-
-def _kernel(name: str, kernel: stable.StableKernel) -> str:
-    body = []
-    if kernel.series:
-        numbers = assembly.number_list(kernel.series, "{}")
-        body = [
-            *f"static const double series[] = {numbers};".splitlines(),
-            f"if (y < {kernel.crossover})",
-            f"    return polynomial(series, {len(kernel.series)}, y);",
-        ]
-    body += [
-        f"double m = {_code(expm1(-kernel.rate * stable.y))};",
-        f"return {_code(kernel.closed)};",
-    ]
-    definition = _define(f"static double kernel_{name}(double y)", body)
-    return f"{_comment(assembly.kernel_notes(kernel))}\n{definition}"
-
-
-def _define(signature: str, body: list[str]) -> str:
-    return "\n".join([signature, "{", *(f"    {line}" for line in body), "}"])
 
 
 def _literal(sequence: PulseSequence) -> str:
@@ -62,23 +31,30 @@ def _literal(sequence: PulseSequence) -> str:
 def _entry_points(selection: Selection, function: Exported) -> dict[str, list[str]]:
     """Each signature, and its body."""
     typed = [f"double {name}" for name in selection.arguments(function)]
-    passed = selection.passed_on(function)
-    name = f"erp_{function.name}"
-    if QUANTITIES[function.quantity].argument is None:
-        call = f"rate_average({function.quantity}_of, {', '.join(passed)})"
+    passed, quantity = selection.passed_on(function), QUANTITIES[function.quantity]
+    name, x = f"erp_{function.name}", passed[0]
+    if function.sequence is None:
+        typed.append("erp_sequence sequence")
+    if not isinstance(quantity, BandAverage):
+        start = "telegraph_into("
+        passed.append(_literal(function.sequence) if function.sequence else "sequence")
+    elif function.sequence is None:
+        start = "band_into(variance_response(sequence), "
+    elif quantity.argument is not None:
+        start = f"band_into({response_name(quantity, function.sequence).upper()}, "
+    else:
+        band = [x, "sigma" if "sigma" in passed else "1", *passed[-2:]]
+        call = f"band_constant({quantity.name.upper()}, {', '.join(band)})"
         return {f"double {name}({', '.join(typed)})": [f"return {call};"]}
-    if function.takes_sequence:
-        typed += [] if function.sequence else ["erp_sequence sequence"]
-        passed.append(_SHARED[function.sequence] if function.sequence else "sequence")
-    x, rest, fixed = passed[0], ", ".join(passed[1:]), ", ".join(typed[1:])
+    rest, fixed = ", ".join(passed[1:]), ", ".join(typed[1:])
     return {
         f"double {name}({', '.join(typed)})": [
             "double out;",
-            f"{function.quantity}_into(&{x}, 1, {rest}, &out);",
+            f"{start}&{x}, 1, {rest}, &out);",
             "return out;",
         ],
         f"void {name}_array(const double *{x}, size_t count, {fixed}, double *out)": [
-            f"{function.quantity}_into({x}, count, {rest}, out);"
+            f"{start}{x}, count, {rest}, out);"
         ],
     }
 
@@ -88,7 +64,7 @@ def _self_test(selection: Selection, function: Exported) -> list[str]:
     for arguments, sequence, value in selection.references(function):
         passed = [*map(repr, arguments), *([_literal(sequence)] if sequence else [])]
         call = f"erp_{function.name}({', '.join(passed)})"
-        bound = catalog.tolerance(function) * (1 if function.is_telegraph else float(value))
+        bound = catalog.allowed_error(function, float(value))
         lines.append(f"failures += !(fabs({call} - ({float(value)!r})) <= {bound:.1e});")
     return lines
 
@@ -100,7 +76,7 @@ def c_sources(selection: Selection, header_name: str | None) -> tuple[str, str]:
         entries = _entry_points(selection, function)
         notes = selection.description(function, catalog.float_accuracy(function), 94)
         declarations.append("\n".join([_comment(notes), *(f"{entry};" for entry in entries)]))
-        definitions += [_define(*entry) for entry in entries.items()]
+        definitions += [c_function(*entry) for entry in entries.items()]
         tests += _self_test(selection, function)
     if selection.sequence:
         macro = f"#define ERP_SEQUENCE ({_literal(selection.sequence)})"
@@ -113,20 +89,19 @@ def c_sources(selection: Selection, header_name: str | None) -> tuple[str, str]:
         )
     )
     guard = "ERP_" + re.sub(r"[^A-Z0-9]", "_", (header_name or "inline.h").upper())
-    header = assembly.fill("c_header", {"guard": guard, "declarations": "\n\n".join(declarations)})
-    names = assembly.interval_coefficients()
-    body = assembly.fill(
-        "c",
-        assembly.shared_values(_code, "{}")
-        | {
-            "pi": _code(sp.pi),
-            "kernels": BLOCK_GAP.join(_kernel(*item) for item in stable.kernels().items()),
-            "interval_variables": ", ".join(f"{name} = 0" for name in names),
-            "interval_coefficients": "\n".join(f"{name} = kernel_{name}(y);" for name in names),
-            "functions": BLOCK_GAP.join(definitions),
-            "references": "\n".join(tests),
-        },
+    declarations.append(f"{_comment(_SELF_TEST_NOTE)}\nint erp_self_test(void);")
+    header = "\n\n".join(
+        [
+            f"#ifndef {guard}\n#define {guard}",
+            runtime_text("sequence.h"),
+            '#ifdef __cplusplus\nextern "C" {\n#endif',
+            *declarations,
+            "#ifdef __cplusplus\n}\n#endif",
+            "#endif",
+        ]
     )
+    test = c_function("int erp_self_test(void)", ["int failures = 0;", *tests, "return failures;"])
+    code = "\n\n".join([*definitions, test, runtime_text("self_test.c")])
     include = f'#include "{header_name}"' if header_name else header
-    body = assembly.reachable(body, _PRIVATE, _COMMENTS)
-    return f"{banner}\n\n{include}\n\n{_INCLUDES}{BLOCK_GAP}{body}", f"{banner}\n\n{header}\n"
+    source = [banner, include, c_bundle("runtime.c", code, supplied="sequence.h"), code]
+    return "\n\n".join(source) + "\n", f"{banner}\n\n{header}\n"

@@ -11,8 +11,9 @@ from erpsym.base.sequences import ECHO, FID, PulseSequence
 from erpsym.base.version import PAPER, __version__
 from erpsym.reference.precise import evaluate_form
 from erpsym.symbols import coupling, n
-from erpsym.theory import telegraph
-from erpsym.theory.quantities import QUANTITIES, ClosedForm, closed_form
+from erpsym.theory import notation, telegraph
+from erpsym.theory.kinds import ClosedForm
+from erpsym.theory.quantities import QUANTITIES, closed_form
 
 CONVENTIONS = (
     "omega is angular; any one time unit serves. One fluctuator has the correlation "
@@ -150,9 +151,9 @@ class Selection:
         form = closed_form(function.quantity, n, function.sequence)
         if form.kernel is None:
             weak = telegraph.regimes(function.sequence)[0]
-            return f"{weak}, with mu**2 = 1 - v**2/gamma**2 of either sign."
+            return f"{notation.code(weak)}, with mu**2 = 1 - v**2/gamma**2 of either sign."
         front = "sigma**2 times " if "sigma" in function.parameters else ""
-        return f"{front}the mean over the rates gamma of {form.kernel}."
+        return f"{front}the mean over the rates gamma of {notation.code(form.kernel)}."
 
 
 def tolerance(function: Exported, relative: float = 1e-14) -> float:
@@ -160,6 +161,10 @@ def tolerance(function: Exported, relative: float = 1e-14) -> float:
     if function.sequence is None:
         return 1e-11 if function.is_telegraph else 1e-12
     return 1e-13 if function.is_telegraph else relative
+
+
+def allowed_error(function: Exported, value: float, relative: float = 1e-14) -> float:
+    return tolerance(function, relative) * (1 if function.is_telegraph else abs(value))
 
 
 def float_accuracy(function: Exported, relative: float = 1e-14) -> str:

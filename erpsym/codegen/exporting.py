@@ -34,13 +34,9 @@ def select(
     offered = {name: f for name, f in FUNCTIONS.items() if f.sequence or target != "jax"}
     if target == "jax" and sequence is not None:
         raise ValueError("sequence is not available for the jax target, which has FID and echo")
-    names = list(
-        offered
-        if quantities is None
-        else [quantities]
-        if isinstance(quantities, str)
-        else quantities
-    )
+    if isinstance(quantities, str):
+        quantities = [quantities]
+    names = list(offered if quantities is None else quantities)
     if not names:
         raise ValueError("quantities must name at least one function")
     for name in names:

@@ -13,8 +13,8 @@ from scipy.sparse.linalg import expm_multiply
 from erpsym.dynamics import operators, pieces
 from erpsym.dynamics.system import AveragedSystem
 from erpsym.dynamics.validity import GaussianWatch
-from erpsym.numerics import kernels
-from erpsym.numerics.noise import Noise, scalar_parts
+from erpsym.kernels.arguments import not_negative
+from erpsym.numerics.noise import Noise, exponentials, scalar_parts
 from erpsym.numerics.sources import Band, Fluctuator
 
 MAX_STATE = 2**18
@@ -46,7 +46,7 @@ def evolve(
     the last time. Pass a smaller value if a pulse is shorter than that.
     """
     rho = operators.density_matrix(rho0)
-    wanted = kernels._not_negative("times", times)
+    wanted = not_negative("times", times)
     if wanted.ndim != 1 or np.isnan(wanted).any():
         raise ValueError("times must be a one-dimensional list of numbers")
     if wanted.size * rho.size > MAX_OUTPUT:
@@ -86,11 +86,7 @@ def _system(H0: Any, V: Any, size: int, noise: Noise, collapse: Iterable[Any]) -
             f"noise has too many fluctuators: 2^{len(fluctuators)} × {size}² unknowns, "
             f"and the limit is {MAX_STATE:,}"
         )
-    bands = [
-        part._exponentials(_BAND_TOLERANCE)
-        for part in noise.parts
-        if isinstance(part, Band) and part.sigma
-    ]
+    bands = [part for part in noise.parts if isinstance(part, Band) and part.sigma]
     if hasattr(collapse, "full") or getattr(collapse, "ndim", 0) == 2:
         collapse = [collapse]
     return AveragedSystem(
@@ -98,7 +94,7 @@ def _system(H0: Any, V: Any, size: int, noise: Noise, collapse: Iterable[Any]) -
         operators.Hermitian("V", V, size),
         [operators.matrix("collapse", jump, size) for jump in collapse],
         fluctuators,
-        np.concatenate([np.empty((2, 0)), *bands], axis=1),
+        exponentials(bands, _BAND_TOLERANCE),
     )
 
 

@@ -12,7 +12,7 @@ from erpsym.fitting import polish, recipe
 from erpsym.fitting.models import KINDS, MODELS, Model
 from erpsym.fitting.results import Estimate, FitResult
 from erpsym.fitting.search import Problem, mean_at_each_time
-from erpsym.numerics import kernels
+from erpsym.kernels.arguments import real
 
 MAX_POINTS = 200_000
 _PAPER_NAMES = {"gamma_m": "gamma_min", "gamma_c": "gamma_max"}
@@ -29,7 +29,7 @@ class Data:
 
 
 def _unmasked(name: str, value: ArrayLike) -> np.ndarray:
-    array = kernels._real(name, value)
+    array = real(name, value)
     return np.where(value.mask, np.nan, array) if isinstance(value, np.ma.MaskedArray) else array
 
 
@@ -110,7 +110,7 @@ def _checked(fix: Mapping[str, float], known: set[str]) -> dict[str, float]:
     fixed = {}
     for given, number in fix.items():
         name = require_known("parameter to fix", _PAPER_NAMES.get(given, given), sorted(known))
-        value = kernels._real(name, number)
+        value = real(name, number)
         if value.ndim or not np.isfinite(value):
             raise ValueError(f"{name} must be fixed at one finite number")
         needs_positive = name in ("T", "p", "gamma_min", "gamma_max")

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from erpsym.fitting.results import Estimate
-from erpsym.numerics.kernels import effective_rate
+from erpsym.numerics.sources import Band
 
 INPUTS = ("gamma_min", "gamma_max", "echo_rate")
 _WIDEST = np.log(1e99)
@@ -17,7 +17,7 @@ def implied_values(fixed: Mapping[str, float]) -> dict[str, float]:
     implied = {}
     if "gamma_min" in fixed and "gamma_max" in fixed:
         low, high = fixed["gamma_min"], fixed["gamma_max"]
-        implied["gamma1"] = float(effective_rate(1, low, high))
+        implied["gamma1"] = float(Band(1, 1, low, high).effective_rate())
         if "echo_rate" in fixed:
             implied["v1"] = fixed["echo_rate"] * float(np.sqrt(2 * np.log(high / low) / np.log(2)))
     elif "echo_rate" in fixed:
@@ -31,7 +31,7 @@ def upper_cutoff(gamma2: Estimate, gamma_c: float) -> Estimate | None:
     """The γ₀ at which a band with n = 2 has the mean rate γ₂, by (57). None if there is none."""
 
     def mean_rate(width: float) -> float:
-        return float(effective_rate(2, gamma_c, gamma_c * np.exp(width)))
+        return float(Band(2, 1, gamma_c, gamma_c * np.exp(width)).effective_rate())
 
     if not mean_rate(0) < gamma2.value < mean_rate(_WIDEST):
         return None

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from erpsym.base.sequences import parse_sequence
 from erpsym.fitting.models import MODELS
-from erpsym.numerics import kernels
+from erpsym.kernels.arguments import not_negative
 from erpsym.numerics.noise import Noise
 
 
@@ -55,7 +55,7 @@ class FitResult:
 
     def predict(self, t: ArrayLike) -> np.ndarray:
         """The fitted signal at these times."""
-        times = kernels._not_negative("t", t)
+        times = not_negative("t", t)
         return MODELS[self.model].signal(times, self._values, parse_sequence(self.sequence))
 
     def as_dict(self) -> dict[str, Any]:

@@ -17,7 +17,8 @@ from erpsym.base.sequences import FID, SequenceLike, parse_sequence
 from erpsym.formulas.functions import NumericFunction, bind
 from erpsym.reference.precise import evaluate_form
 from erpsym.theory import notation
-from erpsym.theory.quantities import QUANTITIES, ClosedForm, closed_form
+from erpsym.theory.kinds import ClosedForm
+from erpsym.theory.quantities import QUANTITIES, closed_form
 from erpsym.theory.steps import Step
 
 
@@ -90,6 +91,15 @@ class Derivation:
             fixed if has_n else None,
             form.sequence if quantity.takes_sequence else None,
         )
+
+
+def form_of(derivation: Derivation) -> ClosedForm:
+    """For erpsym's later stages. It is no method, because methods are public."""
+    return derivation._form
+
+
+def exponent_of(derivation: Derivation) -> sp.Symbol:
+    return derivation._exponent
 
 
 def _in_domain(values: dict[str, Any]) -> dict[str, Any]:

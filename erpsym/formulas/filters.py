@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from erpsym.base.sequences import PulseSequence
-from erpsym.numerics import kernels
+from erpsym.kernels.arguments import common_shape, not_negative, real
+from erpsym.kernels.arrays import in_blocks
 from erpsym.theory.definitions import switching_times
 from erpsym.theory.pulses import jumps
 
@@ -35,7 +36,7 @@ def filter_function(omega: ArrayLike, t: ArrayLike, sequence: PulseSequence) -> 
         series_is_better = (z < 20) & (np.polyval(np.abs(series[::-1]), z) < np.abs(sizes).sum())
         return np.abs(np.where(series_is_better, np.polyval(series[::-1], 1j * z), direct)) ** 2 / 2
 
-    omega, t = kernels._real("omega", omega), kernels._not_negative("t", t, finite=False)
-    shape = kernels._shape(omega=omega, t=t)
+    omega, t = real("omega", omega), not_negative("t", t, finite=False)
+    shape = common_shape(omega=omega, t=t)
     z = np.abs(omega * t).reshape(-1)
-    return kernels._in_blocks(block, z, size=2**18 // sizes.size).reshape(shape)[()]
+    return in_blocks(block, z, size=2**18 // sizes.size).reshape(shape)[()]

@@ -3,19 +3,23 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from erpsym.base.names import unknown_name
 from erpsym.base.sequences import PulseSequence
 from erpsym.formulas.filters import filter_function
-from erpsym.numerics import distribution, kernels
+from erpsym.kernels import derived
+from erpsym.kernels.arguments import not_negative
+from erpsym.kernels.averages import average, band_constant
+from erpsym.kernels.intervals import free_intervals
+from erpsym.kernels.pulsed_variance import variance_response
+from erpsym.kernels.rates import PowerLaw
+from erpsym.kernels.telegraph_signal import telegraph_signal
+from erpsym.numerics import distribution
 from erpsym.numerics.noise import amplitude
-from erpsym.symbols import omega
-from erpsym.theory import fluctuator
+from erpsym.theory.kinds import BandAverage
 from erpsym.theory.quantities import QUANTITIES
 
 
@@ -33,18 +37,29 @@ def bind(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, Any]:
     return {name: values[name] for name in names}
 
 
-@cache
-def _over_spectrum(transverse: bool) -> float:
-    """A Bloch–Redfield rate over the spectrum, at ω or at 0. `float` fails unless constant."""
-    spectrum = fluctuator.spectrum().expr.subs(omega, omega if transverse else 0)
-    return float(sp.cancel(fluctuator.redfield_rate(transverse).expr / spectrum))
+def _band_average(
+    quantity: BandAverage, sequence: PulseSequence, values: dict[str, Any]
+) -> np.ndarray:
+    """Its response is the one that was generated from the declaration."""
+    rates = PowerLaw(values["n"], values["gamma_min"], values["gamma_max"])
+    sigma = amplitude(not_negative("sigma", values.get("sigma", 1.0)), values.get("coupling", 1.0))
+    if quantity.takes_sequence:
+        response = variance_response(sequence.plain)
+    else:
+        response = getattr(derived, quantity.name.upper())
+    if quantity.argument is None:
+        return band_constant(response, sigma, rates)
+    return average(response, values[quantity.argument.name], sigma, rates)
 
 
+# The stable kernels of the other quantities. They take the parameters, and then any sequence.
 _KERNELS: dict[str, Callable[..., np.ndarray]] = {
     "density": distribution.density,
     "normalization": distribution.normalization,
-    "relaxation_rate": lambda *given: _over_spectrum(True) * kernels.spectrum(*given),
-    "dephasing_rate": lambda *band: _over_spectrum(False) * kernels.spectrum(0.0, *band),
+    "telegraph_coherence": lambda t, v, gamma, pulses: telegraph_signal(
+        t, v, gamma, free_intervals(pulses.plain)
+    ),
+    "filter_function": filter_function,
 }
 
 
@@ -83,11 +98,7 @@ class NumericFunction:
         values: dict[str, Any] = {"n": self.n} | bind(
             names, dict(zip(names, positional, strict=False)) | keywords
         )
-        if "coupling" in values:
-            sigma = kernels._not_negative("sigma", values["sigma"])
-            values["sigma"] = amplitude(sigma, values["coupling"])
-        arguments = [values[x.name] for x in quantity.parameters if x.name != "coupling"]
-        if self.quantity == "filter_function":
-            return filter_function(arguments[0], arguments[1], self.sequence)
-        kernel = _KERNELS.get(self.quantity) or getattr(kernels, self.quantity)
-        return kernel(*arguments, *([self.sequence.plain] if quantity.takes_sequence else []))
+        if isinstance(quantity, BandAverage):
+            return _band_average(quantity, self.sequence, values)
+        arguments = [values[x.name] for x in quantity.parameters]
+        return _KERNELS[self.quantity](*arguments, *[self.sequence] * quantity.takes_sequence)

@@ -1,1 +1,1 @@
-"""Noise sources in float64, on the generated kernels. Never imports SymPy."""
+"""Noise sources in float64, on the kernels. Never imports SymPy."""

@@ -12,23 +12,30 @@ _MAX_FINE_STEPS = 200_000
 Signal = Callable[[ArrayLike], np.ndarray]
 
 
-def first_crossing(signal: Signal, amplitude: float, frequency: float) -> float:
-    """`amplitude` is the rms of the qubit's frequency, and `frequency` bounds any beats."""
-    if amplitude == 0:
+def first_crossing(signal: Signal, variance: Signal, frequency: float) -> float:
+    """`variance` is that of the phase, and `frequency` bounds any beats."""
+    # The signal is at least 1 − variance/2, so nothing happens while the variance is small.
+    octaves = np.ldexp(1.0, np.arange(-1022, 1024, 2))
+    grown = np.flatnonzero(variance(octaves) > 0.05)
+    if not grown.size:
         return np.inf
-    # The signal is at least 1 − (amplitude·t)²/2, so nothing happens before this.
-    earliest = start = 1 / float(amplitude)
-    while (found := _scan(signal, np.geomspace(start, start * 16, 257))) is None:
-        start *= 16
-        if start > 1e100 * earliest or start > 1e300:
+    earliest = start = float(octaves[max(grown[0] - 1, 0)])
+    while (found := _scan(signal, _up_from(start))) is None:
+        start *= 256
+        if start > 1e100 * earliest or start == np.inf:
             return np.inf
     # That grid may have stepped over beats, so go back over the stretch before it. Beats that
     # survive very many periods are small, and can move the crossing only by a few of them.
-    steps = min(int((found - earliest) * frequency * _STEPS_PER_RADIAN), _MAX_FINE_STEPS)
+    steps = int(min((found - earliest) * frequency * _STEPS_PER_RADIAN, _MAX_FINE_STEPS))
     if steps:
         grid = found - np.arange(steps + 1, 0, -1) / (frequency * _STEPS_PER_RADIAN)
         return _scan(signal, np.maximum(grid, 0)) or found
     return found
+
+
+@np.errstate(over="ignore")
+def _up_from(start: float) -> np.ndarray:
+    return np.minimum(start * np.geomspace(1, 256, 513), np.finfo(float).max)
 
 
 def _scan(signal: Signal, times: np.ndarray) -> float | None:
@@ -41,7 +48,12 @@ def _scan(signal: Signal, times: np.ndarray) -> float | None:
         # On the level to within rounding, the two ends may no longer differ in sign.
         if excess(early) <= 0 or excess(late) >= 0:
             return float(early if excess(early) <= 0 else late)
-        return float(brentq(excess, early, late, xtol=1e-16 * late))
+        return float(
+            late
+            * brentq(
+                lambda x: excess(max(x * late, early)), early / late / (1 + 1e-15), 1, xtol=1e-16
+            )
+        )
 
     values = signal(times) - _LEVEL
     below = np.flatnonzero(values <= 0)

@@ -3,17 +3,21 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from erpsym.numerics import kernels
+from erpsym.kernels.arguments import common_shape, not_negative
+from erpsym.kernels.arrays import value_at
+from erpsym.kernels.averages import average
+from erpsym.kernels.derived import CARRIED_A, CORRELATION, SPECTRUM
+from erpsym.kernels.rates import PowerLaw
 
 _MAX_RATES = 600
 
 
 def _heavy_end(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> tuple[np.ndarray, ...]:
     """The checked band, the cutoff where γP is largest, and ∫(γ/that cutoff)^(1 − n) d ln γ."""
-    n, low, high = kernels._band(n, gamma_min, gamma_max)
+    n, low, high = PowerLaw(n, gamma_min, gamma_max).given.values()
     width = np.log1p((high - low) / low)
-    # The generated kernel is (1 − e^(−2y))/(2y), with its limit at n = 1.
-    mass = width * kernels._carried_a(np.abs(1 - n) * width / 2)
+    # This response is (1 − e^(−2y))/(2y), with its limit at n = 1.
+    mass = width * value_at(CARRIED_A, np.abs(1 - n) * width / 2)
     return n, low, high, np.where(n < 1, high, low), mass
 
 
@@ -27,9 +31,9 @@ def normalization(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> n
 def density(
     gamma: ArrayLike, n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike
 ) -> np.ndarray:
-    gamma = kernels._not_negative("gamma", gamma, finite=False)
+    gamma = not_negative("gamma", gamma, finite=False)
     n, low, high, end, mass = _heavy_end(n, gamma_min, gamma_max)
-    kernels._shape(gamma=gamma, n=n, gamma_min=low, gamma_max=high)
+    common_shape(gamma=gamma, n=n, gamma_min=low, gamma_max=high)
     value = np.where((gamma < low) | (gamma > high), 0.0, (gamma / end) ** -n / (end * mass))
     return np.where(np.isnan(gamma + mass), np.nan, value)[()]
 
@@ -50,22 +54,22 @@ def few_rates(
     """A short Gauss–Legendre sum in ln γ: weights and rates whose χ and S meet the tolerance."""
     from numpy.polynomial.legendre import leggauss  # kept out of the package's start-up
 
-    width = np.log(gamma_max / gamma_min)
-    probes = gamma_min * np.exp(np.arange(-8, width + 8, 0.05))
-    correlation = kernels.correlation(1 / probes, n, 1, gamma_min, gamma_max)
-    spectrum = kernels.spectrum(probes, n, 1, gamma_min, gamma_max)
+    band, width = PowerLaw(n, 1.0, gamma_max / gamma_min), np.log(gamma_max / gamma_min)
+    probes = np.exp(np.arange(-8, width + 8, 0.05))
+    correlation = average(CORRELATION, 1 / probes, 1.0, band)
+    spectrum = average(SPECTRUM, probes, 1.0, band) * probes
     count = 1
     while count <= _MAX_RATES:
         nodes, weights = leggauss(count)
-        rates = gamma_min * np.exp(width * (nodes + 1) / 2)
+        rates = np.exp(width * (nodes + 1) / 2)
         weights = weights * (rates / rates[-1 if n < 1 else 0]) ** (1 - n)
         weights /= weights.sum()
         errors = (
-            kernels._decay(rates / probes[:, None]) @ weights - correlation,
-            kernels._lorentzian(probes[:, None], rates) @ weights / spectrum - 1,
+            CORRELATION.closed(rates / probes[:, None]) @ weights - correlation,
+            SPECTRUM.closed(rates / probes[:, None]) @ weights / spectrum - 1,
         )
         # The margin covers what lies between the probes.
         if np.abs(errors).max() < 0.9 * tolerance:
-            return weights, rates
+            return weights, gamma_min * rates
         count += 1 + count // 16
     raise ValueError(f"this band needs over {_MAX_RATES} exponentials at tolerance {tolerance:g}")

@@ -1,15 +1,24 @@
 """The methods that every noise source shares, and sums of sources."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from erpsym.base.sequences import SequenceLike, parse_sequence
-from erpsym.numerics import crossing, kernels, qutip_bridge
+from erpsym.kernels import derived
+from erpsym.kernels.arguments import common_shape, not_negative, real
+from erpsym.kernels.averages import average, band_constant
+from erpsym.kernels.pulsed_variance import variance_response
+from erpsym.kernels.rates import Rates
+from erpsym.numerics import crossing, qutip_bridge
+
+# With more points than this, the overhead of a call for each source no longer shows.
+_MOST_STACKED_POINTS = 4096
 
 
 class Noise(ABC):
@@ -61,13 +70,13 @@ class Noise(ABC):
     def coherence_time(self, sequence: SequenceLike = "fid", coupling: float = 1.0) -> float:
         """The first time at which the coherence falls to 1/e, or inf if it never does."""
         pulses = parse_sequence(sequence)
-        strength = abs(kernels._real("coupling", coupling))
+        strength = abs(real("coupling", coupling))
         if strength.ndim or not np.isfinite(strength):
             raise ValueError("coupling must be one finite number for coherence_time")
         parts = scalar_parts(self, "coherence_time")
         return crossing.first_crossing(
             lambda t: self.coherence(t, pulses, strength),
-            amplitude=strength * np.hypot.reduce([0, *(part.sigma for part in parts)]),
+            lambda t: self.phase_variance(t, pulses, strength),
             frequency=float(strength) * sum(part._oscillation() for part in parts),
         )
 
@@ -82,8 +91,7 @@ class Noise(ABC):
             return qutip_bridge.exact_environment(self.correlation, self.spectrum)
         if not 1e-12 <= tolerance < 1:
             raise ValueError("tolerance must be at least 1e-12 and less than 1")
-        terms = [part._exponentials(tolerance) for part in parts]
-        return qutip_bridge.exponential_environment(*np.concatenate(terms, axis=1))
+        return qutip_bridge.exponential_environment(*exponentials(parts, tolerance))
 
     def __add__(self, other: "Noise") -> "Noise":
         return Sum(self.parts + other.parts) if isinstance(other, Noise) else NotImplemented
@@ -96,14 +104,38 @@ class Source(Noise):
     """One independent source, of variance σ²."""
 
     sigma: Any
+    _rates: Rates
 
     @property
     def parts(self) -> tuple["Source", ...]:
         return (self,)
 
+    def correlation(self, tau: ArrayLike) -> np.ndarray:
+        return average(derived.CORRELATION, tau, self.sigma, self._rates)
+
+    def spectrum(self, omega: ArrayLike) -> np.ndarray:
+        return average(derived.SPECTRUM, omega, self.sigma, self._rates)
+
+    def phase_variance(
+        self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
+    ) -> np.ndarray:
+        response = variance_response(parse_sequence(sequence).plain)
+        return average(response, t, amplitude(self.sigma, coupling), self._rates)
+
+    def effective_rate(self) -> np.ndarray:
+        return band_constant(derived.EFFECTIVE_RATE, 1.0, self._rates)
+
+    def correlation_time(self) -> np.ndarray:
+        return band_constant(derived.CORRELATION_TIME, 1.0, self._rates)
+
+    @classmethod
+    def _stacked(cls, sources: Sequence[Any]) -> "list[Source] | None":
+        """Fewer sources, with a row of parameters for each of these, where that is quicker."""
+        return None
+
     @abstractmethod
     def _exponentials(self, tolerance: float) -> np.ndarray:
-        """Two rows, variances c and rates γ, such that χ ≈ Σ c e^(−2γ|τ|)."""
+        """This source's share of `exponentials`."""
 
     @abstractmethod
     def _oscillation(self) -> float:
@@ -112,16 +144,18 @@ class Source(Noise):
     def _values(self) -> list[Any]:
         return [getattr(self, field.name) for field in fields(self)]  # type: ignore[arg-type]
 
-    def _freeze(self, **parameters: np.ndarray) -> None:
-        """Store floats, or private read-only arrays. NaN may mask entries of an array."""
-        kernels._shape(**parameters)
+    def _is_single(self) -> bool:
+        return not any(isinstance(value, np.ndarray) for value in self._values())
+
+    def _freeze(self, rates: Rates, sigma: np.ndarray) -> None:
+        """Store the parameters as floats or arrays. NaN may mask entries of an array."""
+        parameters = {"sigma": sigma, **rates.given}
+        common_shape(**parameters)
         for name, value in parameters.items():
-            if value.ndim:
-                value = value.copy()
-                value.flags.writeable = False
-            elif value != value:
+            if not value.ndim and value != value:
                 raise ValueError(f"{name} must be a number, not NaN")
-            object.__setattr__(self, name, value if value.ndim else float(value))
+            self.__dict__[name] = value if value.ndim else float(value)
+        self.__dict__["_rates"] = rates
 
     def _key(self) -> tuple[Any, ...]:
         return tuple(
@@ -142,13 +176,20 @@ class Source(Noise):
 
 def amplitude(sigma: ArrayLike, coupling: ArrayLike) -> np.ndarray:
     """v = |D|σ."""
-    strength = kernels._not_negative("coupling", abs(kernels._real("coupling", coupling)))
-    kernels._shape(sigma=np.asarray(sigma), coupling=strength)
+    if isinstance(coupling, float) and coupling == 1:
+        return real("sigma", sigma)
+    strength = not_negative("coupling", abs(real("coupling", coupling)))
+    common_shape(sigma=np.asarray(sigma), coupling=strength)
     return np.multiply(sigma, strength)
 
 
+def exponentials(parts: Sequence[Source], tolerance: float) -> np.ndarray:
+    """Two rows, variances c and rates γ, such that the parts together have χ ≈ Σ c e^(−2γ|τ|)."""
+    return np.concatenate([np.empty((2, 0)), *(x._exponentials(tolerance) for x in parts)], axis=1)
+
+
 def scalar_parts(noise: Noise, purpose: str) -> tuple[Source, ...]:
-    if any(np.ndim(value) for part in noise.parts for value in part._values()):
+    if not all(part._is_single() for part in noise.parts):
         raise ValueError(f"{purpose} needs a source whose parameters are single numbers")
     return noise.parts
 
@@ -166,11 +207,37 @@ class Sum(Noise):
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.sources))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sum, (self.sources,)
+
+    @cached_property
+    def _groups(self) -> tuple[list[Source], list[Source]]:
+        """The sources that are taken singly, and stacks that stand for the rest."""
+        alike: dict[type[Source] | None, list[Source]] = {}
+        for part in self.sources:
+            alike.setdefault(type(part) if part._is_single() else None, []).append(part)
+        single, stacks = [], []
+        for kind, parts in alike.items():
+            stacked = kind._stacked(parts) if kind else None
+            single += [] if stacked else parts
+            stacks += stacked or []
+        return single, stacks
+
+    def _terms(self, operation: np.ufunc, method: str, x: Any, *rest: Any) -> Iterator[np.ndarray]:
+        single, stacks = self._groups
+        if stacks:
+            x = real({"correlation": "tau", "spectrum": "omega"}.get(method, "t"), x)
+        if not stacks or not 0 < x.size <= _MOST_STACKED_POINTS or (rest and np.ndim(rest[-1])):
+            single, stacks = list(self.sources), []
+        yield from (getattr(part, method)(x, *rest) for part in single)
+        for stack in stacks:
+            yield operation.reduce(getattr(stack, method)(x.reshape(-1), *rest)).reshape(x.shape)
+
     @np.errstate(all="ignore")
     def _combined(self, operation: np.ufunc, method: str, *arguments: Any) -> np.ndarray:
-        total = np.asarray(getattr(self.sources[0], method)(*arguments))
-        for part in self.sources[1:]:
-            value = getattr(part, method)(*arguments)
+        terms = self._terms(operation, method, *arguments)
+        total = np.asarray(next(terms))
+        for value in terms:
             # In place where the shapes allow, so that a sum needs only one more array.
             total = np.asarray(
                 operation(total, value, out=total if np.shape(value) == total.shape else None)

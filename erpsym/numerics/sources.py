@@ -1,5 +1,7 @@
 """Bands and fluctuators. A model is a choice of source, not a flag."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +10,27 @@ from numpy.typing import ArrayLike
 
 from erpsym.base.exact import whole_number
 from erpsym.base.sequences import SequenceLike, parse_sequence
-from erpsym.numerics import distribution, ensemble, kernels
+from erpsym.kernels.arguments import not_negative, real
+from erpsym.kernels.finite_signal import finite_signal
+from erpsym.kernels.intervals import free_intervals
+from erpsym.kernels.rates import OneRate, PowerLaw
+from erpsym.kernels.telegraph_signal import telegraph_signal
+from erpsym.numerics import distribution
 from erpsym.numerics.noise import Noise, Source, Sum, amplitude, scalar_parts
 
 MAX_SAMPLE = 100_000
 MAX_COUNT = 10**15
+# Fewer fluctuators are as quick one by one, and more at once would not stay in the cache.
+_STACK_SIZES = (4, 80)
+
+
+def _own(name: str, value: ArrayLike) -> np.ndarray:
+    """A parameter that the caller can no longer change."""
+    number = real(name, value)
+    if number.ndim:
+        number = number.copy()
+        number.flags.writeable = False
+    return number
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,27 +43,10 @@ class _PowerLaw(Source):
     gamma_max: Any
 
     def __post_init__(self) -> None:
-        n, low, high = kernels._band(self.n, self.gamma_min, self.gamma_max)
-        sigma = kernels._not_negative("sigma", self.sigma)
-        self._freeze(n=n, sigma=sigma, gamma_min=low, gamma_max=high)
-
-    def correlation(self, tau: ArrayLike) -> np.ndarray:
-        return kernels.correlation(tau, self.n, self.sigma, self.gamma_min, self.gamma_max)
-
-    def spectrum(self, omega: ArrayLike) -> np.ndarray:
-        return kernels.spectrum(omega, self.n, self.sigma, self.gamma_min, self.gamma_max)
-
-    def phase_variance(
-        self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
-    ) -> np.ndarray:
-        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).plain
-        return kernels.phase_variance(t, self.n, v, self.gamma_min, self.gamma_max, pulses)
-
-    def effective_rate(self) -> np.ndarray:
-        return kernels.effective_rate(self.n, self.gamma_min, self.gamma_max)
-
-    def correlation_time(self) -> np.ndarray:
-        return kernels.correlation_time(self.n, self.gamma_min, self.gamma_max)
+        rates = PowerLaw(
+            _own("n", self.n), _own("gamma_min", self.gamma_min), _own("gamma_max", self.gamma_max)
+        )
+        self._freeze(rates, sigma=not_negative("sigma", _own("sigma", self.sigma)))
 
     def effective(self) -> Noise:
         return Fluctuator(self.sigma, self.effective_rate())
@@ -65,10 +66,10 @@ class Band(_PowerLaw):
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
-        exponent = np.asarray(self.phase_variance(t, sequence, coupling))
+        exponent = self.phase_variance(t, sequence, coupling)
         with np.errstate(under="ignore"):
             exponent *= -0.5
-            return np.exp(exponent, out=exponent)[()]
+            return np.exp(exponent, out=exponent if exponent.ndim else None)
 
     def finite(self, count: int) -> Noise:
         """`count` fluctuators of amplitude σ/√count, averaged over their rates: not Gaussian."""
@@ -97,7 +98,7 @@ class FiniteBand(_PowerLaw):
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
         v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).plain
-        return ensemble.coherence(t, self.n, v, self.gamma_min, self.gamma_max, self.count, pulses)
+        return finite_signal(t, v, self._rates, self.count, free_intervals(pulses))
 
     def _oscillation(self) -> float:
         return self.sigma / self.count**0.5
@@ -111,52 +112,23 @@ class Fluctuator(Source):
     gamma: Any
 
     def __post_init__(self) -> None:
-        self._freeze(**{x: kernels._not_negative(x, getattr(self, x)) for x in ("sigma", "gamma")})
-
-    def _as_band(
-        self, function: Any, x: ArrayLike, sigma: Any, static: Any, *rest: Any
-    ) -> np.ndarray:
-        """A band of no width, except where the fluctuator is static and gives `static(x)`."""
-        rate = np.where(self.gamma == 0, 1.0, self.gamma)
-        moving = function(x, 0, sigma, rate, rate, *rest)
-        if np.all(self.gamma):
-            return moving
-        x = kernels._real("argument", x)
-        with np.errstate(all="ignore"):
-            still = kernels._scaled(np.where(np.isnan(x), np.nan, static(x)), sigma)
-        return np.where(self.gamma == 0, still, moving)[()]
-
-    def correlation(self, tau: ArrayLike) -> np.ndarray:
-        return self._as_band(kernels.correlation, tau, self.sigma, lambda _: 1.0)
-
-    def spectrum(self, omega: ArrayLike) -> np.ndarray:
-        return self._as_band(kernels.spectrum, omega, self.sigma, lambda x: np.where(x, 0, np.inf))
-
-    def phase_variance(
-        self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
-    ) -> np.ndarray:
-        pulses = parse_sequence(sequence).plain
-        _, area = kernels._intervals(pulses)
-        return self._as_band(
-            kernels.phase_variance,
-            t,
-            amplitude(self.sigma, coupling),
-            lambda x: (area * x) ** 2 if area else 0.0,
-            pulses,
-        )
+        rates = OneRate(_own("gamma", self.gamma))
+        self._freeze(rates, sigma=not_negative("sigma", _own("sigma", self.sigma)))
 
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
         v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).plain
-        return kernels.telegraph_coherence(t, v, self.gamma, pulses)
+        return telegraph_signal(t, v, self.gamma, free_intervals(pulses))
 
-    def effective_rate(self) -> np.ndarray:
-        return np.array(self.gamma)[()]
-
-    def correlation_time(self) -> np.ndarray:
-        rate = np.where(self.gamma == 0, 1.0, self.gamma)
-        return np.where(self.gamma == 0, np.inf, kernels.correlation_time(0, rate, rate))[()]
+    @classmethod
+    def _stacked(cls, sources: Sequence[Any]) -> list[Source] | None:
+        if len(sources) < _STACK_SIZES[0]:
+            return None
+        # In this order most stacks are all weakly or all strongly coupled, which is quicker.
+        rows = np.array(sorted(((x.sigma, x.gamma) for x in sources), key=lambda x: math.atan2(*x)))
+        stacks = np.array_split(rows, -(-len(rows) // _STACK_SIZES[1]))
+        return [cls(stack[:, :1], stack[:, 1:]) for stack in stacks]
 
     def effective(self) -> Noise:
         return self

@@ -9,7 +9,7 @@ _SPARE_BITS = 48
 _MAX_GUARD_BITS = 200_000
 
 
-def _expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
+def expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
     """E_order(x). At a moderate x, mpmath would first spend long on a series that diverges."""
     if mpmath.im(x) or mpmath.im(order) or not 0 < x < mpmath.mp.prec / 2:
         return mpmath.expint(order, x)
@@ -48,7 +48,7 @@ class _Sums:
         return total
 
 
-def _guarded(
+def guarded(
     formula: Callable[..., mpmath.mpf], *values: Fraction | float, constant_bits: int = 0
 ) -> mpmath.mpf:
     """Raise the precision until it covers the cancellation seen, then confirm at a higher one."""

@@ -10,12 +10,12 @@ import sympy as sp
 from sympy.printing.pycode import MpmathPrinter
 
 from erpsym.base.exact import exact
-from erpsym.reference.guard import _expint, _guarded
-from erpsym.theory.edges import Case, with_edges
-from erpsym.theory.quantities import ClosedForm
+from erpsym.reference.guard import expint, guarded
+from erpsym.theory.kinds import Case, ClosedForm
+from erpsym.theory.notation import FixedSettings
 
 
-class _Printer(MpmathPrinter):
+class _Printer(FixedSettings, MpmathPrinter):
     """Routes each sum through `add`, which measures its cancellation."""
 
     depth = 0
@@ -68,7 +68,7 @@ def function_source(
 def _compiled(
     parameters: tuple[sp.Symbol, ...], cases: tuple[Case, ...]
 ) -> tuple[Callable[..., mpmath.mpf], int]:
-    namespace: dict[str, Any] = {"mpmath": mpmath, "_expint": _expint}
+    namespace: dict[str, Any] = {"mpmath": mpmath, "_expint": expint}
     exec(function_source("formula", parameters, cases, "none"), namespace)
     denominators = (x.q.bit_length() for _, expr in cases for x in expr.atoms(sp.Rational))
     return namespace["formula"], max(denominators, default=0)
@@ -79,7 +79,7 @@ def _run(
 ) -> mpmath.mpf:
     formula, constant_bits = _compiled(tuple(values), cases)
     with mpmath.workdps(digits + 3):
-        return _guarded(formula, *values.values(), constant_bits=constant_bits)
+        return guarded(formula, *values.values(), constant_bits=constant_bits)
 
 
 def evaluate_expr(expr: sp.Expr, values: Mapping[sp.Symbol, Any], digits: int) -> mpmath.mpf:
@@ -92,4 +92,4 @@ def evaluate_expr(expr: sp.Expr, values: Mapping[sp.Symbol, Any], digits: int) -
 def evaluate_form(form: ClosedForm, values: Mapping[sp.Symbol, Any], digits: int) -> mpmath.mpf:
     """As `evaluate_expr`, with the limits at 0, at ∞ and for a band of no width."""
     given = {symbol: exact(symbol.name, values[symbol]) for symbol in form.parameters}
-    return _run(with_edges(form), given, digits)
+    return _run(form.cases, given, digits)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from erpsym.base.version import PAPER, __version__
-from erpsym.checking.judging import Finding, Typeset
+from erpsym.checking.judging import Finding, Typeset, details
 from erpsym.reports.summary import label, needs_attention, totals_line
 
 
@@ -23,14 +23,15 @@ def errata(findings: Sequence[Finding]) -> str:
     for finding in filter(needs_attention, findings):
         parts += [
             f"## {label(finding)} {finding.title}: {finding.verdict}",
-            *_mathematics("As printed", finding._printed),
+            *_mathematics("As printed", details(finding).printed),
         ]
         # Only the counterexample is quoted: digits of agreement would vary between machines.
         parts.append(str(finding.counterexample or finding.evidence).replace("*", "\\*"))
-        if finding._condition:
-            parts.append(f"It holds if {finding._condition}.")
+        if details(finding).condition:
+            parts.append(f"It holds if {details(finding).condition}.")
         parts += _mathematics(
-            "Without that condition" if finding._condition else "Corrected", finding._corrected
+            "Without that condition" if details(finding).condition else "Corrected",
+            details(finding).corrected,
         )
         parts += filter(None, (finding.effect, finding.note and f"Note: {finding.note}"))
     slips = [f for f in findings if f.note and not needs_attention(f)]

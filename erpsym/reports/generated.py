@@ -12,25 +12,14 @@ from erpsym.reports.errata import errata
 
 
 def expected_files(folder: Path, findings: Sequence[Finding]) -> dict[Path, str]:
-    """Each path and its content. In a checkout, that includes the kernels that the library runs."""
+    """Each path and its content."""
     files = {folder / f"erp_{target}.py": export(target) for target in ("numpy", "mpmath", "jax")}
     files[folder / "erp.c"], files[folder / "erp.h"] = c_sources(select("c"), "erp.h")
     files[folder / "formulas.tex"] = latex_source(
         select("latex"), [None, *map(Fraction, range(1, 7))]
     )
     files[folder / "errata.md"] = errata(findings)
-    kernels = folder.parent / "erpsym" / "numerics" / "kernels.py"
-    if kernels.exists() and (folder.parent / "pyproject.toml").exists():
-        files[kernels] = files[folder / "erp_numpy.py"]
     return files
-
-
-def stale(files: dict[Path, str]) -> list[Path]:
-    return [
-        path
-        for path, text in files.items()
-        if not path.is_file() or path.read_bytes() != text.encode()
-    ]
 
 
 def orphans(folder: Path, files: dict[Path, str]) -> list[Path]:

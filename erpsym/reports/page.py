@@ -8,7 +8,7 @@ from importlib import resources
 from latex2mathml.converter import convert
 
 from erpsym.base.version import PAPER, __version__
-from erpsym.checking.judging import VERDICTS, Finding, Typeset
+from erpsym.checking.judging import VERDICTS, Finding, Typeset, details
 from erpsym.reports import figures
 from erpsym.reports.summary import MEANINGS, errors_first, label, totals, totals_line
 
@@ -25,10 +25,12 @@ def _mathml(statements: Iterable[Typeset]) -> str:
 
 def _article(finding: Finding) -> str:
     rows = {
-        "Printed": _mathml(finding._printed),
-        "Derived": _mathml(finding._derived),
-        "Holds if": escape(finding._condition),
-        "Otherwise" if finding._condition else "Corrected": _mathml(finding._corrected),
+        "Printed": _mathml(details(finding).printed),
+        "Derived": _mathml(details(finding).derived),
+        "Holds if": escape(details(finding).condition),
+        "Otherwise" if details(finding).condition else "Corrected": _mathml(
+            details(finding).corrected
+        ),
         "Effect": escape(finding.effect),
         "Evidence": escape(finding.evidence),
         "Method": "" if finding.verdict == "definition" else escape(finding.method),

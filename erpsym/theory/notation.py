@@ -13,6 +13,16 @@ _PAPER_NAMES = {"gamma_min": "gamma_m", "gamma_max": "gamma_c", "coupling": "D"}
 _GREEK = re.compile(rf"(?<![A-Za-z])({'|'.join(greek_unicode)})(?![A-Za-z])")
 
 
+class FixedSettings:
+    """Makes a printer ignore `sympy.init_printing`, so that its output is always the same."""
+
+    _default_settings: dict[str, Any]
+
+    @classmethod
+    def _get_initial_settings(cls) -> dict[str, Any]:
+        return cls._default_settings.copy()
+
+
 class Label(sp.Symbol):
     """A name with its own spelling in text and in LaTeX, such as ⟨φ²(t)⟩."""
 
@@ -20,7 +30,7 @@ class Label(sp.Symbol):
 
     def __new__(cls, text: str, tex: str = "", **assumptions: bool) -> "Label":
         label = sp.Symbol.__xnew__(cls, text, **assumptions)
-        label.tex = tex or sp.latex(sp.Symbol(text))
+        label.tex = tex or _Latex().doprint(sp.Symbol(text))
         return label
 
     def __getnewargs_ex__(self) -> tuple[tuple[str, str], dict[str, bool]]:
@@ -34,7 +44,7 @@ def _renamed(symbol: sp.Symbol) -> sp.Symbol:
     return sp.Symbol(_PAPER_NAMES.get(symbol.name, symbol.name))
 
 
-class _Latex(LatexPrinter):
+class _Latex(FixedSettings, LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         return super()._print_Symbol(_renamed(expr), style)
 
@@ -56,7 +66,7 @@ class _Latex(LatexPrinter):
         return rf"{name}\left({upper}; {lower}; {self._print(expr.argument)}\right)"
 
 
-class _Pretty(PrettyPrinter):
+class _Pretty(FixedSettings, PrettyPrinter):
     def _print_Symbol(self, e: sp.Symbol, bold_name: bool = False) -> Any:
         return super()._print_Symbol(_renamed(e), bold_name)
 
@@ -66,7 +76,7 @@ class _Pretty(PrettyPrinter):
         return self._print(sp.Function(name)(e.args[1]))
 
 
-class _Plain(StrPrinter):
+class _Plain(FixedSettings, StrPrinter):
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         return _renamed(expr).name
 
@@ -140,6 +150,15 @@ def plain(expr: sp.Basic) -> str:
     """One line of text."""
     text = _Plain({"full_prec": False}).doprint(expr).replace("**", "^")
     return _GREEK.sub(lambda match: greek_unicode[match[1]], text)
+
+
+class _Code(FixedSettings, StrPrinter):
+    pass
+
+
+def code(expr: sp.Basic) -> str:
+    """SymPy's own spelling."""
+    return _Code().doprint(expr)
 
 
 def escape_latex(text: str) -> str:

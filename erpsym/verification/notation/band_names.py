@@ -15,7 +15,6 @@ from erpsym.formulas.functions import NumericFunction
 from erpsym.numerics.sources import Band
 from erpsym.reference.precise import evaluate_form
 from erpsym.symbols import gamma, n, v
-from erpsym.theory.edges import with_edges
 from erpsym.theory.notation import Label
 from erpsym.theory.quantities import closed_form
 from erpsym.verification.checks.examples import Example
@@ -66,7 +65,7 @@ class Meaning:
         given = {x: self.parameters.get(x.name, *argument) for x in form.parameters}
         return next(
             expr.xreplace(given)
-            for tests, expr in with_edges(form)
+            for tests, expr in form.cases
             if all(left.xreplace(given) == right.xreplace(given) for left, right in tests)
         )
 

@@ -1,11 +1,5 @@
-#ifndef $guard
-#define $guard
-
+/* The one type in the interface. An export's header holds a copy. */
 #include <stddef.h>
-
-#ifdef __cplusplus
-extern "C" {
-#endif
 
 #ifndef ERP_SEQUENCE_DEFINED
 #define ERP_SEQUENCE_DEFINED
@@ -17,16 +11,4 @@ typedef struct {
     size_t count;
     const double *times;
 } erp_sequence;
-#endif
-
-$declarations
-
-/* Compares with values computed in mpmath, and returns how many differ.
-   Compile with -DERP_SELF_TEST for a program that runs it. */
-int erp_self_test(void);
-
-#ifdef __cplusplus
-}
-#endif
-
 #endif

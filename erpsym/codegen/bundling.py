@@ -1,0 +1,200 @@
+"""One file from several source files: the definitions that some code uses, in their order."""
+
+import ast
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from itertools import accumulate, pairwise
+
+# An export imports nothing for the sake of its private annotations.
+_TYPING = ("typing", "collections.abc")
+_C_TOKEN = re.compile(r'/\*.*?\*/|"[^"\n]*"|\'.\'|^#[^\n]*|[A-Za-z_]\w*|[{}();=\[]', re.S | re.M)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A top-level statement with the comments above it. One that defines nothing is always kept."""
+
+    text: str
+    defines: frozenset[str]
+    uses: frozenset[str]
+    is_block: bool
+
+
+def _reached(definitions: Sequence[Definition], wanted: Iterable[str]) -> list[Definition]:
+    names = set(wanted)
+    while True:
+        kept = [x for x in definitions if not x.defines or x.defines & names]
+        more = {name for x in kept for name in x.uses} - names
+        if not more:
+            return kept
+        names |= more
+
+
+def _joined(definitions: Sequence[Definition], gap: str) -> str:
+    text, after_block = "", True
+    for definition in definitions:
+        text += (gap if after_block or definition.is_block else "\n") + definition.text
+        after_block = definition.is_block
+    return text.strip("\n")
+
+
+def _read(path: str) -> str:
+    return (resources.files("erpsym") / path).read_text(encoding="utf-8")
+
+
+def private(name: str) -> str:
+    """What a name of the source is called in a Python export."""
+    return "_" + name.removeprefix("_")
+
+
+def python_bundle(modules: Iterable[str], code: str) -> tuple[str, str]:
+    """The imports, and the definitions from these modules and theirs, that `code` needs."""
+    found: dict[str, list[Definition]] = {}
+    imports: dict[str, tuple[str, str]] = {}
+
+    def visit(module: str) -> None:
+        if module not in found:
+            definitions, imported = _python_module(module)
+            for name, (home, statement) in imported.items():
+                if home.startswith("erpsym."):
+                    visit(home)
+                else:
+                    imports[name] = (home, statement)
+            found[module] = definitions
+
+    for module in modules:
+        visit(module)
+    everything = [definition for module in found.values() for definition in module]
+    names = [name for definition in everything for name in definition.defines]
+    if twice := {name for name in names if names.count(name) > 1}:
+        raise RuntimeError(f"defined in two modules of one export: {', '.join(sorted(twice))}")
+    wanted = _names(ast.parse(code))
+    kept = _reached(everything, wanted)
+    used = wanted.union(*(definition.uses for definition in kept))
+    return _import_lines({imports[name] for name in used & imports.keys()}), _joined(kept, "\n\n\n")
+
+
+def _import_lines(imports: set[tuple[str, str]]) -> str:
+    groups: tuple[list[str], list[str]] = ([], [])
+    for home, statement in sorted(imports, key=lambda x: (x[1].startswith("from"), x)):
+        lines = groups[home.partition(".")[0] not in sys.stdlib_module_names]
+        if lines and statement.startswith("from") and lines[-1].startswith(f"from {home} "):
+            lines[-1] += f", {statement.rpartition(' ')[2]}"
+        else:
+            lines.append(statement)
+    return "\n\n".join("\n".join(lines) for lines in groups if lines)
+
+
+def _names(tree: ast.AST) -> set[str]:
+    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+
+
+def _bound(node: ast.stmt) -> set[str]:
+    if isinstance(node, ast.FunctionDef | ast.ClassDef):
+        return {node.name}
+    return {x.id for x in ast.walk(node) if isinstance(x, ast.Name) and type(x.ctx) is ast.Store}
+
+
+@cache
+def _python_module(module: str) -> tuple[list[Definition], dict[str, tuple[str, str]]]:
+    """The definitions with private names, and each imported name's home and import statement."""
+    source = _read(module.removeprefix("erpsym.").replace(".", "/") + ".py")
+    nodes, imported = ast.parse(source).body, dict[str, tuple[str, str]]()
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            imported |= {x.asname or x.name: (x.name, ast.unparse(node)) for x in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            home = str(node.module)
+            imported |= {x.name: (home, f"from {home} import {x.name}") for x in node.names}
+    ours = {name for name, (home, _) in imported.items() if home.startswith("erpsym.")}
+    ours = ours.union(*map(_bound, nodes))
+    typing = {name for name, (home, _) in imported.items() if home in _TYPING}
+    definitions, data = [], source.encode()
+    starts = [0, *accumulate(map(len, data.splitlines(keepends=True)))]
+    for before, node in pairwise(nodes):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            continue
+        text, position = b"", starts[before.end_lineno or 0]
+        for start, end, new in sorted(_edits(node, ours, typing, starts)):
+            if start >= position:
+                text, position = text + data[position:start] + new.encode(), end
+        text += data[position : starts[node.end_lineno or 0]]
+        tidy = re.sub(r"  # type: ignore\S*", "", text.decode()).strip("\n")
+        is_block = isinstance(node, ast.FunctionDef | ast.ClassDef)
+        defines = frozenset(map(private, _bound(node)))
+        definitions.append(Definition(tidy, defines, frozenset(_names(ast.parse(tidy))), is_block))
+    return definitions, imported
+
+
+def _edits(
+    statement: ast.stmt, ours: set[str], typing: set[str], starts: list[int]
+) -> Iterator[tuple[int, int, str]]:
+    """Byte ranges to replace: our names become private, and annotations that need imports go."""
+
+    def span(node: ast.expr | ast.stmt) -> tuple[int, int]:
+        end = starts[(node.end_lineno or 0) - 1] + (node.end_col_offset or 0)
+        return starts[node.lineno - 1] + node.col_offset, end
+
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef) and statement.name[0] != "_":
+        place = span(statement)[0] + len("def " if type(statement) is ast.FunctionDef else "class ")
+        yield place, place, "_"
+    for node in ast.walk(statement):
+        if isinstance(node, ast.arg) and node.arg in ours:
+            raise RuntimeError(f"the parameter {node.arg} hides a name that an export renames")
+        if isinstance(node, ast.Name) and node.id in ours and node.id[0] != "_":
+            yield span(node)[0], span(node)[0], "_"
+        annotation = getattr(node, "annotation", None) or getattr(node, "returns", None)
+        if annotation and _names(annotation) & typing:
+            yield *span(annotation), "object"
+
+
+def c_bundle(file: str, code: str, supplied: str) -> str:
+    """The definitions in a runtime file and its includes that `code` needs.
+
+    The include `supplied` is left out, because the export's own header holds it.
+    """
+    seen = {supplied}
+
+    def definitions(name: str) -> Iterator[Definition]:
+        seen.add(name)
+        for definition in _c_definitions(runtime_text(name)):
+            local = re.fullmatch(r'#include "(.*)"', definition.text)
+            if local and local[1] not in seen:
+                yield from definitions(local[1])
+            elif not local:
+                yield definition
+
+    wanted = (token for token in _C_TOKEN.findall(code) if token.isidentifier())
+    return _joined(_reached(list(definitions(file)), wanted), "\n\n")
+
+
+def runtime_text(name: str) -> str:
+    """A C file of the runtime, without the comment at its head."""
+    return _read(f"codegen/runtimes/{name}").partition("*/")[2].strip()
+
+
+def _c_definitions(source: str) -> Iterator[Definition]:
+    """Split where a declaration ends: at a semicolon or a function's last brace, outside braces."""
+    start, depth, outer, inner = 0, 0, list[str](), list[str]()
+    for match in _C_TOKEN.finditer(source):
+        token = match[0]
+        if token.startswith("/*"):
+            continue
+        depth -= token in "})"
+        (inner if depth else outer).append(token)
+        depth += token in "{("
+        is_function = token == "}" and "(" in outer and "=" not in outer
+        if depth or not (token == ";" or is_function or token.startswith("#")):
+            continue
+        if outer[0] == "enum":
+            defines = {name for name in inner if name.isidentifier()}
+        else:  # the name that stands before the parameters, the size or the value
+            ends = [index for index, token in enumerate(outer) if token in "([=;"]
+            defines = {outer[ends[0] - 1]} if ends else set()
+        text = source[start : match.end()].strip()
+        yield Definition(text, frozenset(defines), frozenset(outer + inner), "\n" in text)
+        start, outer, inner = match.end(), [], []

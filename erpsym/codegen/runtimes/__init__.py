@@ -1,0 +1,1 @@
+"""The hand-written parts of the C, JAX and mpmath exports, beside their generated formulas."""

@@ -1,0 +1,133 @@
+"""The hand-written part of the mpmath export. A formula takes `add` and then its parameters."""
+
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import combinations, pairwise
+from typing import Any, TypeAlias
+
+import mpmath
+
+from erpsym.kernels.limits import MAX_EXPONENT, MAX_PULSES
+
+Number: TypeAlias = int | float | str | Fraction | mpmath.mpf
+
+
+def _exact(name: str, value: Number) -> Fraction | float:
+    """Read a number without rounding. Only infinities and NaN come back as floats."""
+    try:
+        if not isinstance(value, int | str | Fraction):
+            value = mpmath.mpmathify(value)
+            if not mpmath.isfinite(value):
+                return float(value)
+            sign, mantissa, power, _ = value._mpf_
+            return (-1) ** sign * int(mantissa) * Fraction(2) ** int(power)
+        return Fraction(value)
+    except (AttributeError, TypeError, ValueError):
+        raise ValueError(f"{name} must be a real number") from None
+
+
+def read_exactly(**given: Number) -> list[Fraction | float]:
+    values: dict[str, Any] = {name: _exact(name, value) for name, value in given.items()}
+    for name, value in values.items():
+        if name in ("tau", "omega"):
+            values[name] = abs(value)
+        elif name == "n" and abs(value) > MAX_EXPONENT:
+            raise ValueError(f"n must lie between -{MAX_EXPONENT} and {MAX_EXPONENT}")
+        elif name.startswith("gamma_") and value <= 0:
+            raise ValueError(f"{name} must be positive")
+        elif name != "n" and value < 0:
+            raise ValueError(f"{name} must not be negative")
+        elif name != "t" and value == float("inf"):
+            raise ValueError(f"{name} must be finite")
+    if values.get("gamma_min", 0) > values.get("gamma_max", 0):
+        raise ValueError("gamma_min must not exceed gamma_max")
+    return list(values.values())
+
+
+def _switching_times(sequence: str | list[Number]) -> list[Any]:
+    """0, the pulse times and 1. UDD times are irrational, and have the working precision."""
+    if isinstance(sequence, str):
+        family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(
+            ":"
+        )
+        if family not in ("cpmg", "udd") or not digits.isdecimal() or int(digits) > MAX_PULSES:
+            raise ValueError(
+                f"sequence must be fid, echo, cpmg:N or udd:N (N to {MAX_PULSES}), or pulse times"
+            )
+        count = int(digits)
+        if family == "cpmg":
+            sequence = [Fraction(2 * j + 1, 2 * count) for j in range(count)]
+        else:
+            # Mirrored exactly, so that equal gaps stay equal.
+            angles = [mpmath.mpf(j + 1) / (2 * count + 2) for j in range(count // 2)]
+            early = [_exact("sequence", mpmath.sinpi(angle) ** 2) for angle in angles]
+            sequence = [
+                *early,
+                *[Fraction(1, 2)] * (count % 2),
+                *(1 - time for time in early[::-1]),
+            ]
+    times = [Fraction(0), *(_exact("sequence", time) for time in sequence), Fraction(1)]
+    if len(times) > MAX_PULSES + 2 or not all(a < b for a, b in pairwise(times)):
+        raise ValueError(f"sequence must list up to {MAX_PULSES} increasing times between 0 and 1")
+    return times
+
+
+def pulsed_variance(
+    sequence: str | list[Number], free_variance: Callable[..., mpmath.mpf]
+) -> Callable[..., mpmath.mpf]:
+    """The free variance summed over all pairs of jumps of the sign function."""
+
+    def formula(add: Any, t: mpmath.mpf, *band: mpmath.mpf) -> mpmath.mpf:
+        times, weights = _switching_times(sequence), Counter[Fraction]()
+        if t == mpmath.inf:
+            return free_variance(add, t, *band)
+        jumps = [1, *(2 * (-1) ** j for j in range(1, len(times) - 1)), (-1) ** (len(times) - 1)]
+        for (early, first), (late, second) in combinations(zip(times, jumps, strict=True), 2):
+            weights[late - early] -= first * second
+        return add(
+            -1,
+            *(
+                w * free_variance(add, mpmath.mpmathify(gap) * t, *band)
+                for gap, w in weights.items()
+            ),
+        )
+
+    return formula
+
+
+def pulsed_telegraph(
+    sequence: str | list[Number],
+    free_signal: Callable[..., mpmath.mpf],
+    free_reach: Callable[..., mpmath.mpf],
+) -> Callable[..., mpmath.mpf]:
+    """Propagate the signal and its slope over each free interval; a pulse reverses the slope.
+
+    `free_reach` is the solution that starts at 0 with slope 1.
+    """
+
+    def formula(add: Any, t: mpmath.mpf, v: mpmath.mpf, gamma: mpmath.mpf) -> mpmath.mpf:
+        times = _switching_times(sequence)
+        if t == 0 or v == 0 or (t == mpmath.inf and gamma > 0):
+            return free_signal(add, t, v, gamma)
+        if gamma == 0:
+            area = sum((-1) ** j * (b - a) for j, (a, b) in enumerate(pairwise(times)))
+            return free_signal(add, t * mpmath.mpmathify(abs(area)) if area else 0, v, gamma)
+        signal, slope = 1, 0
+        for early, late in pairwise(times):
+            d = mpmath.mpmathify(late - early) * t
+            stay, reach = free_signal(add, d, v, gamma), free_reach(add, d, v, gamma)
+            signal, slope = (
+                add(-1, stay * signal, reach * slope),
+                v**2 * reach * signal - (stay - 2 * gamma * reach) * slope,
+            )
+        return signal
+
+    return formula
+
+
+def compare_precisely(*rows: tuple[Callable[..., mpmath.mpf], tuple, str]) -> None:
+    with mpmath.workdps(30):
+        for function, arguments, expected in rows:
+            if not abs(function(*arguments) / mpmath.mpf(expected) - 1) < 1e-28:
+                raise AssertionError(f"{function.__name__}{arguments} should be {expected}")

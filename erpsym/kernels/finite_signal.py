@@ -1,0 +1,69 @@
+"""The coherence under N fluctuators with rates drawn from a band: mean(Phi(v/sqrt(N)))^N.
+
+The power would multiply the rounding of Phi by N, so the loss 1 - Phi is propagated instead.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from erpsym.kernels.arguments import common_shape, not_negative
+from erpsym.kernels.arrays import anywhere, in_blocks, polynomial
+from erpsym.kernels.intervals import Intervals
+from erpsym.kernels.rates import Rates
+from erpsym.kernels.telegraph_signal import free_step
+
+# Term k of the series is below 2^k/(k + 2)!.
+_LOSS_TERMS = 23
+
+
+def _free_loss(
+    d: np.ndarray, v: np.ndarray, gamma: np.ndarray, stay: np.ndarray, swing: np.ndarray
+) -> np.ndarray:
+    """1 - Phi over one free interval, with a small relative error."""
+    ratio = v / gamma
+    share = ratio / (1 + np.sqrt((1 - ratio) * (1 + ratio)))
+    # For weak coupling Phi = exp(-share v d) + share swing.
+    loss = np.where(v < gamma, -np.expm1(-(share * v) * d) - share * swing, 1 - stay)
+    fastest = np.maximum(v, gamma)
+    short = fastest * d <= 1
+    if not anywhere(short):
+        return loss
+    # Both forms cancel here, so use the Taylor series of L'' + 2 gamma L' + v^2 L = v^2.
+    damping, stiffness = 2 * (gamma / fastest), (v / fastest) ** 2
+    terms = [0.5, -damping / 6]
+    for k in range(2, _LOSS_TERMS):
+        terms.append(damping / -(k + 2) * terms[-1] - stiffness / (k + 1) / (k + 2) * terms[-2])
+    return np.where(short, (v * d) ** 2 * polynomial(terms, fastest * d), loss)
+
+
+def _loss(
+    t: np.ndarray, v: np.ndarray, gamma: np.ndarray, lengths: tuple[float, ...]
+) -> np.ndarray:
+    loss = slope = np.zeros(())
+    for index, length in enumerate(lengths):
+        if index == 0 or length != lengths[index - 1]:
+            stay, swing, back = free_step(t * length, v, gamma)
+            free = _free_loss(t * length, v, gamma, stay, swing)
+        signal = 1 - loss
+        loss, slope = loss + free * signal + swing * slope, -(swing * signal + back * slope)
+    return loss
+
+
+@np.errstate(all="ignore")
+def finite_signal(
+    t: ArrayLike, v: ArrayLike, rates: Rates, count: int, intervals: Intervals
+) -> np.ndarray:
+    def block(t: np.ndarray, v: np.ndarray, low: np.ndarray, *shaping: np.ndarray) -> np.ndarray:
+        ratios, weights = rates.rule(*shaping)
+        each, gamma = v[..., None] / np.sqrt(count), low[..., None] * ratios
+        losses = _loss(t[..., None], each, gamma, intervals[0])
+        # Where the phase overflows, a fluctuator that has switched many times has lost everything.
+        losses = np.where(np.isnan(losses) & (gamma * t[..., None] > 746), 1.0, losses)
+        loss = np.vecdot(losses, weights)
+        kept = np.exp(count * np.log1p(-np.maximum(loss, 0)))
+        value = np.where(v == 0, 1.0, np.where(loss < 1, kept, (1 - loss) ** count))
+        return np.where(np.isnan(t + v + low + weights[..., 0]), np.nan, value)[()]
+
+    t, v = not_negative("t", t, finite=False), not_negative("sigma", v)
+    common_shape(t=t, sigma=v, **rates.given)
+    return in_blocks(block, t, v, rates.low, *rates.shaping, size=128)
