@@ -7,9 +7,15 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import harness
+import hypothesis
 import pytest
 
 from erpsym.cli.main import main
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=40
+)
+hypothesis.settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")

@@ -14,6 +14,7 @@ import pytest
 
 import erpsym
 from erpsym.codegen.catalog import FUNCTIONS, tolerance
+from erpsym.codegen.formula_modules import formula_modules
 
 FIXED = [name for name, function in FUNCTIONS.items() if function.sequence]
 BAND = (1.0, 5e-7, 0.5)
@@ -46,13 +47,20 @@ def test_the_numpy_export_imports_numpy_alone():
 
 
 def test_exports_do_not_depend_on_the_process():
-    script = "import erpsym, sys; sys.stdout.write(''.join(map(erpsym.export, sys.argv[1:])))"
-    targets = ["latex", "mpmath", "c", "numpy"]
+    script = """
+import erpsym, mpmath, numpy, sympy, sys
+sympy.init_printing(order="rev-lex", mul_symbol="dot", full_prec=True, fold_short_frac=True)
+numpy.set_printoptions(precision=2, threshold=1, legacy="1.25")
+mpmath.mp.dps, mpmath.mp.pretty = 5, True
+from erpsym.codegen.formula_modules import formula_modules
+sys.stdout.write("".join([*map(erpsym.export, sys.argv[1:]), *formula_modules().values()]))
+"""
+    targets = ["latex", "mpmath", "c", "numpy", "jax"]
     environment = os.environ | {"PYTHONHASHSEED": "123"}
     output = subprocess.check_output(
         [sys.executable, "-c", script, *targets], env=environment, text=True
     )
-    assert output == "".join(map(erpsym.export, targets))
+    assert output == "".join([*map(erpsym.export, targets), *formula_modules().values()])
     assert output.count(f"erpsym {erpsym.__version__}") >= 4
 
 
@@ -74,6 +82,20 @@ def test_each_c_export_compiles_cleanly_and_passes_its_self_test(name, compiler,
     command = ["cc", *harness.C_FLAGS, "-DERP_SELF_TEST", "my noise.c", "-lm", "-o", "test"]
     subprocess.run(command, cwd=tmp_path, check=True)
     assert subprocess.check_output([tmp_path / "test"], text=True) == "self-test passed\n"
+
+
+def test_the_c_runtime_compiles_as_it_stands(compiler):
+    folder = harness.ROOT / "erpsym" / "codegen" / "runtimes"
+    unused = ["-Wno-unused-function", "-Wno-unused-const-variable"]
+    for name in ("runtime.c", "self_test.c"):
+        flags = [*harness.C_FLAGS, *unused, "-DERP_SELF_TEST", "-fsyntax-only"]
+        subprocess.run(["cc", *flags, folder / name], check=True)
+
+
+@pytest.mark.parametrize("target", ["numpy", "c", "jax"])
+def test_narrowing_keeps_only_what_is_used(target):
+    source = erpsym.export(target, quantities="telegraph_fid")
+    assert "GAUSS" not in source and "GAUSS" in erpsym.export(target, quantities="spectrum")
 
 
 def test_a_sequence_becomes_the_default(tmp_path):
@@ -160,6 +182,23 @@ def test_jax_values_and_gradients(name, modules):
                 size = max(1, point[0] * point[1]) if name.startswith("telegraph") else true
                 error = abs(gradient[index] - slope)
                 assert error <= 1e-10 * abs(slope) + 1e-14 * size / scale, (point, parameter)
+
+
+@pytest.mark.parametrize(
+    ("name", "point"),
+    [
+        ("fid_variance", (-1.0, 1.0, 1.0, 1.0, 2.0)),
+        ("echo_variance", (1.0, 1.0, -1.0, 1.0, 2.0)),
+        ("spectrum", (1.0, 1.0, 1.0, 2.0, 1.0)),
+        ("correlation", (np.nan, 1.0, 1.0, 1.0, 2.0)),
+        ("effective_rate", (300.0, 1.0, 2.0)),
+        ("telegraph_echo", (1.0, -1.0, 1.0)),
+    ],
+)
+def test_a_jax_gradient_is_nan_wherever_the_value_is(name, point, modules):
+    function, every = getattr(modules["jax"], name), range(len(point))
+    assert np.isnan(jax.grad(function, every)(*point)).all()
+    assert np.isnan(jax.jacfwd(function, every)(*point)).all()
 
 
 def test_jax_gradients_are_finite_at_the_edges(modules):

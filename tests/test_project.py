@@ -7,6 +7,8 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 from harness import ROOT
@@ -14,7 +16,7 @@ from harness import ROOT
 import erpsym
 
 STAGES = (
-    "base symbols theory reference asymptotics codegen numerics formulas dynamics "
+    "kernels base symbols theory reference asymptotics codegen numerics formulas dynamics "
     "checking verification reports tables fitting cli __main__"
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,6 +58,50 @@ def test_imports_run_one_way():
             assert (
                 ".claims." not in other or ".verification." in module or other.endswith("settings")
             )
+
+
+def private_uses(source):
+    """Underscored names that a module imports, or reads from an object without defining them."""
+    nodes = list(ast.walk(ast.parse(source)))
+    own = {x.name for x in nodes if isinstance(x, ast.FunctionDef)}
+    own |= {x.id for x in nodes if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Store)}
+    own |= {x.attr for x in nodes if isinstance(x, ast.Attribute) and isinstance(x.ctx, ast.Store)}
+    imported = {alias.name for x in nodes if isinstance(x, ast.ImportFrom) for alias in x.names}
+    read = {
+        x.attr
+        for x in nodes
+        if isinstance(x, ast.Attribute) and ast.unparse(x.value) not in ("self", "cls", "super()")
+    }
+    return {name for name in imported | (read - own) if re.fullmatch(r"_[^_]\w*", name)}
+
+
+def test_no_module_uses_the_private_names_of_another():
+    assert private_uses("from a import _b\nc._d()\nself._e") == {"_b", "_d"}
+    # SymPy, mpmath and `os` document these.
+    hooks = {"_print", "_mpf_", "_exit"}
+    for folder in ("erpsym", "benchmarks", "derivations"):
+        for path in (ROOT / folder).rglob("*.py"):
+            assert private_uses(path.read_text(encoding="utf-8")) <= hooks, path
+
+
+def test_the_kernels_import_numpy_alone():
+    for path in (ROOT / "erpsym" / "kernels").glob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        for module in re.findall(r"(?m)^\s*(?:from|import) ([\w.]+)", text):
+            assert re.match(r"numpy|erpsym\.kernels|typing$|collections\.abc$", module), path
+
+
+def test_generate_mends_broken_formulas(tmp_path):
+    shutil.copytree(ROOT / "erpsym", tmp_path / "erpsym")
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    formulas = tmp_path / "erpsym" / "kernels" / "derived.py"
+    whole = formulas.read_text()
+    formulas.write_text("this is not Python")
+    command = [sys.executable, "-u", "-m", "erpsym", "generate"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
+        first = process.stdout.readline()
+        process.kill()  # the rest of the job is the verdicts
+    assert first.startswith("Wrote") and formulas.read_text() == whole
 
 
 def test_the_public_names_exist_and_are_documented():
