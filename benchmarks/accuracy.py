@@ -45,7 +45,7 @@ def worst_errors(name: str, count: int) -> dict[str, tuple[float, tuple[float, .
             target: float(getattr(module, name)(*point)) for target, module in modules.items()
         }
         if len(point) == 5:  # enough points, close enough together, to be served from a table
-            many = point[0] * np.linspace(1, 1.1, 600)
+            many = point[0] * np.linspace(1, 1.1, 3000)
             for target in ("NumPy", "C"):
                 values[f"{target}, large array"] = getattr(modules[target], name)(many, *point[1:])[
                     0

@@ -86,6 +86,12 @@ def telegraph_fid(t: np.ndarray, v: float, gamma: float) -> np.ndarray:
     return (np.exp(-gamma * t) * (np.sinh(gamma * mu * t) / mu + np.cosh(gamma * mu * t))).real
 
 
+def real_telegraph_fid(t: np.ndarray, v: float, gamma: float) -> np.ndarray:
+    """(68) in real arithmetic, which is quicker, for v > γ."""
+    rate = np.sqrt(v**2 - gamma**2)
+    return np.exp(-gamma * t) * (np.cos(rate * t) + gamma / rate * np.sin(rate * t))
+
+
 def telegraph_echo(t: np.ndarray, v: float, gamma: float) -> np.ndarray:
     """(69)"""
     mu = np.sqrt(1 - v**2 / gamma**2 + 0j)

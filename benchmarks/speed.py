@@ -79,7 +79,7 @@ def limited(case: str, measured: str, value: float, limit: float, unit: str) -> 
 
 
 def against_scipy(numpy: object, c: object) -> Iterator[Row]:
-    many, few = times(10**6), times(200)
+    many = times(10**6)
     targets = {"echo_variance": 5, "fid_variance": 3, "correlation": 3, "spectrum": 0.5}
     for n, (name, target) in itertools.product((1, 2, 0.9), targets.items()):
         if name == "spectrum" and n == 0.9:
@@ -94,26 +94,67 @@ def against_scipy(numpy: object, c: object) -> Iterator[Row]:
             yield versus(
                 "the same, C array entry point", ours, "SciPy", theirs, 15 if n == 1 else None
             )
-            factors = itertools.count(1, 1e-4)
-            ours = best(
-                lambda n=n, f=factors: erpsym.Band(
-                    n, 1.0, LOW * next(f), HIGH * next(f)
-                ).phase_variance(few, "echo"),
-                9,
-                100,
-            )
-            theirs = best(
-                lambda n=n, f=factors: printed.echo_variance(few, n, LOW * next(f), HIGH * next(f)),
-                9,
-                100,
-            )
-            yield versus(
-                "the same, 200 points, a new `Band` at every call",
-                ours,
-                "SciPy",
-                theirs,
-                0.33 if n == 1 else None,
-            )
+
+
+def side_by_side(
+    case: str, ours: Callable[[], object], theirs: Callable[[], object], target: float | None = None
+) -> Row:
+    """Alternate the two, so that a change in the machine's load falls on both."""
+    loops = [max(1, int(0.01 / best(call, 2))) for call in (ours, theirs)]
+    rounds = [(best(ours, 1, loops[0]), best(theirs, 1, loops[1])) for _ in range(15)]
+    return versus(case, min(x for x, _ in rounds), "SciPy", min(y for _, y in rounds), target)
+
+
+def small_calls() -> Iterator[Row]:
+    few, many, fresh = times(200), times(10**6), itertools.count(1, 1e-6)
+    band, cutoffs = erpsym.Band(1, 1.0, LOW, HIGH), np.geomspace(0.05, 5, 10**5)
+    yield side_by_side(
+        "echo variance, 200 points, a new `Band` with new cutoffs at each call",
+        lambda: erpsym.Band(1, 1.0, LOW * next(fresh), HIGH * next(fresh)).phase_variance(
+            few, "echo"
+        ),
+        lambda: printed.echo_variance(few, 1, LOW * next(fresh), HIGH * next(fresh)),
+        1.2,
+    )
+    yield side_by_side(
+        "the same, with a new n near 1 at each call",
+        lambda: erpsym.Band(next(fresh), 1.0, LOW, HIGH).phase_variance(few, "echo"),
+        lambda: printed.echo_variance(few, next(fresh), LOW, HIGH),
+    )
+    yield side_by_side(
+        "echo variance at one t over 10⁵ values of γ_max",
+        lambda: erpsym.Band(1, 1.0, LOW, cutoffs).phase_variance(1.0, "echo"),
+        partial(printed.echo_variance, 1.0, 1, LOW, cutoffs),
+        4,
+    )
+    yield side_by_side(
+        "echo variance, one scalar, an existing `Band`",
+        partial(band.phase_variance, 0.3, "echo"),
+        partial(printed.echo_variance, 0.3, 1, LOW, HIGH),
+        0.25,
+    )
+    for name in ("correlation", "spectrum"):
+        theirs = partial(getattr(printed, name), 0.3, 1, LOW, HIGH)
+        yield side_by_side(f"{name}, one scalar", partial(getattr(band, name), 0.3), theirs)
+    one = erpsym.Fluctuator(2.72, 1.2)
+    for points, t, target in (("10⁶", many, 0.8), ("200", few, 0.4)):
+        yield side_by_side(
+            f"one fluctuator's free induction, {points} points",
+            partial(one.coherence, t),
+            partial(printed.real_telegraph_fid, t, 2.72, 1.2),
+            target,
+        )
+    # Strong enough that the real formula serves for every one of them.
+    crowd = erpsym.Band(1, 20.0, LOW, HIGH).sample(1000, rng=1)
+    v, rates = np.array([(x.sigma, x.gamma) for x in crowd.parts]).T[:, :, None]
+    yield side_by_side(
+        "a sum of 1,000 fluctuators, 200 points, against one broadcast formula",
+        partial(crowd.coherence, few),
+        lambda: printed.real_telegraph_fid(few, v, rates).prod(axis=0),
+        0.4,
+    )
+    each = best(partial(band.finite(10).coherence, many[: 10**4])) / 10**4
+    yield limited("`finite(10).coherence`, each of 10⁴ points", show(each), each * 1e6, 20, " µs")
 
 
 def scaling() -> Iterator[Row]:
@@ -249,7 +290,8 @@ def whole_jobs() -> Iterator[Row]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         c = harness.CompiledC(harness.GENERATED / "erp.c", Path(folder))
-    rows = [*against_scipy(harness.load_module(harness.GENERATED / "erp_numpy.py"), c), *scaling()]
+    rows = [*against_scipy(harness.load_module(harness.GENERATED / "erp_numpy.py"), c)]
+    rows += [*small_calls(), *scaling()]
     if importlib.util.find_spec("filter_functions"):
         rows += against_filter_functions()
     rows += [*derivations(), *whole_jobs()]
