@@ -6,7 +6,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from erpsym.checking.judging import number
+from erpsym.checking.findings import number
 from erpsym.reference.precise import evaluate_expr
 from erpsym.symbols import gamma, v
 from erpsym.theory import notation

@@ -19,17 +19,8 @@ from erpsym.base.exact import as_written
 from erpsym.base.names import unknown_name
 from erpsym.checking import algebra
 from erpsym.checking.algebra import Point
-from erpsym.checking.judging import (
-    Claim,
-    Counterexample,
-    Finding,
-    Line,
-    Outcome,
-    Statement,
-    eq,
-    judge,
-    number,
-)
+from erpsym.checking.findings import Counterexample, Finding, number
+from erpsym.checking.judging import Claim, Line, Outcome, Statement, eq, judge
 from erpsym.checking.parsing import parse_formula
 from erpsym.formulas.derivation import Derivation, exponent_of, form_of
 from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v

@@ -8,7 +8,7 @@ import sys
 
 import sympy as sp
 
-from erpsym.checking.judging import Finding
+from erpsym.checking.findings import Finding
 from erpsym.formulas.derivation import Derivation, derive, form_of
 
 

@@ -10,7 +10,8 @@ from erpsym.cli.common import echo_json, examples, json_option, say, sequence_op
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from erpsym.checking.judging import Claim, Finding
+    from erpsym.checking.findings import Finding
+    from erpsym.checking.judging import Claim
 
 _COLOURS = {
     "refuted": "red",
@@ -57,7 +58,7 @@ def _show_in_full(console: "Console", finding: "Finding", given: str = "Printed"
     from rich.table import Table
     from rich.text import Text
 
-    from erpsym.checking.judging import details
+    from erpsym.checking.findings import details
     from erpsym.reports.summary import label
 
     verdict = (finding.verdict, f"bold {_COLOURS[finding.verdict]}")
@@ -84,7 +85,7 @@ def _show_table(console: "Console", findings: Sequence["Finding"]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from erpsym.checking.judging import details
+    from erpsym.checking.findings import details
     from erpsym.reports.summary import errors_first, needs_attention
 
     table = Table(box=SIMPLE_HEAD, pad_edge=False)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from erpsym.base.version import PAPER, __version__
-from erpsym.checking.judging import Finding, Typeset, details
+from erpsym.checking.findings import Finding, Typeset, details
 from erpsym.reports.summary import label, needs_attention, totals_line
 
 

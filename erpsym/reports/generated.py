@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from erpsym.checking.judging import Finding
+from erpsym.checking.findings import Finding
 from erpsym.codegen.c_target import c_sources
 from erpsym.codegen.exporting import export, select
 from erpsym.codegen.latex_target import latex_source

@@ -8,7 +8,7 @@ from importlib import resources
 from latex2mathml.converter import convert
 
 from erpsym.base.version import PAPER, __version__
-from erpsym.checking.judging import VERDICTS, Finding, Typeset, details
+from erpsym.checking.findings import VERDICTS, Finding, Typeset, details
 from erpsym.reports import figures
 from erpsym.reports.summary import MEANINGS, errors_first, label, totals, totals_line
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from erpsym.checking.judging import VERDICTS, Finding
+from erpsym.checking.findings import VERDICTS, Finding
 
 MEANINGS = {
     "refuted": "false as printed",

@@ -8,7 +8,8 @@ from typing import overload
 from threadpoolctl import threadpool_limits
 
 from erpsym.base.names import unknown_name
-from erpsym.checking.judging import Claim, Finding, judge
+from erpsym.checking.findings import Finding
+from erpsym.checking.judging import Claim, judge
 from erpsym.verification.claims import (
     correlations,
     decay,

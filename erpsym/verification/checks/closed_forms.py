@@ -11,7 +11,8 @@ import sympy as sp
 from erpsym.asymptotics.checks import SEPARATIONS, tends_to_zero
 from erpsym.checking import algebra
 from erpsym.checking.algebra import Point
-from erpsym.checking.judging import Counterexample, Outcome, Statement, eq, number
+from erpsym.checking.findings import Counterexample, number
+from erpsym.checking.judging import Outcome, Statement, eq
 from erpsym.theory.notation import Label
 from erpsym.verification.notation.band_names import band_example, spell_out
 from erpsym.verification.notation.interpreter import evaluate

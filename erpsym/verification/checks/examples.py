@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from erpsym.checking.judging import Counterexample, Outcome, Statement, number
+from erpsym.checking.findings import Counterexample, number
+from erpsym.checking.judging import Outcome, Statement
 from erpsym.verification.notation import operators as op
 from erpsym.verification.notation.interpreter import Scene, evaluate
 

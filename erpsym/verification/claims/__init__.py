@@ -1,6 +1,6 @@
 """The paper's claims, transcribed as printed. Only the verifier imports them."""
 
 # Stored findings name this module as the home of their classes.
-from erpsym.checking.judging import Counterexample, Finding, Typeset
+from erpsym.checking.findings import Counterexample, Finding, Typeset
 
 __all__ = ["Counterexample", "Finding", "Typeset"]

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from erpsym.checking.judging import number
+from erpsym.checking.findings import number
 from erpsym.symbols import t, v
 from erpsym.verification.checks.examples import Example
 from erpsym.verification.models.processes import (

@@ -1,0 +1,96 @@
+"""A verdict as a reader receives it."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import mpmath
+
+VERDICTS = ("refuted", "conditional", "undecided", "proved", "confirmed", "definition")
+
+
+@dataclass(frozen=True)
+class Typeset:
+    """A statement as a reader sees it. Unlike the statement, it pickles."""
+
+    text: str
+    latex: str
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """The two sides of a statement at one named place."""
+
+    at: str
+    left: str
+    right: str
+
+    def __str__(self) -> str:
+        return f"At {self.at}, the left side is {self.left} but the right side is {self.right}."
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """The verdict on one claim, with the `method` and `evidence` behind it."""
+
+    id: str
+    title: str
+    verdict: str
+    method: str
+    evidence: str
+    correction: str | None = None
+    counterexample: Counterexample | None = None
+    note: str = ""
+    effect: str = ""
+    # For the reports: typeset forms, and the correction's parts.
+    _printed: tuple[Typeset, ...] = ()
+    _derived: tuple[Typeset, ...] = ()
+    _corrected: tuple[Typeset, ...] = ()
+    _condition: str = ""
+
+    def as_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
+        example = self.counterexample
+        return {
+            "id": self.id,
+            "title": self.title,
+            "verdict": self.verdict,
+            "method": self.method,
+            "evidence": self.evidence,
+            "correction": self.correction,
+            "counterexample": example
+            and {"at": example.at, "left": example.left, "right": example.right},
+            "printed": [statement.text for statement in self._printed],
+            "note": self.note,
+            "effect": self.effect,
+        }
+
+    def __repr__(self) -> str:
+        fix = f" Correction: {self.correction}" if self.correction else ""
+        return f"{self.id}: {self.verdict}. {self.evidence}{fix}"
+
+
+class Details(NamedTuple):
+    printed: tuple[Typeset, ...]
+    derived: tuple[Typeset, ...]
+    corrected: tuple[Typeset, ...]
+    condition: str
+
+
+def details(finding: Finding) -> Details:
+    """What the reports show beyond the public fields."""
+    return Details(finding._printed, finding._derived, finding._corrected, finding._condition)
+
+
+def number(value: Any, digits: int = 4) -> str:
+    """A real or complex value, for evidence."""
+    if value is None:
+        return "undefined"
+    value = mpmath.mpmathify(value)
+    parts = [x if abs(x) > 1e-7 * abs(value) else 0 for x in (value.real, value.imag)]
+    real, imaginary = (
+        re.sub(r"\.0(?=e|$)", "", mpmath.nstr(x, digits, min_fixed=-4, max_fixed=7)) for x in parts
+    )
+    if not parts[1]:
+        return real
+    return f"{real}{'' if parts[1] < 0 else '+'}{imaginary}i" if parts[0] else f"{imaginary}i"
