@@ -54,9 +54,12 @@ def test_imports_run_one_way():
                 module,
                 other,
             )
-            # The figures need the captions' parameters, but no printed formula leaves the verifier.
+            # Reports need the captions' parameters and the outline, but no printed formula leaves
+            # the verifier.
             assert (
-                ".claims." not in other or ".verification." in module or other.endswith("settings")
+                ".claims." not in other
+                or ".verification." in module
+                or other.endswith(("settings", "judgements"))
             )
 
 

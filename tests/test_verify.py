@@ -7,32 +7,27 @@ from html.parser import HTMLParser
 import harness
 import pytest
 import sympy as sp
+from test_mutation import STANDING
 
 import erpsym
+from erpsym.checking.findings import KINDS, details
 from erpsym.checking.judging import Claim, Line, Outcome, When, eq, judge
 from erpsym.codegen.formula_modules import formula_modules
 from erpsym.reports.generated import expected_files, orphans
 from erpsym.reports.page import page
-from erpsym.symbols import n
+from erpsym.reports.summary import label
 from erpsym.verification.audit import all_claims
-from erpsym.verification.checks.examples import OnExamples
-from erpsym.verification.notation import band_names as band
-from erpsym.verification.notation import noise_names as noise
+from erpsym.verification.claims import judgements, paraphrases
 
 REFUTED = (
     "25 35 60 72 A6 A9 A10 A11 A13 A14 A16 A18 A19 A22 A23 A24 A27 A28 A29 A30 "
-    "B3 B7 B12 B16 B17 B20 B21 B23 B25 B36 C10 C11"
+    "B3 B6 B7 B12 B16 B17 B20 B21 B23 B25 B36 C10 C11"
 )
-CONDITIONAL = "20 21 51 52 66 B6 B10 C26"
-DEFINITIONS = "6 7 11 16 17 27 47 55 70 A5 A7 A8 A15 A26 B1 B13 B33 C20"
-STANDING = [
-    id
-    for id, claim in all_claims().items()
-    if all(line.check and line.correction is None and not line.condition for line in claim.lines)
-]
+CONDITIONAL = "20 21 52 66 74 75 B27 C26"
+DEFINITIONS = "6 7 11 16 17 27 47 55 70 A5 A7 A8 A15 A26 B1 B13 B33 C2 C3 C7 C20 C30"
 
 
-def test_the_whole_paper():
+def test_the_whole_paper(run, monkeypatch):
     """One test, because these all need every verdict."""
     findings = erpsym.verify()
     verdicts = {x.id: x.verdict for x in findings if not x.id.startswith("text:")}
@@ -54,27 +49,38 @@ def test_the_whole_paper():
         if finding.verdict in ("refuted", "conditional"):
             assert finding.counterexample and finding.correction and finding.effect, finding.id
             assert "Second route" in finding.evidence
-        # Every declared correction, condition and special case passed its check.
-        assert len(finding._corrected) == sum(line.correction is not None for line in lines), (
-            finding.id
-        )
-        assert bool(finding._condition) == any(line.condition for line in lines), finding.id
-        assert ("check passes for" in finding.evidence) == any(
-            line.special_case for line in lines
-        ), finding.id
+            assert finding.kind in KINDS
+            assert (finding.verdict == "conditional") == (finding.kind in ("range", "wording"))
+        else:
+            assert finding.kind is None and finding.follows_from is None
+        # Every declared correction and restriction passed its check.
+        shown = details(finding)
+        assert len(shown.corrected) == sum(x.correction is not None for x in lines), finding.id
+        assert all(correction.valid for correction in shown.corrected), finding.id
+        assert finding.evidence.count("It holds if") == sum(len(x.survives) for x in lines)
+        assert finding.says or not finding.id.startswith("text:"), finding.id
+        # Descent from (A6) is borne out: each heir is exact where (A6) is.
+        if finding.follows_from == "A6":
+            assert "the noise is one fluctuator" in shown.survives, finding.id
+
+    monkeypatch.setattr("erpsym.cli.checking.judged", lambda ids: findings)
+    lines = run("verify")[1].splitlines()
+    assert len(lines) <= 60 and max(map(len, lines)) <= 100
+    words = " ".join(lines).split()
+    assert all(label(x) in words for x in findings if x.kind)
+    assert sum(line.startswith("- (") for line in lines) < 10
+    assert len(run("verify", "--all")[1].splitlines()) > len(findings)
 
     files = expected_files(harness.GENERATED, findings)
     files |= {harness.ROOT / "erpsym" / path: text for path, text in formula_modules().items()}
-    assert len(files) == 10
+    assert len(files) == 11
     for path, text in files.items():
         assert path.read_text(encoding="utf-8") == text, "run `erpsym generate`"
     assert not orphans(harness.GENERATED, files)
-    counts = {x: sum(f.verdict == x for f in findings) for x in ("refuted", "conditional")}
-    readme = (harness.ROOT / "README.md").read_text(encoding="utf-8")
-    assert f"{counts['refuted']} are refuted and {counts['conditional']} conditional" in readme
 
     html = page(findings)
-    assert html.count("<article") == len(findings) and html.count("<img") == 9
+    assert html.count("<article") == len(findings) and html.count("<img") == 10
+    assert html.index("What can be relied on") < html.index("0.108") < html.index("<article")
     assert not re.search(r"https?:|<script|<m\w+>\\", html)
     assert set(re.findall(r'href="#([^"]+)"', html)) <= set(re.findall(r'id="([^"]+)"', html))
 
@@ -85,7 +91,6 @@ def test_the_whole_paper():
         ("C11", 0.0717, -0.0895),
         ("35", 0.2204, 0.1102),
         ("A6", 8, 4),
-        ("text:sample-a-v1", 5.05, 4.92),
     ],
 )
 def test_known_counterexamples(id, left, right):
@@ -93,73 +98,71 @@ def test_known_counterexamples(id, left, right):
     assert (float(found.left), float(found.right)) == pytest.approx((left, right), rel=1e-3)
 
 
-SIBLINGS = (
-    (noise.X_1, noise.X_2),
-    (noise.a_1, noise.a_2),
-    (band.gamma_1, band.gamma_2),
-    (band.gamma_m, band.gamma_c),
-    (band.gamma_c, band.gamma_0),
-    (band.gamma_mn, band.gamma_cn),
-    (band.b_n, band.c_n),
-    (band.v_1, band.v_2),
-    (band.phi2_1, band.phi2_2),
-    (band.psi2_1, band.psi2_2),
-    (noise.t_1, noise.t_3),
-    (n, n + 1),
+@pytest.mark.parametrize(
+    ("id", "verdict", "figures"),
+    [
+        ("text:effective-model", "conditional", "0.962 0.733 0.163 0.108"),
+        ("text:effective-echo", "conditional", "0.962 0.108 0.71 0.06"),
+        ("text:echo-suppression", "refuted", "10.8%"),
+        ("51", "confirmed", "12% at γ_c t = 0.1"),
+        ("52", "conditional", "0.05, 0.20, 0.34"),
+        ("text:sample-a-v1", "confirmed", "5.05 0.779"),
+        ("text:sample-b-v1", "definition", "23.7"),
+        ("text:sample-b-gamma2", "definition", "49000"),
+        ("text:echo-models-alike", "definition", "text:effective-echo"),
+        ("B10", "confirmed", "pair"),
+        ("text:echo-equation", "confirmed", "slope"),
+    ],
 )
+def test_fair_readings_and_the_figures_that_they_quote(id, verdict, figures):
+    finding = erpsym.verify(id)
+    assert finding.verdict == verdict
+    assert all(x in finding.effect + finding.note + finding.evidence for x in figures.split())
 
 
-def mutants(line):
-    """The line with a wrong factor, a wrong sign, and a wrong index if it has one."""
-    statement = line.printed
-    side = "right" if statement.right != 0 else "left"
-    expr = getattr(statement, side)
-    rough = statement.sign != "=" and isinstance(line.check, OnExamples)
-    # An inequality can be broken in one direction only, and a rough figure only by a lot.
-    if statement.sign in ("≲", "≳"):
-        larger = (statement.sign == "≳") != bool(expr.is_negative)
-        changes = {"factor": {"right": expr * (1e6 if larger else 1e-6)}}
-        yield "sign", replace(statement, sign="≲" if statement.sign == "≳" else "≳")
-    elif statement.right == 0:
-        changes = {"factor": {"right": sp.S.One}}
-        if expr.is_Add:
-            changes["sign"] = {side: expr - 2 * expr.args[0]}
-    else:
-        term = next(x for x in sp.Add.make_args(expr) if "O(" not in str(x) or not expr.is_Add)
-        changes = {"factor": {side: expr * (100 if rough else 2)}, "sign": {side: expr - 2 * term}}
-    if not rough:
-        for old, new in SIBLINGS:
-            if (
-                expr.has(old)
-                and (changed := expr.replace(old, new)) != expr
-                and not changed.has(sp.nan, sp.zoo)
-            ):
-                changes["index"] = {side: changed}
-                break
-    for kind, change in changes.items():
-        yield kind, replace(statement, **change)
+def test_no_written_note_quotes_a_number_that_was_not_computed():
+    for claim in all_claims().values():
+        for words in (claim.note, claim.effect):
+            if isinstance(words, str):
+                assert not re.search(r"\d\.\d|\d%", words), claim.id
 
 
-@pytest.mark.parametrize("id", STANDING)
-def test_every_standing_claim_falls_when_mutated(id):
-    claim = all_claims()[id]
-    for line in claim.lines:
-        for kind, statement in mutants(line):
-            mutated = replace(claim, lines=(replace(line, printed=statement),))
-            assert judge(mutated, follow_up=False).verdict == "undecided", (kind, str(statement))
+def test_the_tables_of_judgements_name_real_claims():
+    listed = [*judgements.KINDS.values(), *judgements.HEIRS.values(), *judgements.RESULTS.values()]
+    ids = {
+        *" ".join(listed).split(),
+        *judgements.HEIRS,
+        *paraphrases.TESTED_AS,
+        *paraphrases.PLACES,
+    }
+    assert ids <= all_claims().keys()
 
 
-def test_a_verdict_needs_its_evidence():
-    def check(holds, second=None):
-        return lambda _: Outcome(holds, "test", "Seen.", second_route=lambda: second)
+def test_a_correction_states_its_range_and_a_counterexample_its_meaning():
+    assert "γ_c t ≪ 1" in erpsym.verify("52").correction
+    assert "multiplied by a functional" in str(erpsym.verify("A19").counterexample)
+    assert erpsym.verify("text:oscillation").as_dict()["printed"][0].startswith("tested as: ")
 
-    def verdict(*arguments, **options):
-        return judge(Claim("x", "x", (Line(eq(1, 2), *arguments, **options),)))
 
-    assert verdict(check(False)).verdict == "undecided"
-    assert verdict(check(False, "yes"), condition=When("so", check(False))).verdict == "refuted"
-    assert verdict(check(False, "yes"), condition=When("so", check(True))).verdict == "conditional"
-    assert verdict(check(False, "yes"), correction=sp.S(3)).correction is None
+def test_a_verdict_follows_the_rule_and_needs_its_evidence():
+    def check(holds, second=None, footing=("exact", "")):
+        return lambda _: Outcome(
+            holds, "test", "Seen.", second_route=lambda: second, footing=footing
+        )
+
+    def verdict(*restricted):
+        line = Line(
+            eq(1, 2), check(False, "yes"), survives=tuple(When("so", x) for x in restricted)
+        )
+        return judge(Claim("x", "x", (line,))).verdict
+
+    assert judge(Claim("x", "x", (Line(eq(1, 2), check(False)),))).verdict == "undecided"
+    assert verdict() == verdict(check(False)) == "refuted"
+    assert verdict(check(True)) == "conditional"
+    assert verdict(check(True, footing=("exact", "one fluctuator"))) == "refuted"
+    assert verdict(check(True, footing=("approximate", ""))) == "refuted"
+    wrong_fix = Line(eq(1, 2), check(False, "yes"), correction=sp.S(3))
+    assert judge(Claim("x", "x", (wrong_fix,))).correction is None
 
 
 def test_text_stays_text_in_the_page():

@@ -29,3 +29,8 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> Path
     except OSError as error:
         raise OSError(f"cannot write {given}: {error.strerror}") from error
     return given
+
+
+def is_checkout(folder: Path) -> bool:
+    """Whether this folder holds erpsym's own source."""
+    return (folder / "erpsym" / "kernels").is_dir() and (folder / "pyproject.toml").exists()

@@ -220,7 +220,11 @@ def findings(formula: str | sp.Expr, derived: Derivation) -> Iterator[Finding]:
         reason = "The formula is too large, or too close to zero, to evaluate."
         finding = Finding("formula", title, "undecided", "none", reason)
     if finding.verdict == "refuted":
-        finding = replace(finding, correction=str(eq(form.label, form.expr)))
+        finding = replace(
+            finding,
+            correction=str(eq(form.label, form.expr)),
+            _corrected=(eq(form.label, form.expr).typeset(),),
+        )
     yield finding
     if finding.verdict == "confirmed" and _proved(expr - reference, reference):
         evidence = f"The difference from the derived formula reduces to zero. {finding.evidence}"

@@ -1,12 +1,13 @@
 """A verdict as a reader receives it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 import mpmath
 
 VERDICTS = ("refuted", "conditional", "undecided", "proved", "confirmed", "definition")
+KINDS = ("error", "range", "misprint", "number", "wording")
 
 
 @dataclass(frozen=True)
@@ -15,23 +16,31 @@ class Typeset:
 
     text: str
     latex: str
+    # For a correction, where it holds.
+    valid: str = ""
 
 
 @dataclass(frozen=True)
 class Counterexample:
-    """The two sides of a statement at one named place."""
+    """The two sides of a statement at one named place. `context` says what was compared."""
 
     at: str
     left: str
     right: str
+    context: str = ""
 
     def __str__(self) -> str:
-        return f"At {self.at}, the left side is {self.left} but the right side is {self.right}."
+        sides = f"the left side is {self.left} but the right side is {self.right}"
+        return f"{self.context} At {self.at}, {sides}.".lstrip()
 
 
 @dataclass(frozen=True, repr=False)
 class Finding:
-    """The verdict on one claim, with the `method` and `evidence` behind it."""
+    """The verdict on one claim, with the `method` and `evidence` behind it.
+
+    A claim that fails has a `kind`, and `follows_from` names any claim whose error it inherits.
+    `says` gives the place in the paper and a paraphrase, where the test is not the printed form.
+    """
 
     id: str
     title: str
@@ -47,6 +56,12 @@ class Finding:
     _derived: tuple[Typeset, ...] = ()
     _corrected: tuple[Typeset, ...] = ()
     _condition: str = ""
+    _is_our_test: bool = False
+    _failure: str = ""
+    _survives: tuple[str, ...] = ()
+    kind: str | None = None
+    follows_from: str | None = None
+    says: str = ""
 
     def as_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
@@ -55,12 +70,14 @@ class Finding:
             "id": self.id,
             "title": self.title,
             "verdict": self.verdict,
+            "kind": self.kind,
+            "follows_from": self.follows_from,
+            "says": self.says,
             "method": self.method,
             "evidence": self.evidence,
             "correction": self.correction,
-            "counterexample": example
-            and {"at": example.at, "left": example.left, "right": example.right},
-            "printed": [statement.text for statement in self._printed],
+            "counterexample": example and asdict(example),
+            "printed": ["tested as: " * self._is_our_test + x.text for x in self._printed],
             "note": self.note,
             "effect": self.effect,
         }
@@ -75,11 +92,22 @@ class Details(NamedTuple):
     derived: tuple[Typeset, ...]
     corrected: tuple[Typeset, ...]
     condition: str
+    is_our_test: bool
+    failure: str
+    survives: tuple[str, ...]
 
 
 def details(finding: Finding) -> Details:
     """What the reports show beyond the public fields."""
-    return Details(finding._printed, finding._derived, finding._corrected, finding._condition)
+    return Details(
+        finding._printed,
+        finding._derived,
+        finding._corrected,
+        finding._condition,
+        finding._is_our_test,
+        finding._failure,
+        finding._survives,
+    )
 
 
 def number(value: Any, digits: int = 4) -> str:

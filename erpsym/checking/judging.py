@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import sympy as sp
 
-from erpsym.checking.findings import Counterexample, Finding, Typeset, details
+from erpsym.checking.findings import Counterexample, Finding, Typeset
 from erpsym.theory import notation
 
 _SIGNS = {"=": "=", "≈": r"\approx", "~": r"\sim", "≲": r"\lesssim", "≳": r"\gtrsim"}
@@ -28,9 +28,9 @@ class Statement:
     def __str__(self) -> str:
         return f"{notation.plain(self.left)} {self.sign} {notation.plain(self.right)}"
 
-    def typeset(self) -> Typeset:
+    def typeset(self, valid: str = "") -> Typeset:
         left, right = notation.latex(self.left), notation.latex(self.right)
-        return Typeset(str(self), f"{left} {_SIGNS[self.sign]} {right}")
+        return Typeset(str(self), f"{left} {_SIGNS[self.sign]} {right}", valid)
 
 
 def eq(left: Any, right: Any) -> Statement:
@@ -46,7 +46,8 @@ class Outcome:
     """`holds` is None when the check could not tell.
 
     After a failure, `second_route` recomputes the counterexample another way. It returns what it
-    found, or None if that does not bear the failure out.
+    found, or None if that does not bear the failure out. `footing` names the standard of agreement
+    and the class of noise that the check used, and `valid` says in words what a pass shows.
     """
 
     holds: bool | None
@@ -57,6 +58,8 @@ class Outcome:
     second_route: Callable[[], str | None] = lambda: None
     derived: Statement | None = None
     tested_on: str = ""
+    footing: tuple[str, ...] = ()
+    valid: str = ""
 
 
 class Check(Protocol):
@@ -65,7 +68,7 @@ class Check(Protocol):
 
 @dataclass(frozen=True)
 class When:
-    """A condition in words, and the check that imposes it."""
+    """A restriction in words, and the check that imposes it."""
 
     text: str
     check: Check
@@ -75,26 +78,34 @@ class When:
 class Line:
     """One printed statement. The last three fields are looked at only if it fails its check.
 
-    `correction` must pass the same check. If the statement passes under `condition`, it is
-    conditional. `special_case` is a case too narrow for that, in which it still holds.
+    It is then tried under each restriction in `survives`. `correction` must pass the same check,
+    or `correction_check` if it has a range of its own.
     """
 
     printed: Statement
     check: Check | None
     correction: Statement | sp.Expr | None = None
-    condition: When | None = None
-    special_case: When | None = None
+    survives: tuple[When, ...] = ()
+    correction_check: Check | None = None
+
+
+# Words that quote a number are a function, so that the number is computed with the verdict.
+Words: TypeAlias = str | Callable[[], str]
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`note` records slips that change no meaning; `effect`, what an error would mean."""
+    """`note` records readings and slips that change no meaning; `effect`, what an error means."""
 
     id: str
     title: str
     lines: tuple[Line, ...]
-    note: str = ""
-    effect: str = ""
+    note: Words = ""
+    effect: Words = ""
+    kind: str = "error"
+    follows_from: str | None = None
+    says: str = ""
+    is_our_test: bool = False
 
 
 def claim(
@@ -103,8 +114,8 @@ def claim(
     printed: Statement | list[Line],
     check: Check | None = None,
     *,
-    note: str = "",
-    effect: str = "",
+    note: Words = "",
+    effect: Words = "",
     **if_false: Any,
 ) -> Claim:
     """Without a check, the statement is a definition."""
@@ -112,75 +123,114 @@ def claim(
     return Claim(id, title, tuple(lines), note, effect)
 
 
-def judge(claim: Claim, follow_up: bool = True) -> Finding:
-    """The verdict on a claim is the worst on its lines.
+@dataclass(frozen=True)
+class _Ruling:
+    verdict: str
+    evidence: str
+    outcome: Outcome
+    condition: str = ""
+    survives: tuple[str, ...] = ()
+    corrected: Typeset | None = None
 
-    Without `follow_up` a failure is left undecided, which is much quicker.
-    """
-    found = [_judge_line(claim, line, follow_up) for line in claim.lines]
+    @property
+    def advice(self) -> str:
+        fixes = [f"Add the condition that {self.condition}"] * bool(self.condition)
+        if self.corrected:
+            fixes.append(
+                self.corrected.text + f" ({self.corrected.valid})" * bool(self.corrected.valid)
+            )
+        return ", or write ".join(fixes)
+
+
+def judge(claim: Claim) -> Finding:
+    """The verdict on a claim is the worst on its lines."""
+    rulings = [_rule_on(line) for line in claim.lines]
     severity = ("refuted", "undecided", "conditional", "confirmed", "proved", "definition")
-    worst = min(found, key=lambda finding: severity.index(finding.verdict))
-    if len(found) == 1:
-        return worst
-    return replace(
-        worst,
-        method="; ".join(dict.fromkeys(finding.method for finding in found)),
-        evidence=" ".join(f"Line {i}: {finding.evidence}" for i, finding in enumerate(found, 1)),
-        correction="; ".join(f.correction for f in found if f.correction) or None,
-        _corrected=tuple(
-            statement for finding in found for statement in details(finding).corrected
-        ),
-        _printed=tuple(details(finding).printed[0] for finding in found),
-        _derived=tuple(statement for finding in found for statement in details(finding).derived),
-    )
-
-
-def _judge_line(claim: Claim, line: Line, follow_up: bool) -> Finding:
-    base = Finding(
+    worst = min(rulings, key=lambda ruling: severity.index(ruling.verdict))
+    fails = worst.verdict in ("refuted", "conditional")
+    labels = [f"Line {i + 1}: " * (len(rulings) > 1) for i in range(len(rulings))]
+    return Finding(
         claim.id,
         claim.title,
-        "definition",
-        "none",
-        "It asserts nothing.",
-        note=claim.note,
-        _printed=(line.printed.typeset(),),
+        worst.verdict,
+        "; ".join(dict.fromkeys(x.outcome.method for x in rulings)),
+        " ".join(label + x.evidence for label, x in zip(labels, rulings, strict=True)),
+        "; ".join(x.advice for x in rulings if x.advice) or None,
+        worst.outcome.counterexample if fails else None,
+        _worded(claim.note),
+        _worded(claim.effect) if fails else "",
+        _printed=tuple(line.printed.typeset() for line in claim.lines),
+        _derived=tuple(x.outcome.derived.typeset() for x in rulings if x.outcome.derived),
+        _corrected=tuple(x.corrected for x in rulings if x.corrected),
+        _condition=worst.condition,
+        _is_our_test=claim.is_our_test,
+        _failure=labels[rulings.index(worst)] + worst.outcome.evidence if fails else "",
+        _survives=worst.survives,
+        kind=claim.kind if fails else None,
+        follows_from=claim.follows_from if fails else None,
+        says=claim.says,
     )
+
+
+def _worded(words: Words) -> str:
+    return words if isinstance(words, str) else words()
+
+
+def _rule_on(line: Line) -> _Ruling:
+    """A failed statement is conditional if a restriction saves it on the same footing.
+
+    So a restriction may narrow the range, but may neither simplify the noise nor turn an equation
+    into an approximation. Otherwise the statement is refuted.
+    """
     if line.check is None:
-        return base
+        nothing = "The paper asserts nothing here that could be checked."
+        return _Ruling("definition", nothing, Outcome(None, "none", nothing))
     outcome = line.check(line.printed)
-    derived = (outcome.derived.typeset(),) if outcome.derived else ()
-    places = f" Tested on: {outcome.tested_on}." if outcome.tested_on else ""
-    base = replace(
-        base, method=outcome.method, evidence=outcome.evidence + places, _derived=derived
-    )
     if outcome.holds:
-        return replace(base, verdict="proved" if outcome.proved else "confirmed")
-    second = outcome.second_route() if outcome.holds is False and follow_up else None
-    if second is None:
-        return replace(
-            base,
-            verdict="undecided",
-            evidence=f"{outcome.evidence} No second route confirms a failure.",
+        places = f" Tested on: {outcome.tested_on}." if outcome.tested_on else ""
+        return _Ruling(
+            "proved" if outcome.proved else "confirmed", outcome.evidence + places, outcome
         )
-    evidence, fixes = [outcome.evidence, f"Second route: {second}"], []
-    base = replace(
-        base, verdict="refuted", counterexample=outcome.counterexample, effect=claim.effect
-    )
-    if line.condition and (under := line.condition.check(line.printed)).holds:
-        evidence.append(f"It holds if {line.condition.text}. {under.evidence}")
-        fixes.append(f"Add the condition that {line.condition.text}")
-        base = replace(base, verdict="conditional", _condition=line.condition.text)
-    if line.special_case and line.special_case.check(line.printed).holds:
-        evidence.append(f"The same check passes for {line.special_case.text}.")
+    second = outcome.second_route() if outcome.holds is False else None
+    if second is None:
+        evidence = f"{outcome.evidence} No second route confirms a failure."
+        return _Ruling("undecided", evidence, outcome)
+    sentences = [outcome.evidence, f"Second route: {second}"]
+    conditions, survives = list[str](), list[str]()
+    for when in line.survives:
+        if (under := when.check(line.printed)).holds:
+            (conditions if under.footing == outcome.footing else survives).append(when.text)
+            sentences.append(f"It holds if {when.text}. {under.evidence}")
+    corrected = None
     if line.correction is not None:
         fixed = line.correction
         if not isinstance(fixed, Statement):
             fixed = replace(line.printed, right=fixed)
-        if (again := line.check(fixed)).holds:
-            evidence.append(f"The correction passes the same check. {again.evidence}")
-            fixes.append(str(fixed))
-            base = replace(base, _corrected=(fixed.typeset(),))
-    return replace(base, evidence=" ".join(evidence), correction=", or write ".join(fixes) or None)
+        if (again := (line.correction_check or line.check)(fixed)).holds:
+            sentences.append(f"The correction passes its check. {again.evidence}")
+            corrected = fixed.typeset(again.valid)
+    verdict, evidence = "conditional" if conditions else "refuted", " ".join(sentences)
+    return _Ruling(verdict, evidence, outcome, ", or ".join(conditions), tuple(survives), corrected)
+
+
+@dataclass(frozen=True)
+class AllOf:
+    """Several checks, the first of which sets the footing."""
+
+    checks: tuple[Check, ...]
+
+    def __call__(self, statement: Statement) -> Outcome:
+        outcomes = []
+        for check in self.checks:
+            outcomes.append(check(statement))
+            if not outcomes[-1].holds:
+                return outcomes[-1]
+        return replace(
+            outcomes[0],
+            method="; ".join(dict.fromkeys(x.method for x in outcomes)),
+            evidence=" ".join(x.evidence for x in outcomes),
+            tested_on="; ".join(x.tested_on for x in outcomes if x.tested_on),
+        )
 
 
 @dataclass(frozen=True)
@@ -193,4 +243,6 @@ class Through:
 
     def __call__(self, statement: Statement) -> Outcome:
         outcome = self.check(self.imply(statement))
-        return replace(outcome, evidence=f"{self.words} {outcome.evidence}", derived=None)
+        found = outcome.counterexample and replace(outcome.counterexample, context=self.words)
+        evidence = f"{self.words} {outcome.evidence}"
+        return replace(outcome, evidence=evidence, counterexample=found, derived=None)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from erpsym.checking.findings import Finding
     from erpsym.checking.judging import Claim
 
+_WIDTH = 100
 _COLOURS = {
     "refuted": "red",
     "conditional": "yellow",
@@ -47,37 +48,40 @@ def _console() -> "Console":
     from rich.console import Console
 
     console = Console(markup=False, highlight=False, emoji=False)
-    return (
-        console
-        if console.is_terminal
-        else Console(markup=False, highlight=False, emoji=False, width=110)
-    )
+    console.width = min(console.width, _WIDTH) if console.is_terminal else _WIDTH
+    return console
 
 
-def _show_in_full(console: "Console", finding: "Finding", given: str = "Printed") -> None:
+def _show_in_full(console: "Console", finding: "Finding") -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from erpsym.checking.findings import details
-    from erpsym.reports.summary import label
+    from erpsym.reports.summary import label, rows
 
     verdict = (finding.verdict, f"bold {_COLOURS[finding.verdict]}")
     console.print(Text.assemble((f"{label(finding)} {finding.title}: ", "bold"), verdict))
     table = Table.grid(padding=(0, 2))
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
-    for name, text in (
-        *((given, statement.text) for statement in details(finding).printed),
-        *(("Derived", statement.text) for statement in details(finding).derived),
-        ("Method", finding.method),
-        ("Evidence", finding.evidence),
-        ("Correction", finding.correction),
-        ("Effect", finding.effect),
-        ("Note", finding.note),
-    ):
-        if text:
+    for name, content in rows(finding):
+        name = "Read as" if finding.id == "formula" and name == "Printed" else name
+        for text in [content] if isinstance(content, str) else (x.text for x in content):
             table.add_row(name, Text(text))
     console.print(table)
+
+
+def _show_summary(console: "Console", findings: Sequence["Finding"]) -> None:
+    from rich.text import Text
+
+    from erpsym.reports.summary import summary
+
+    for heading, items in summary(findings).items():
+        console.print(heading, style="bold underline")
+        for item in items:
+            text = Text(item.wrapped(console.width))
+            text.stylize("bold", 2, 2 + len(item.lead))
+            console.print(text)
+        console.print()
 
 
 def _show_table(console: "Console", findings: Sequence["Finding"]) -> None:
@@ -85,20 +89,12 @@ def _show_table(console: "Console", findings: Sequence["Finding"]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from erpsym.checking.findings import details
-    from erpsym.reports.summary import errors_first, needs_attention
-
     table = Table(box=SIMPLE_HEAD, pad_edge=False)
-    for heading in ("id", "verdict", "claim"):
+    for heading in ("id", "verdict", "kind", "claim"):
         table.add_column(heading, overflow="fold", no_wrap=heading != "claim")
-    for finding in errors_first(findings):
-        text = Text(finding.title)
-        if needs_attention(finding):
-            condition = (
-                f"It holds if {details(finding).condition}. " if details(finding).condition else ""
-            )
-            text.append(f"\n{condition}{finding.effect or finding.evidence}", "dim")
-        table.add_row(finding.id, Text(finding.verdict, _COLOURS[finding.verdict]), text)
+    for x in findings:
+        cause = f" (follows from {x.follows_from})" if x.follows_from else ""
+        table.add_row(x.id, Text(x.verdict, _COLOURS[x.verdict]), x.kind, Text(x.title + cause))
     console.print(table)
 
 
@@ -106,13 +102,15 @@ def _show_table(console: "Console", findings: Sequence["Finding"]) -> None:
     epilog=examples("verify", "verify C11 52 text:sample-a-v1", "verify --report verdicts.html")
 )
 @click.argument("ids", nargs=-1, metavar="[ID]...")
+@click.option("--all", "every", is_flag=True, help="List every claim, before the summary.")
 @json_option
 @click.option("--report", metavar="FILE", help="Also write one self-contained HTML page.")
-def verify(ids: tuple[str, ...], as_json: bool, report: str | None) -> int:
+def verify(ids: tuple[str, ...], every: bool, as_json: bool, report: str | None) -> int:
     """Check the paper's claims against the derivations.
 
     ID is a printed equation number such as 35 or C29, or text:NAME for a claim in the prose. With
-    no ID, all are checked. Exits with 0 when every check reached a conclusion, whichever way.
+    no ID, all are checked and summarised. Exits with 0 when every check reached a conclusion,
+    whichever way.
     """
     from erpsym.base.files import write_atomically
     from erpsym.reports.summary import totals, totals_line
@@ -131,11 +129,12 @@ def verify(ids: tuple[str, ...], as_json: bool, report: str | None) -> int:
             console.print(end="\n" * bool(index))
             _show_in_full(console, finding)
     else:
-        console.print(totals_line(findings), style="bold")
-        _show_table(console, findings)
+        if every:
+            _show_table(console, findings)
+        _show_summary(console, findings)
+        console.print(f"{totals_line(findings)}.", style="bold")
         console.print(
-            f"{totals_line(findings)}.\nThe errors are listed first. For the evidence on one: "
-            "erpsym verify C11"
+            "For the evidence on one: erpsym verify 52. For every row: erpsym verify --all"
         )
     return int(totals(findings)["undecided"] > 0)
 
@@ -165,5 +164,5 @@ def check(expr: str, against: str, n: str | None, sequence: str | None, as_json:
     if as_json:
         echo_json(finding.as_dict())
     else:
-        _show_in_full(_console(), finding, "Given")
+        _show_in_full(_console(), finding)
     return int(finding.verdict not in ("proved", "confirmed"))

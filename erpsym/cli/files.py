@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from erpsym.base.files import write_atomically
+from erpsym.base.files import is_checkout, write_atomically
 from erpsym.cli.checking import judged
 from erpsym.cli.common import examples, say
 
@@ -67,7 +67,7 @@ def export(
 def generate(folder: Path, check: bool) -> int:
     """Write every export, the formula sheet and the errata into FOLDER (default: generated).
 
-    In an erpsym checkout it also refreshes the formulas that the library runs.
+    In an erpsym checkout it also refreshes the formulas that the library runs, and the README.
     """
     from erpsym.codegen.formula_modules import formula_modules
 
@@ -81,7 +81,7 @@ def generate(folder: Path, check: bool) -> int:
 
     # The formulas come first, because everything after this imports them.
     package, outdated = folder.parent / "erpsym", []
-    if (package / "kernels").is_dir() and (folder.parent / "pyproject.toml").exists():
+    if is_checkout(folder.parent):
         outdated = refresh({package / path: text for path, text in formula_modules().items()})
     from erpsym.reports.generated import expected_files, orphans
 

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.optimize import brentq
 
 from erpsym.fitting.results import Estimate
+from erpsym.numerics.distribution import upper_cutoff_for
 from erpsym.numerics.sources import Band
 
 INPUTS = ("gamma_min", "gamma_max", "echo_rate")
-_WIDEST = np.log(1e99)
 
 
 def implied_values(fixed: Mapping[str, float]) -> dict[str, float]:
@@ -29,15 +28,11 @@ def implied_values(fixed: Mapping[str, float]) -> dict[str, float]:
 
 def upper_cutoff(gamma2: Estimate, gamma_c: float) -> Estimate | None:
     """The γ₀ at which a band with n = 2 has the mean rate γ₂, by (57). None if there is none."""
-
-    def mean_rate(width: float) -> float:
-        return float(Band(2, 1, gamma_c, gamma_c * np.exp(width)).effective_rate())
-
-    if not mean_rate(0) < gamma2.value < mean_rate(_WIDEST):
+    value = upper_cutoff_for(2, gamma_c, gamma2.value)
+    if np.isnan(value):
         return None
-    width = brentq(lambda x: mean_rate(x) - gamma2.value, 0, _WIDEST)
-    value = float(gamma_c * np.exp(width))
     if gamma2.stderr is None:
         return Estimate(value, None, gamma2.fixed, gamma2.determined)
-    relative = gamma2.stderr * 1e-5 / (mean_rate(width + 1e-5) - mean_rate(width))
+    nearby = Band(2, 1, gamma_c, value * np.exp([0, 1e-5]))
+    relative = gamma2.stderr * 1e-5 / float(np.diff(nearby.effective_rate())[0])
     return Estimate(value, value * relative, determined=gamma2.determined and relative < 0.5)

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from erpsym.kernels.arguments import common_shape, not_negative
 from erpsym.kernels.arrays import value_at
-from erpsym.kernels.averages import average
-from erpsym.kernels.derived import CARRIED_A, CORRELATION, SPECTRUM
+from erpsym.kernels.averages import average, band_constant
+from erpsym.kernels.derived import CARRIED_A, CORRELATION, EFFECTIVE_RATE, SPECTRUM
+from erpsym.kernels.limits import MAX_BAND_RATIO
 from erpsym.kernels.rates import PowerLaw
 
 _MAX_RATES = 600
@@ -73,3 +74,17 @@ def few_rates(
             return weights, gamma_min * rates
         count += 1 + count // 16
     raise ValueError(f"this band needs over {_MAX_RATES} exponentials at tolerance {tolerance:g}")
+
+
+def upper_cutoff_for(n: float, gamma_min: float, mean_rate: float) -> float:
+    """The γ_max at which a band has this mean rate, or NaN if there is none."""
+    from scipy.optimize import brentq  # kept out of the package's start-up
+
+    def excess(width: float) -> float:
+        rates = PowerLaw(n, gamma_min, gamma_min * np.exp(width))
+        return float(band_constant(EFFECTIVE_RATE, 1.0, rates)) - mean_rate
+
+    widest = np.log(MAX_BAND_RATIO / 10)
+    if not excess(0) < 0 < excess(widest):
+        return np.nan
+    return float(gamma_min * np.exp(brentq(excess, 0, widest)))

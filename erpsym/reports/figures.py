@@ -9,7 +9,6 @@ import numpy as np
 
 from erpsym.base.names import require_extra
 from erpsym.numerics.noise import Noise
-from erpsym.numerics.sources import Band, Fluctuator
 from erpsym.verification.claims import settings
 
 _NO_DATA = "The measured points are not available, and are not shown."
@@ -39,22 +38,6 @@ class Plot:
     remark: str = ""
 
 
-def _by_name(values: Mapping[Any, Any]) -> dict[str, float]:
-    return {symbol.name: float(value) for symbol, value in values.items()}
-
-
-def _bands(values: Mapping[Any, Any]) -> tuple[Band, Band]:
-    p = _by_name(values)
-    return Band(1, p["sigma_1"], p["gamma_m"], p["gamma_c"]), Band(
-        2, p["sigma_2"], p["gamma_c"], p["gamma_0"]
-    )
-
-
-def _fluctuators(values: Mapping[Any, Any]) -> Noise:
-    p = _by_name(values)
-    return Fluctuator(p["v_1"], p["gamma_1"]) + Fluctuator(p["v_2"], p["gamma_2"])
-
-
 def _decay(
     end: float, curves: Mapping[str, Callable[[np.ndarray], np.ndarray]], **labels: Any
 ) -> tuple[Panel]:
@@ -71,7 +54,7 @@ def _gaussian(rate: float) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
 
 
 def _spectra() -> Plot:
-    slow, fast = _bands(settings.FIGURE_1)
+    slow, fast = settings.bands(settings.FIGURE_1)
     hertz = np.geomspace(1e-3, 1e9, 600)
     omega, seconds = 2 * np.pi * hertz * 1e-6, 1e-6
     curves = {
@@ -108,15 +91,17 @@ def _correlations() -> Plot:
             x_label="lag τ (µs)",
         )[0]
         for name, band, end in zip(
-            ("slow", "fast"), _bands(settings.FIGURE_9), (10, 3), strict=True
+            ("slow", "fast"), settings.bands(settings.FIGURE_9), (10, 3), strict=True
         )
     )
     return Plot("Correlation functions and their single exponentials", tuple(panels))
 
 
 def plots() -> list[Plot]:
-    a, b, bias = map(_fluctuators, (settings.SAMPLE_A, settings.SAMPLE_B, settings.BIAS_CURRENT))
-    slow, fast = _bands(settings.SAMPLE_A)
+    a, b, bias = map(
+        settings.fluctuators, (settings.SAMPLE_A, settings.SAMPLE_B, settings.BIAS_CURRENT)
+    )
+    slow, fast = settings.bands(settings.SAMPLE_A)
     two, rate = "two fluctuators", settings.ECHO_RATE_BIAS
     return [
         _spectra(),
@@ -174,6 +159,25 @@ def plots() -> list[Plot]:
         ),
         _correlations(),
     ]
+
+
+def echo_comparison() -> Plot:
+    """Not in the paper: its effective fluctuators beside the process that they stand for."""
+    slow = settings.slow_noise_models(settings.SAMPLE_B)
+    first, second = settings.bands(settings.BIAS_CURRENT)
+    bias = {
+        "two effective fluctuators": settings.fluctuators(settings.BIAS_CURRENT),
+        "the bands, N → ∞": first + second,
+    }
+    panels = (
+        _decay(end, {name: _echo(noise) for name, noise in models.items()}, y_label=label)[0]
+        for end, models, label in (
+            (1.5, slow, "echo, sample B's slow noise"),
+            (1, bias, "echo, Fig. 5"),
+        )
+    )
+    remark = "With sample A's γ_m and γ_c, and for Fig. 5 the γ₀ that its γ₂ implies."
+    return Plot("Effective fluctuators beside the process", tuple(panels), remark)
 
 
 def draw(plot: Plot, title: str) -> bytes:

@@ -1,24 +1,32 @@
 """The files that `erpsym generate` writes."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
+from erpsym.base.files import is_checkout
 from erpsym.checking.findings import Finding
 from erpsym.codegen.c_target import c_sources
 from erpsym.codegen.exporting import export, select
 from erpsym.codegen.latex_target import latex_source
-from erpsym.reports.errata import errata
+from erpsym.reports.errata import errata, summary_markdown
 
 
 def expected_files(folder: Path, findings: Sequence[Finding]) -> dict[Path, str]:
-    """Each path and its content."""
+    """Each path and its content. In a checkout, the README holds the summary of the verdicts."""
     files = {folder / f"erp_{target}.py": export(target) for target in ("numpy", "mpmath", "jax")}
     files[folder / "erp.c"], files[folder / "erp.h"] = c_sources(select("c"), "erp.h")
     files[folder / "formulas.tex"] = latex_source(
         select("latex"), [None, *map(Fraction, range(1, 7))]
     )
     files[folder / "errata.md"] = errata(findings)
+    readme = folder.parent / "README.md"
+    text = (
+        readme.read_text(encoding="utf-8") if is_checkout(folder.parent) and readme.exists() else ""
+    )
+    if found := re.search(r"(?s)<!-- summary -->\n(.*)<!-- /summary -->", text):
+        files[readme] = text[: found.start(1)] + summary_markdown(findings) + text[found.end(1) :]
     return files
 
 

@@ -1,57 +1,93 @@
 """The findings as one self-contained HTML page, with no script and no network."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from importlib import resources
 
 from latex2mathml.converter import convert
 
 from erpsym.base.version import PAPER, __version__
-from erpsym.checking.findings import VERDICTS, Finding, Typeset, details
+from erpsym.checking.findings import VERDICTS, Finding, Typeset
 from erpsym.reports import figures
-from erpsym.reports.summary import MEANINGS, errors_first, label, totals, totals_line
+from erpsym.reports.summary import (
+    MEANINGS,
+    Item,
+    errors_first,
+    label,
+    rows,
+    summary,
+    totals,
+    totals_line,
+)
+from erpsym.theory.line_breaks import breakable
+from erpsym.verification.claims import settings
 
 
 def _mathml(statements: Iterable[Typeset]) -> str:
-    # HTML needs no namespace on MathML.
+    """Browsers cannot break a formula, so each is a row of pieces that wraps."""
+
+    def piece(latex: str) -> str:
+        # HTML needs no namespace on MathML.
+        markup = convert(latex.replace(r"\limits", ""), xmlns="").replace(' xmlns=""', "")
+        return markup.replace("<math", '<math displaystyle="true"', 1)
+
     return "".join(
-        convert(statement.latex.replace(r"\limits", ""), xmlns="", display="block").replace(
-            ' xmlns=""', ""
+        f'<div class="formula">{"".join(map(piece, breakable(x.latex)))}</div>' for x in statements
+    )
+
+
+def _link(finding: Finding) -> str:
+    return f'<a class="{finding.verdict}" href="#{escape(finding.id)}">{escape(label(finding))}</a>'
+
+
+def _summary(findings: Sequence[Finding]) -> str:
+    links = {label(finding): _link(finding) for finding in findings}
+
+    def entry(item: Item) -> str:
+        first, _, rest = item.lead.partition(" ")
+        lead = f"<strong>{links.get(first, escape(first))} {escape(rest)}</strong>"
+        return (
+            f"<li>{lead * bool(first)} {escape(item.text)} {' '.join(map(_link, item.claims))}</li>"
         )
-        for statement in statements
+
+    return "\n".join(
+        f"<h2>{heading}</h2><ul>{''.join(map(entry, items))}</ul>"
+        for heading, items in summary(findings).items()
     )
 
 
 def _article(finding: Finding) -> str:
-    rows = {
-        "Printed": _mathml(details(finding).printed),
-        "Derived": _mathml(details(finding).derived),
-        "Holds if": escape(details(finding).condition),
-        "Otherwise" if details(finding).condition else "Corrected": _mathml(
-            details(finding).corrected
-        ),
-        "Effect": escape(finding.effect),
-        "Evidence": escape(finding.evidence),
-        "Method": "" if finding.verdict == "definition" else escape(finding.method),
-        "Note": escape(finding.note),
-    }
+    shown = [(name, escape(x) if isinstance(x, str) else _mathml(x)) for name, x in rows(finding)]
     anchor = escape(finding.id)
     return (
         f'<article id="{anchor}" class="{finding.verdict}"><h3><a '
         f'href="#{anchor}">{escape(label(finding))}</a> '
         f'{escape(finding.title)} <span class="verdict">{finding.verdict}</span></h3><dl>'
-        + "".join(f"<dt>{name}</dt><dd>{content}</dd>" for name, content in rows.items() if content)
+        + "".join(f"<dt>{name}</dt><dd>{content}</dd>" for name, content in shown)
         + "</dl></article>"
     )
 
 
-def _figures() -> str:
+def _comparison() -> list[tuple[str, str, bytes]]:
+    plot = figures.echo_comparison()
+    return [("", plot.title, figures.draw(plot, plot.title))]
+
+
+def _comparison_table() -> str:
+    models = settings.slow_noise_models(settings.SAMPLE_B).items()
+    cells = (f"<tr><td>{name}</td><td>{x.coherence(1, 'echo'):.3f}</td></tr>" for name, x in models)
+    return (
+        f"<table><caption>Sample B's slow noise: the echo at 1 µs</caption>{''.join(cells)}</table>"
+    )
+
+
+def _pictures(draw: Callable[[], Iterable[tuple[str, str, bytes]]]) -> str:
     try:
         return "\n".join(
             f'<img alt="{escape(title)}" '
             f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-            for _, title, png in figures.images()
+            for _, title, png in draw()
         )
     except ModuleNotFoundError as missing:
         return f"<p>The figures were not drawn, because {escape(str(missing))}.</p>"
@@ -69,9 +105,8 @@ def page(findings: Sequence[Finding]) -> str:
         for verdict, count in totals(findings).items()
         if count
     )
-    links = " ".join(
-        f'<a class="{f.verdict}" href="#{escape(f.id)}">{escape(label(f))}</a>' for f in findings
-    )
+    links = " ".join(map(_link, findings))
+    comparison = _pictures(_comparison) + _comparison_table()
     articles = "\n".join(map(_article, errors_first(findings)))
     return f"""<!doctype html>
 <html lang="en">
@@ -83,17 +118,21 @@ def page(findings: Sequence[Finding]) -> str:
 </head>
 <body>
 <h1>Verdicts on arXiv:1201.2316</h1>
-<p>erpsym {__version__} computed these verdicts on {PAPER}. {totals_line(findings)}.
+<p>erpsym {__version__} computed these verdicts on {PAPER}.
 <code>erpsym verify ID</code> reruns any one.
 The <a href="#figures">figures</a> follow the claims.</p>
+{_summary(findings)}
+<p>{totals_line(findings)}.</p>
+<h2>The echo under few and many fluctuators</h2>
+<div class="comparison">{comparison}</div>
+<h2>Claims, errors first</h2>
 <fieldset><legend>Show</legend>
 {filters}
 </fieldset>
 <nav aria-label="Claims">{links}</nav>
-<h2>Claims, errors first</h2>
 {articles}
 <h2 id="figures">Figures</h2>
-{_figures()}
+{_pictures(figures.images)}
 </body>
 </html>
 """

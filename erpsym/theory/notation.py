@@ -138,7 +138,9 @@ class _Plain(FixedSettings, StrPrinter):
 
 
 def latex(expr: sp.Basic) -> str:
-    return _Latex({"ln_notation": True, "inv_trig_style": "full"}).doprint(expr)
+    return _Latex({"ln_notation": True, "inv_trig_style": "full", "long_frac_ratio": 3}).doprint(
+        expr
+    )
 
 
 def pretty(expr: sp.Basic) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from typing import overload
 
@@ -14,8 +15,11 @@ from erpsym.verification.claims import (
     correlations,
     decay,
     experiment,
+    judgements,
+    main_results,
     master_equations,
     noise_statistics,
+    paraphrases,
     qubit,
     spectra,
     stochastic_equations,
@@ -26,6 +30,7 @@ from erpsym.verification.claims import (
 def all_claims() -> dict[str, Claim]:
     """In the paper's order, with the claims from the prose last."""
     modules = (
+        main_results,
         correlations,
         spectra,
         master_equations,
@@ -41,7 +46,20 @@ def all_claims() -> dict[str, Claim]:
         return (numbered[1], int(numbered[2])) if numbered else ("text", 0)
 
     found = sorted((claim for module in modules for claim in module.CLAIMS), key=position)
-    return {claim.id: claim for claim in found}
+    return {claim.id: _annotated(claim) for claim in found}
+
+
+def _annotated(claim: Claim) -> Claim:
+    def listing(table: dict[str, str]) -> str | None:
+        return next((key for key, ids in table.items() if claim.id in ids.split()), None)
+
+    return replace(
+        claim,
+        kind=listing(judgements.KINDS) or "error",
+        follows_from=listing(judgements.HEIRS),
+        says=(paraphrases.TESTED_AS | paraphrases.PLACES).get(claim.id, ""),
+        is_our_test=claim.id in paraphrases.TESTED_AS,
+    )
 
 
 def select(ids: tuple[str | int, ...]) -> list[Claim]:

@@ -1,7 +1,7 @@
 """Checks of closed forms and asymptotes against the derived formulas."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -17,6 +17,7 @@ from erpsym.theory.notation import Label
 from erpsym.verification.notation.band_names import band_example, spell_out
 from erpsym.verification.notation.interpreter import evaluate
 
+_FINITE_ERROR = 0.25
 BOUNDED = Label("O(1)", r"\mathcal{O}(1)", real=True)
 
 
@@ -44,6 +45,9 @@ class Identity:
     removable: bool = False
 
     def __call__(self, statement: Statement) -> Outcome:
+        return replace(self._outcome(statement), footing=("exact", ""), valid=f"exact{self.scope}")
+
+    def _outcome(self, statement: Statement) -> Outcome:
         spelled = statement.map(spell_out)
         derived = eq(statement.left, spelled.left)
         differences, undefined, failure = [], [], None
@@ -93,14 +97,19 @@ class Limit:
     """The ratio of the sides must tend to 1 along `path`, which maps a separation to a point.
 
     With `exponents`, the logarithms of the sides are compared. If the right side holds the term
-    O(1), the value that it must take has to settle instead.
+    O(1), the value that it must take has to settle instead. The error must also be within a
+    quarter at finite points of the range: the named `points`, or the separations 10 and 100.
     """
 
     regime: str
     path: Callable[[Fraction], Point]
     exponents: bool = False
+    points: Mapping[str, Point] = field(default_factory=dict)
 
     def __call__(self, statement: Statement) -> Outcome:
+        return replace(self._outcome(statement), footing=("limit", ""), valid=f"for {self.regime}")
+
+    def _outcome(self, statement: Statement) -> Outcome:
         points = [self.path(far) for far in SEPARATIONS]
         absent = {symbol: sp.S.Zero for symbol, value in points[0].items() if value == 0}
         sides = spelled = statement.map(lambda side: spell_out(side).xreplace(absent))
@@ -120,11 +129,22 @@ class Limit:
             holds = tends_to_zero([float(abs(value - 1)) for value in values])
             subject = f"the ratio of the {'exponents' if self.exponents else 'sides'} is"
         trend = (
-            f"With {self.regime} by factors 1e4, 1e16 and 1e64, {subject} "
+            f"With {self.regime}, and ≪ taken as factors 1e4, 1e16 and 1e64, {subject} "
             f"{', '.join(number(x, 5) for x in values)}."
         )
-        if holds:
+        finite = self.points or {f"a factor {x}": self.path(Fraction(x)) for x in (10, 100)}
+        ratios = [algebra.value_at(right / sides.left, x) or mpmath.nan for x in finite.values()]
+        errors = [float(abs(ratio - 1)) for ratio in ratios]
+        listed = (
+            f"{number(100 * x, 2)}% at {place}" for x, place in zip(errors, finite, strict=True)
+        )
+        trend += (
+            f" The {'exponent' if self.exponents else 'right side'} is off by {', '.join(listed)}."
+        )
+        if holds and all(error <= _FINITE_ERROR for error in errors):
             return Outcome(True, "limit at 30 digits", trend)
+        if holds or self.points:
+            points = [max(zip(errors, finite.values(), strict=True), key=lambda pair: pair[0])[1]]
         plain_sides = spelled.map(lambda side: side.subs(BOUNDED, 0))
         left, right = (
             algebra.value_at(side, points[0]) for side in (plain_sides.left, plain_sides.right)

@@ -1,7 +1,7 @@
 """Checks that evaluate both sides of a statement on concrete examples."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ class Example:
     description: str
     scene: Callable[[int], Scene]
     routes: tuple[str, ...]
+    # The class of noise, where that is simpler than the paper's process or is its limit.
+    noise: str = ""
 
     def sides(self, statement: Statement, route: int = 0) -> tuple[np.ndarray, ...]:
         scene = self.scene(route)
@@ -28,9 +30,22 @@ class Example:
 
     def at(self, words: str, values: Scene) -> "Example":
         """The same example with some values changed."""
-        return Example(
-            f"{self.description}, {words}", lambda route: self.scene(route) | values, self.routes
+        description = ", ".join(filter(None, (self.description, words)))
+        return replace(
+            self, description=description, scene=lambda route: self.scene(route) | values
         )
+
+
+def _noise_of(examples: Sequence[Example]) -> str:
+    """The class that the examples share, if there is one."""
+    classes = {example.noise for example in examples}
+    return classes.pop() if len(classes) == 1 else ""
+
+
+def _with_footing(outcome: Outcome, standard: str, examples: Sequence[Example]) -> Outcome:
+    noise = _noise_of(examples)
+    valid = f"{standard} for {noise}" if noise else standard
+    return replace(outcome, footing=(standard, noise), valid=valid)
 
 
 def _failure(
@@ -82,22 +97,28 @@ class OnExamples:
     proof: Callable[[Statement], bool] | None = None
 
     def __call__(self, statement: Statement) -> Outcome:
+        standard = "exact" if statement.sign == "=" else "approximate, on the examples tested"
+        return _with_footing(self._outcome(statement), standard, self.examples)
+
+    def _outcome(self, statement: Statement) -> Outcome:
         method = "numerical: " + "; ".join(
             dict.fromkeys(example.routes[0] for example in self.examples)
         )
-        worst = 0.0
+        worst, sides = 0.0, []
         for example in self.examples:
             left, right = example.sides(statement)
             if not self._satisfied(left, statement.sign, right):
                 return _failure(example, statement, (left, right), method)
             worst = max(worst, _relative_gap(left, right))
+            entry = np.abs(left - right).argmax()
+            sides.append(" and ".join(number(complex(x.flat[entry])) for x in (left, right)))
         places = "; ".join(example.description for example in self.examples)
         if statement.sign != "=":
             margin = f" (margin {self.within:g})" if self.within else ""
             return Outcome(
                 True,
                 method,
-                f"The sides are {number(complex(left))} and {number(complex(right))}{margin}.",
+                f"The sides are {'; '.join(sides)}{margin}.",
                 tested_on=places,
             )
         evidence = f"The sides agree to {int(-np.log10(worst + 1e-15))} digits."
@@ -118,7 +139,7 @@ class OnExamples:
         if sign == "~":
             return bool(10**-0.5 < (left / right).real < 10**0.5)
         excess = {"≈": abs(left - right), "≲": (left - right).real, "≳": (right - left).real}[sign]
-        return bool(excess <= self.within)
+        return bool(np.all(excess <= self.within))
 
 
 def _relative_gap(left: np.ndarray, right: np.ndarray) -> float:
@@ -141,7 +162,13 @@ class OfOrder:
 
     def __call__(self, statement: Statement) -> Outcome:
         claimed = [int(term.args[1]) for term in statement.right.atoms(op.big_o)]
-        order, measured = (claimed or [self.order])[0], []
+        order = (claimed or [self.order])[0]
+        standard = f"with an error of order {order} in {self.parameter}"
+        examples = [family(self.small) for family in self.families]
+        return _with_footing(self._outcome(statement, order), standard, examples)
+
+    def _outcome(self, statement: Statement, order: int) -> Outcome:
+        measured = []
         for family in self.families:
             larger, smaller = family(self.small), family(self.small / 2)
             method = f"measured error order: {smaller.routes[0]}"
@@ -151,7 +178,15 @@ class OfOrder:
             if not slope > order - 0.25:
                 remark = f" The gap is of order {slope:.2f} in {self.parameter}, not {order}."
                 return _failure(smaller, statement, sides[1], method, remark)
-            measured.append((f"{slope:.2f}", smaller.description))
-        slopes, places = zip(*measured, strict=True)
-        evidence = f"The measured order of the error in {self.parameter} is {' and '.join(slopes)}."
+            measured.append((f"{slope:.2f}", f"{gaps[0]:.1g}", smaller.description))
+        slopes, errors, places = zip(*measured, strict=True)
+        evidence = (
+            f"The measured order of the error in {self.parameter} is {' and '.join(slopes)}. With "
+            f"{self.parameter} at {self.small:g} the error is {' and '.join(errors)}."
+        )
         return Outcome(True, method, evidence, tested_on="; ".join(places))
+
+
+def value_on(example: Example, expr: Any, changes: Scene | None = None) -> float:
+    """A number for a note to quote."""
+    return float(np.real(evaluate(expr, example.scene(0) | (changes or {}))))

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 import sympy as sp
-from sympy import Heaviside, Integral, Piecewise, exp, expint, log, oo
+from sympy import Heaviside, Integral, Piecewise, exp, expint, log
 
-from erpsym.checking.judging import Line, Through, claim, eq
+from erpsym.checking.judging import Line, claim, eq
 from erpsym.numerics.distribution import quantile
 from erpsym.symbols import gamma, n, sigma, tau
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.checks.examples import Example, OfOrder
 from erpsym.verification.claims.settings import (
     FOR_ANY_N,
     IDENTITY,
@@ -48,23 +48,21 @@ def _ensemble(families: str) -> OfOrder:
     def example(spacing: float) -> Example:
         """Fluctuators at the quantiles of each distribution, with amplitudes σ/√N."""
         middles = (np.arange(round(1 / spacing)) + 0.5) * spacing
-        base = band_example(POINTS[0], f"{middles.size} quantiles of each distribution")
+        base = band_example(POINTS[1], f"{middles.size} quantiles of each distribution")
         scene = base.scene(0)
         bands = {
-            "1": (1, gamma_m, gamma_c),
-            "2": (2, gamma_c, gamma_0),
-            "n": (scene[n], gamma_mn, gamma_cn),
+            "1": (sigma_1, 1, gamma_m, gamma_c),
+            "2": (sigma_2, 2, gamma_c, gamma_0),
+            "n": (sigma_n, n, gamma_mn, gamma_cn),
         }
-        rates = np.concatenate(
-            [
-                quantile(middles, bands[f][0], *(scene[x] for x in bands[f][1:]))
-                for f in families.strip("σ")
-            ]
-        )
-        # With "σ", amplitudes are uniform on [1, 2]; otherwise they are all 1.
-        square = np.mean((1 + middles) ** 2) if "σ" in families else 1
+        chosen = [[float(scene.get(x, x)) for x in bands[f]] for f in families.strip("σ")]
+        rates = np.array([quantile(middles, *band[1:]) for band in chosen])
+        # With "σ", amplitudes are uniform on [1, 2]; otherwise they are those of the families.
+        squares = np.square([band[:1] for band in chosen])
+        if "σ" in families:
+            squares = np.mean((1 + middles) ** 2)
         names = {
-            chi_many: lambda lag: square * spacing * np.exp(-2 * rates * lag).sum(),
+            chi_many: lambda lag: spacing * (squares * np.exp(-2 * rates * lag)).sum(),
             dw: lambda _, rate: scene[P_n](rate),
         }
         return Example(base.description, base.at("", names).scene, ("sums over N fluctuators",))
@@ -137,28 +135,9 @@ CLAIMS = [
         "C2",
         "Independent amplitudes and rates, restated",
         factorised,
-        Through(
-            "Inserted in (C1), it must give the derived correlation function.",
-            lambda s: eq(
-                chi_n(tau),
-                Integral(
-                    sp.integrate(s.right * sigma**2, (sigma, 0, oo)) * exp(-2 * gamma * tau), band_n
-                ),
-            ),
-            ON_BANDS,
-        ),
+        note="It repeats the definition (6).",
     ),
-    claim(
-        "C3",
-        "Distribution of rates, restated",
-        density,
-        OnExamples(
-            [
-                band_example(POINTS[1] | {gamma: rate}, f"n = 1.7 on [0.2, 2.9], γ = {rate}")
-                for rate in (0.1, 1.9, 3.5)
-            ]
-        ),
-    ),
+    claim("C3", "Distribution of rates, restated", density, note="It repeats the definition (7)."),
     claim("C4", "Normalisation, restated", normalisation, FOR_ANY_N),
     claim(
         "C5",
@@ -183,7 +162,7 @@ CLAIMS = [
     ),
     claim(
         "text:normalisations",
-        "A₁ and A₂, after (13)",
+        "A₁ and A₂",
         [
             Line(eq(A_1, 1 / width), IDENTITY),
             Line(eq(A_2, gamma_c / (1 - gamma_c / gamma_0)), IDENTITY),

@@ -2,27 +2,25 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
 import sympy as sp
-from scipy.integrate import quad
 from sympy import Derivative, Integral, cosh, exp, expint, log, oo, sin, sinc, sinh
 
-from erpsym.base.sequences import ECHO
 from erpsym.checking import algebra
 from erpsym.checking.algebra import Point
-from erpsym.checking.judging import Line, Statement, When, approx, claim, eq
+from erpsym.checking.judging import AllOf, Line, Statement, When, approx, claim, eq
 from erpsym.symbols import gamma, n, omega, t, tau, v
 from erpsym.theory import telegraph
-from erpsym.theory.definitions import switching_times
 from erpsym.verification.checks.closed_forms import BOUNDED, Identity, Limit
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, value_on
 from erpsym.verification.claims.settings import (
+    FIGURE_9,
     FOR_ANY_N,
     IDENTITY,
     ON_BANDS,
     POINTS,
+    SAMPLE_A,
     detuning,
     point,
 )
@@ -37,6 +35,7 @@ from erpsym.verification.notation.band_names import (
     band_example,
     c_n,
     chi,
+    chi_1,
     chi_n,
     echo_i,
     echo_signal,
@@ -44,7 +43,9 @@ from erpsym.verification.notation.band_names import (
     free_signal,
     gamma_0,
     gamma_c,
+    gamma_cn,
     gamma_m,
+    gamma_mn,
     mu,
     phi2,
     phi2_1,
@@ -83,18 +84,41 @@ def _ends(term: Callable[..., sp.Expr]) -> sp.Expr:
     return term(b_n) - term(c_n)
 
 
-def _slow_only(regime: str, place: Callable[[Fraction], tuple[Any, ...]]) -> Limit:
-    """`place` gives γ_m t and γ_c t. The amplitude keeps the exponent near 1."""
+def slow_only(regime: str, place: Callable[[Fraction], tuple[Any, ...]], *times: str) -> Limit:
+    """`place` gives γ_m t and γ_c t. The amplitude keeps the exponent near 1.
+
+    The finite points are the paper's slow band at the given values of γ_c t.
+    """
 
     def path(far: Fraction) -> Point:
         low, high = place(far)
         return point({gamma_m: low, gamma_c: high, gamma_0: 2 * high, t: 1, sigma_1: 3, sigma_2: 0})
 
-    return Limit(regime, path, exponents=True)
+    paper = {f"γ_c t = {x}": SAMPLE_A | {t: 2 * Fraction(x), sigma_2: Fraction(0)} for x in times}
+    return Limit(regime, path, exponents=True, points=paper)
 
 
 def _short(lag: float) -> Example:
     return band_example(POINTS[1] | {tau: lag}, f"n = 1.7 on [0.2, 2.9], τ = {lag:g}")
+
+
+def _beyond_figure_9() -> str:
+    late = band_example(FIGURE_9 | {tau: 50})
+    true, one = (value_on(late, x) for x in (chi_1(tau), exp(-2 * rate_1 * tau)))
+    return (
+        "It is tested band by band, over the 2 µs that Fig. 9 claims. Later it fails: at 50 µs "
+        f"the slow band's χ/σ² is {true:.2f}, and the exponential {one:.2f}."
+    )
+
+
+def _share_of_52() -> str:
+    exponent = psi2_1(t) / 2 / (t**2 * D**2 * A * log(2))
+    shares = (value_on(band_example(SAMPLE_A), exponent, {t: 2 * float(x)}) for x in STATED_TIMES)
+    return (
+        "It needs γ_c t ≫ 1, whereas the text says γ_c t < 1. At γ_c t = "
+        f"{', '.join(STATED_TIMES)} the true exponent is {', '.join(f'{x:.2f}' for x in shares)} "
+        "of the printed one, so the echo decays more slowly. The fits find v₁ from this law."
+    )
 
 
 def _oscillator(signal: sp.Expr, rate: sp.Expr, square: sp.Expr) -> Statement:
@@ -112,18 +136,36 @@ def _fluctuators(*amplitudes: float, **options: Any) -> OnExamples:
     return OnExamples([scenes.dephasing(Process((x,), (1.3,))) for x in amplitudes], **options)
 
 
-QUASISTATIC = _slow_only("γ_m t ≪ γ_c t ≪ 1", lambda far: (1 / far**2, 1 / far))
-STRADDLING = When("γ_m t ≪ 1 ≪ γ_c t", _slow_only("γ_m t ≪ 1 ≪ γ_c t", lambda far: (1 / far, far)))
+QUASISTATIC = slow_only("γ_m t ≪ γ_c t ≪ 1", lambda far: (1 / far**2, 1 / far))
+STRADDLING = When("γ_m t ≪ 1 ≪ γ_c t", slow_only("γ_m t ≪ 1 ≪ γ_c t", lambda far: (1 / far, far)))
+STATED_TIMES = ("0.1", "0.5", "1")
+AS_STATED = slow_only(
+    "γ_m t ≪ 1 and γ_c t = 0.5", lambda far: (1 / far, Fraction(1, 2)), *STATED_TIMES
+)
 EACH_REGIME = Identity(
     POINTS,
     algebra.coupling_regimes(detuning),
     " for weak and for strong coupling; v = γ is their common limit",
     removable=True,
 )
-FIRST_ORDER = OfOrder([_short], "τ", 2, 0.01)
-AT_SMALL_LAG = (
-    "With these parameters the two sides have the same value and slope at τ = 0, and nothing more."
+FIG_9_RANGE = AllOf(
+    (
+        OnExamples(
+            [
+                band_example(
+                    {n: x, sigma_n: 1, gamma_mn: low, gamma_cn: high, tau: lag},
+                    f"n = {x} on [{low:g}, {high:g}], τ = {lag:g}",
+                )
+                for x, low, high in ((1, 5e-7, 0.5), (2, 0.5, 2), (2, 0.5, 4.25))
+                for lag in (0.5, 1, 2)
+            ],
+            within=0.1,
+        ),
+        OfOrder([_short], "τ", 2, 0.01),
+    )
 )
+free_solution = exp(-gamma * t) / mu * sinh(gamma * mu * t) + exp(-gamma * t) * cosh(gamma * mu * t)
+free_half = free_solution.subs(t, t / 2)
 one_exponential = approx(chi_n(tau), sigma_n**2 * exp(-2 * rate_n * tau))
 gaussian_free, gaussian_echo = (
     eq(free_signal(t), exp(-phi2(t) / 2)),
@@ -138,22 +180,15 @@ slow_rate = eq(rate_1, (gamma_c - gamma_m) / log(gamma_c / gamma_m))
 fast_rate = eq(rate_2, gamma_c * log(gamma_0 / gamma_c) / (1 - gamma_c / gamma_0))
 
 
-def _signed_phase(time: float) -> float:
-    """D∫fξ with the derivation's sign function, for the history that `scenes.PATH` has."""
-    scene = scenes.dephasing(scenes.PATH).scene(0)
-    marks = [float(mark) * time for mark in switching_times(ECHO)]
-    return scene[D] * sum(
-        (-1) ** k * quad(scene[xi], *span)[0] for k, span in enumerate(pairwise(marks))
-    )
-
-
 CLAIMS = [
     claim(
         "22",
         "One exponential in place of a band",
         one_exponential,
-        FIRST_ORDER,
-        note=f"{AT_SMALL_LAG} The text writes χ for χ_n in the definition of the rate.",
+        FIG_9_RANGE,
+        note=lambda: (
+            f"{_beyond_figure_9()} The text writes χ for χ_n in the definition of the rate."
+        ),
     ),
     claim(
         "44",
@@ -181,25 +216,21 @@ CLAIMS = [
     ),
     claim(
         "51",
-        "Free induction under 1/f noise, stated for γ_c t < 1",
+        "Free induction under 1/f noise",
         eq(free_signal(t), exp(-(t**2) * D**2 * A * (log(1 / (2 * gamma_m * t)) + BOUNDED))),
-        QUASISTATIC,
-        condition=When(
-            "γ_c t ≳ 1", _slow_only("γ_c t = 1 and γ_m t ≪ 1", lambda far: (1 / far, 1))
-        ),
-        correction=exp(-(t**2) * D**2 * A * (log(gamma_c / gamma_m) + BOUNDED)),
-        effect="As γ_c t → 0 the remainder grows like ln(γ_c t), and (53) takes over. At the "
-        "paper's γ_c t ≈ 0.1 to 1 the logarithm is large and the error modest.",
+        AS_STATED,
+        note="It is stated for γ_c t < 1, and its term O(1) covers that range until γ_c t ≪ 1. "
+        "There the remainder grows like ln(γ_c t), and the paper gives (53) instead.",
     ),
     claim(
         "52",
-        "Echo under 1/f noise, stated for γ_c t < 1",
+        "Echo under 1/f noise",
         eq(echo_signal(t), exp(-(t**2) * D**2 * A * log(2))),
-        QUASISTATIC,
-        condition=STRADDLING,
+        AS_STATED,
+        survives=(STRADDLING,),
         correction=exp(-(t**3) * D**2 * A * (gamma_c - gamma_m) / 3),
-        effect="It needs γ_c t ≫ 1, the opposite of what the text says. In the stated range the "
-        "exponent is cubic in t, and the echo decays more slowly.",
+        correction_check=QUASISTATIC,
+        effect=_share_of_52,
     ),
     claim(
         "53",
@@ -211,8 +242,8 @@ CLAIMS = [
         "54",
         "Correlation of an effective fluctuator",
         one_exponential,
-        FIRST_ORDER,
-        note=AT_SMALL_LAG,
+        FIG_9_RANGE,
+        note=_beyond_figure_9,
     ),
     claim(
         "55", "Effective rate", eq(rate_n, -sp.Subs(Derivative(log(chi_n(tau)), tau), tau, 0) / 2)
@@ -224,7 +255,7 @@ CLAIMS = [
         "The functional Φ_i that (62) and (67) use, with v_i = D a_i",
         eq(Phi_of(i, t), generating(i, D * a(i), t)),
         _fluctuators(2, 0.5),
-        condition=When("ξ_i is scaled to take the values ±1", _fluctuators(1)),
+        survives=(When("ξ_i is scaled to take the values ±1", _fluctuators(1)),),
         correction=generating(i, D, t),
         effect="With ξ_i = ±a_i, as elsewhere, the amplitude is counted twice. This is a matter "
         "of notation: (67)–(69) are unaffected.",
@@ -238,10 +269,7 @@ CLAIMS = [
     claim(
         "68",
         "Free induction under one fluctuator",
-        eq(
-            free_i(t),
-            exp(-gamma * t) / mu * sinh(gamma * mu * t) + exp(-gamma * t) * cosh(gamma * mu * t),
-        ),
+        eq(free_i(t), free_solution),
         EACH_REGIME,
     ),
     claim(
@@ -254,7 +282,6 @@ CLAIMS = [
             * (mu * sinh(gamma * mu * t) + cosh(gamma * mu * t) + mu**2 - 1),
         ),
         EACH_REGIME,
-        note="The formula is right, but see text:echo-equation for how the text introduces it.",
     ),
     claim(
         "73",
@@ -282,8 +309,8 @@ CLAIMS = [
         "B24",
         "One effective fluctuator in place of the process",
         one_exponential,
-        FIRST_ORDER,
-        note=AT_SMALL_LAG,
+        FIG_9_RANGE,
+        note=_beyond_figure_9,
     ),
     claim("C27", "Free-induction variance, restated", eq(phi2(t), D**2 * _square(chi)), ON_BANDS),
     claim(
@@ -314,9 +341,7 @@ CLAIMS = [
         "C30",
         "Phase in an echo, restated",
         eq(psi(t), echo_phase),
-        OnExamples(
-            [scenes.dephasing(scenes.PATH).at("against the sign function", {psi: _signed_phase})]
-        ),
+        note="It repeats the definition (47).",
     ),
     claim("C31", "Echo variance, restated", eq(psi2(t), D**2 * _echo_square(chi)), ON_BANDS),
     claim(
@@ -343,11 +368,10 @@ CLAIMS = [
     ),
     claim(
         "text:echo-equation",
-        "The echo (69) solves (67), before (68)",
-        _oscillator(echo_i(t), gamma, v**2),
-        OnExamples([band_example({v: x, gamma: 1.2, t: 0.7}) for x in (2.72, 0.5)]),
-        correction=v**2 * exp(-gamma * t),
-        effect="The echo follows from (67) on each half, with the slope reversed at the pulse. "
-        "(69) itself is right.",
+        "The echo (69) is a solution of (67)",
+        eq(echo_i(t), free_half**2 + (2 * Derivative(free_half, t) / v) ** 2),
+        EACH_REGIME,
+        note="It is read as solving (67) on each half, with the slope reversed at the pulse. As a "
+        "function of the total time, (69) does not obey (67).",
     ),
 ]

@@ -170,27 +170,29 @@ CLAIMS = [
         "Gaussian master equation",
         eq(_d(state), _free(state) - comm(V(t), comm(K, state)) + remainder),
         _weakly(0.7),
-        condition=When("there is no bath", _weakly(0)),
+        survives=(When("there is no bath", _weakly(0)),),
         correction=_free(state)
         + remainder
         - Integral(
             chi(t - t_p) * comm(V(t), carry(t, t_p, comm(V(t_p), carry(t_p, t, state)))),
             (t_p, 0, t),
         ),
-        note="U is taken to be the inverse of the evolution under H₀; see (21). In the "
+        note="K is written out. U is taken to be the inverse of the evolution under H₀; see "
+        "(21). In the "
         "correction, G evolves under H₀ and the bath.",
-        effect="K leaves out the bath, so with one the error is of second order. It stays small "
-        "if the bath does little within the noise's memory time. The paper's applications have "
-        "no bath.",
+        effect="K leaves out the bath, so with one the error is of second order. The paper's "
+        "applications have no bath.",
     ),
     claim(
         "21",
         "The operator that leads to the interaction picture",
         eq(U(t), ordered(I * H_0(t_p), t_p, t)),
         OnExamples([quantum(PATH)]),
-        condition=When(
-            "H₀ commutes with itself at different times",
-            OnExamples([quantum(PATH, commuting=True)]),
+        survives=(
+            When(
+                "H₀ commutes with itself at different times",
+                OnExamples([quantum(PATH, commuting=True)]),
+            ),
         ),
         correction=anti_ordered(I * H_0(t_p), t_p, t),
         note="The left side is the operator that (20) needs. T puts later times on the left, as "

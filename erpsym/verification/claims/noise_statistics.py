@@ -1,6 +1,7 @@
 """Appendix A, and the statements about telegraph noise that other sections share with it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -10,8 +11,19 @@ from erpsym.checking.judging import Claim, Statement, Through, When, claim, eq
 from erpsym.symbols import gamma, sigma, t
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
 from erpsym.verification.models.processes import Process
-from erpsym.verification.models.scenes import GAUSSIAN, ONE, THREE, TWINS, TWO, bare, linear, scalar
-from erpsym.verification.notation.band_names import chi
+from erpsym.verification.models.scenes import (
+    GAUSSIAN,
+    ONE,
+    THREE,
+    TWINS,
+    TWO,
+    bare,
+    cubic,
+    dephasing,
+    linear,
+    scalar,
+)
+from erpsym.verification.notation.band_names import chi, free_signal, phi2
 from erpsym.verification.notation.noise_names import (
     Phi,
     Phi_of,
@@ -21,25 +33,27 @@ from erpsym.verification.notation.noise_names import (
     a,
     a_star,
     chi_slope,
+    closed_system_signal,
     d2R,
     dR,
     dR_cut,
     dR_cut_one,
+    f_derivative,
     gamma_star,
     i,
     j,
     rate,
-    shift,
     t_1,
     t_2,
     t_3,
     t_4,
     t_p,
+    u_power,
     weight,
 )
 from erpsym.verification.notation.operators import N, mean, named, xi, zeta
 
-each = (i, 1, N)
+each, k = (i, 1, N), sp.Symbol("k", integer=True)
 
 
 def _distinct(term: sp.Expr) -> sp.Expr:
@@ -71,16 +85,18 @@ def _fails_for_many(
     correction: Statement | sp.Expr,
     make: Callable[[Process], Example] = scalar,
     processes: tuple[Process, ...] = (TWO, THREE),
+    weakly: bool = False,
     **words: Any,
 ) -> Claim:
     words.setdefault("effect", ONLY_ONE)
+    in_v = OfOrder([partial(scalar, process) for process in processes], "v", 4, 0.1)
     return claim(
         id,
         title,
         printed,
         _on(make, *processes),
         correction=correction,
-        special_case=When("a single fluctuator", _on(make, ONE)),
+        survives=(When(ONE_FLUCTUATOR, _on(make, ONE)), *[When(WEAK_NOISE, in_v)] * weakly),
         **words,
     )
 
@@ -103,10 +119,13 @@ def _theorem(
         printed,
         _on(_later(scalar), *processes),
         correction=Sum(_decay(t_p - t) * mean(zeta(i, t) * R(t)), each),
-        special_case=When("equal rates", _on(scalar, equal_rates)),
+        survives=(
+            When(ONE_FLUCTUATOR, _on(scalar, ONE)),
+            When("all rates are equal", _on(scalar, equal_rates)),
+        ),
         note=note,
-        effect="Each fluctuator forgets at its own rate. The error passes to (B20); the results "
-        "for one or two fluctuators do not depend on it.",
+        effect="Each fluctuator forgets at its own rate. The error passes to (B20); the closed "
+        "systems for one or two fluctuators do not depend on it.",
     )
 
 
@@ -114,11 +133,18 @@ def _four(process: Process) -> Example:
     return bare(process, "t₁…t₄ = 1.7, 1.3, 0.6, 0.2")
 
 
+def _faint(size: float) -> Example:
+    return dephasing(Process((size, size), GAUSSIAN.rates, gaussian=True))
+
+
 def _crowd(share: float) -> Example:
     count = round(1 / share)
-    return _four(Process((0.8,), (0.6,), crowd=count))
+    return _four(Process((0.8,), (0.6,), crowd=count)).at("but t₄ = 0.1", {t_4: 0.1})
 
 
+ONE_FLUCTUATOR = "the noise is one fluctuator"
+WEAK_NOISE = "it is read as an approximation, with an error of fourth order in the noise"
+READ_AT_T1 = "The variation is printed at τ, and is read at t₁, inside the average."
 ONLY_ONE = (
     "It is exact for one fluctuator, but a sum of fluctuators is not a telegraph process. The "
     "closed systems of Sections III and IV do not depend on it."
@@ -132,8 +158,8 @@ correlator = eq(
     mean(zeta(i, t) * zeta(j, t_p)), KroneckerDelta(i, j) * a(i) ** 2 * _decay(abs(t - t_p))
 )
 total_correlator = eq(mean(xi(t) * xi(t_p)), Sum(a(i) ** 2 * _decay(abs(t - t_p)), each))
-EQUAL = Process((0.5,) * 4, (0.6,) * 4)
-IDENTICAL = _pairs(EQUAL, {sigma: 1.0, gamma: 0.6})
+EQUAL = Process((0.7,) * 4, (0.6,) * 4)
+IDENTICAL = _pairs(EQUAL, {sigma: 1.4, gamma: 0.6})
 M_i, M_N = (named(f"M^{x}_4(#0, #1, #2, #3)", f"M^{x}_4(#0,#1,#2,#3)") for x in "iN")
 times = (t_1, t_2, t_3, t_4)
 four_single = mean(zeta(i, t_1) * zeta(i, t_2) * zeta(i, t_3) * zeta(i, t_4))
@@ -220,10 +246,12 @@ CLAIMS = [
         ),
         correction=chi(t_1 - t_2) * mean(xi(t_3) * xi(t_4))
         + _distinct(mean(zeta(i, t_1) * zeta(j, t_2) * xi(t_3) * xi(t_4))),
-        special_case=When("a single fluctuator", _on(_four, ONE)),
+        survives=(When(ONE_FLUCTUATOR, _on(_four, ONE)),),
         note=FOR_FOUR,
-        effect="It drops the pairings between different fluctuators, and most later errors of "
-        f"Appendix A follow from it. {ONLY_ONE}",
+        effect="It drops the pairings between different fluctuators: it is exact for one, but a "
+        "sum of fluctuators is not a telegraph process. So Theorem 1 fails, and the "
+        "integro-differential system does not close. The Gaussian and two-fluctuator equations of "
+        "Sections III and IV do not depend on it.",
     ),
     claim("A7", "Moments of N fluctuators", eq(M_N(*times), four_total), note=FOR_FOUR),
     claim("A8", "Generating functional of N fluctuators", functional),
@@ -239,6 +267,7 @@ CLAIMS = [
             ),
             each,
         ),
+        weakly=True,
     ),
     _fails_for_many(
         "A10",
@@ -251,6 +280,7 @@ CLAIMS = [
             * Integral(a(i) ** 2 * _decay(t - t_1) * weight(t_1) * Phi_of(i, t_1), (t_1, 0, t)),
             each,
         ),
+        weakly=True,
     ),
     _fails_for_many(
         "A11",
@@ -262,24 +292,29 @@ CLAIMS = [
     claim(
         "A12",
         "A shift of the noise as an operator",
-        eq(mean(xi(t) * R_shifted(t)), mean(xi(t) * shift(t)) * R_eta(t)),
-        _on(scalar, TWO, THREE),
-        note="Checked on exponential functionals, with η = 0.4 + sin 3t.",
+        eq(
+            mean(xi(t) * R_shifted(t)),
+            Sum(mean(xi(t) * u_power(k, t)) * f_derivative(k, t) / sp.factorial(k), (k, 0, 3)),
+        ),
+        _on(cubic, TWO, THREE),
+        note="The operator is written out as its series, which ends for the cubic functional "
+        "R = f(u) of u = ∫vξ.",
     ),
     _fails_for_many(
         "A13",
         "Correlation with a shifted functional",
         eq(mean(xi(t) * R_shifted(t)), cut_sum * R_eta(t)),
         one_cut_at_a_time * R_eta(t),
-        note="For an exponential functional the shift η factors out, as written here. A bracket "
-        f"is missing in print. {ONE_CUT}",
+        note="Both printed lines are tested on an exponential functional, for which the shift η "
+        "factors out and the variation in η equals that in ξ. A missing bracket is restored. "
+        f"{ONE_CUT}",
     ),
     _fails_for_many(
         "A14",
         "Correlation with a functional",
         eq(correlation_with_R, cut_sum),
         one_cut_at_a_time,
-        note=f"The variation is printed at τ and is read at t₁. {ONE_CUT}",
+        note=f"{READ_AT_T1} {ONE_CUT}",
     ),
     claim(
         "A15",
@@ -297,7 +332,7 @@ CLAIMS = [
             Derivative(correlation_with_R, t) + Sum(2 * rate(i) * mean(zeta(i, t) * R(t)), each),
             driven_part,
         ),
-        note="The text says that it differentiates (A15); it differentiates (A14).",
+        note=f"{READ_AT_T1} The text says that it differentiates (A15); it differentiates (A14).",
     ),
     claim(
         "A17",
@@ -363,6 +398,7 @@ CLAIMS = [
         "Integral equation for N → ∞",
         integral_equation,
         1 - Integral(kernel * Phi(t_1), *triangle),
+        weakly=True,
         processes=(GAUSSIAN,),
         effect=IN_THE_LIMIT,
     ),
@@ -371,6 +407,7 @@ CLAIMS = [
         "Integro-differential equation for N → ∞",
         memory_equation,
         -weight(t) * Phi(t) * Integral(chi(t - t_1) * weight(t_1), (t_1, 0, t)),
+        weakly=True,
         processes=(GAUSSIAN,),
         effect=IN_THE_LIMIT,
     ),
@@ -393,6 +430,7 @@ CLAIMS = [
             - Integral(chi_slope(t - t_1) * dR(t, t_1), (t_1, 0, t)),
             driven_part,
         ),
+        note=f"{READ_AT_T1} In the correction the noise is not cut off.",
         processes=(GAUSSIAN,),
         effect=IN_THE_LIMIT,
     ),
@@ -410,8 +448,8 @@ CLAIMS = [
         eq(mean(xi(t) * xi(t_p)), sigma**2 * exp(-2 * gamma * abs(t - t_p))),
         OnExamples(
             [
-                bare(process).at("σ = 1", {sigma: 1.0, gamma: 0.6})
-                for process in (EQUAL, Process((1.0,), (0.6,), gaussian=True))
+                bare(process).at("σ = 1.4", {sigma: 1.4, gamma: 0.6})
+                for process in (EQUAL, Process((1.4,), (0.6,), gaussian=True))
             ]
         ),
     ),
@@ -425,14 +463,28 @@ CLAIMS = [
     claim("B35", "Two fluctuators: correlations", correlator, _pairs(TWO)),
     claim(
         "text:gaussian-limit",
-        "Many identical fluctuators become Gaussian, before (A33)",
+        "Many identical fluctuators become Gaussian",
         eq(
             four_total,
             chi(t_1 - t_2) * chi(t_3 - t_4)
             + chi(t_1 - t_3) * chi(t_2 - t_4)
             + chi(t_1 - t_4) * chi(t_2 - t_3),
         ),
-        OfOrder([_crowd], "1/N", 1, 1 / 20),
+        OfOrder([_crowd], "1/N", 1, 1 / 80),
         note="Tested by Wick's theorem for the fourth moment.",
+    ),
+    claim(
+        "text:closed-system",
+        "A closed integro-differential system for the process",
+        eq(free_signal(t), closed_system_signal(t)),
+        _on(dephasing, GAUSSIAN),
+        correction=exp(-phi2(t) / 2),
+        survives=(
+            When(ONE_FLUCTUATOR, _on(dephasing, ONE)),
+            When(WEAK_NOISE, OfOrder([_faint], "σ", 4, 0.1)),
+        ),
+        note="The right side is the solution of (B22) and (B23) for pure dephasing.",
+        effect="The system is a weak-noise approximation, and is not exact for the process. The "
+        "two approximations that the paper goes on to use do not need it.",
     ),
 ]

@@ -238,13 +238,13 @@ CLAIMS = [
     ),
     claim(
         "text:splitting",
-        "Level splitting, after (70)",
+        "Level splitting",
         eq(E_01, sp.sqrt(epsilon**2 + Delta**2)),
         OnExamples([_flux_qubit(0)]),
     ),
     claim(
         "text:redfield-time",
-        "Correlation time of the fast band, after (34)",
+        "Correlation time of the fast band",
         eq(tau_2, (1 + gamma_c / gamma_0) / (2 * gamma_c)),
         IDENTITY,
         correction=(1 + gamma_c / gamma_0) / (4 * gamma_c),
@@ -252,7 +252,7 @@ CLAIMS = [
     ),
     claim(
         "text:redfield-validity",
-        "Bloch–Redfield theory holds when Γτ₂ ≪ 1, after (34)",
+        "Bloch–Redfield theory holds when Γτ₂ ≪ 1",
         approx(echo_signal(1 / Gamma_phi), sp.exp(-1)),
         Limit("Γ_φ τ₂ ≪ 1", lambda far: point({sigma_1: 0, sigma_2: 1 / far})),
     ),

@@ -1,10 +1,14 @@
 """The points and paths at which claims about bands are checked."""
 
+from collections.abc import Mapping
 from fractions import Fraction as F
 from typing import Any
 
 import sympy as sp
 
+from erpsym.numerics.distribution import upper_cutoff_for
+from erpsym.numerics.noise import Noise
+from erpsym.numerics.sources import Band, Fluctuator
 from erpsym.symbols import gamma, n, omega, sigma, t, tau, v
 from erpsym.verification.checks.closed_forms import Identity
 from erpsym.verification.checks.examples import OnExamples
@@ -63,8 +67,15 @@ POINTS = [
 
 
 def point(changes: dict[sp.Symbol, Any]) -> dict[sp.Symbol, F]:
-    """The first point, with some values changed."""
-    return POINTS[0] | {symbol: F(value) for symbol, value in changes.items()}
+    """The second point with some values changed, in a unit that leaves no rate or time at 1.
+
+    A factor that equals 1 could be wrong without changing anything.
+    """
+    unit = {t: F(4, 5)} | dict.fromkeys(
+        (gamma_m, gamma_c, gamma_0, gamma_mn, gamma_cn, omega), F(5, 4)
+    )
+    values = POINTS[1] | {symbol: F(value) for symbol, value in changes.items()}
+    return {symbol: value * unit.get(symbol, 1) for symbol, value in values.items()}
 
 
 band_n = (gamma, gamma_mn, gamma_cn)
@@ -95,3 +106,30 @@ SAMPLE_A = _fit("4.92", "0.04", "2.72", "1.2") | {gamma_0: F("4.25")}
 SAMPLE_B = _fit("21", "0.04", "12.45", "5.75")
 BIAS_CURRENT = _fit("10.5", "0.04", "50", "2")
 ECHO_RATE_A, ECHO_RATE_B, ECHO_RATE_BIAS, FREE_RATE_A = 0.8, 3.75, 1.7, 3.97
+
+
+def bands(sample: Mapping[sp.Symbol, Any]) -> tuple[Band, Band]:
+    """The slow and fast bands. Without γ₀, the fast band is the one that has the sample's γ₂."""
+    low, middle = float(sample[gamma_m]), float(sample[gamma_c])
+    top = sample.get(gamma_0) or upper_cutoff_for(2, middle, float(sample[gamma_2]))
+    return Band(1, float(sample[sigma_1]), low, middle), Band(
+        2, float(sample[sigma_2]), middle, float(top)
+    )
+
+
+def fluctuators(sample: Mapping[sp.Symbol, Any]) -> Noise:
+    """The two effective fluctuators, with the quoted parameters."""
+    slow, fast = (
+        Fluctuator(float(sample[a]), float(sample[b])) for a, b in ((v_1, gamma_1), (v_2, gamma_2))
+    )
+    return slow + fast
+
+
+def slow_noise_models(sample: Mapping[sp.Symbol, Any]) -> dict[str, Noise]:
+    band = bands(sample)[0]
+    return {
+        "one effective fluctuator": fluctuators(sample).parts[0],
+        "10 fluctuators": band.finite(10),
+        "100 fluctuators": band.finite(100),
+        "the band, N → ∞": band,
+    }

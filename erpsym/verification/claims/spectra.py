@@ -7,10 +7,10 @@ from typing import Any
 import sympy as sp
 from sympy import Float, Integral, Piecewise, Sum, atan, cos, exp, log, oo, pi
 
-from erpsym.checking.judging import Claim, Line, When, approx, claim, eq
+from erpsym.checking.judging import AllOf, Claim, Line, When, approx, claim, eq
 from erpsym.symbols import gamma, n, omega, sigma, tau
 from erpsym.verification.checks.closed_forms import Identity, Limit
-from erpsym.verification.checks.examples import OnExamples
+from erpsym.verification.checks.examples import OnExamples, value_on
 from erpsym.verification.claims.settings import (
     FIGURE_1,
     FOR_ANY_N,
@@ -104,15 +104,16 @@ def _at(words: str, values: dict[sp.Symbol, Any]) -> OnExamples:
     )
 
 
-def _spectral(regime: str, place: Callable[[Fraction], tuple[Any, ...]]) -> Limit:
-    return Limit(
-        regime,
-        lambda far: point(dict(zip((gamma_m, gamma_c, gamma_0, omega), place(far), strict=True))),
-    )
+def _place(*values: Any) -> dict[sp.Symbol, Fraction]:
+    return point(dict(zip((gamma_m, gamma_c, gamma_0, omega), values, strict=True)))
+
+
+def _spectral(regime: str, place: Callable[[Fraction], tuple[Any, ...]], **options: Any) -> Limit:
+    return Limit(regime, lambda far: _place(*place(far)), **options)
 
 
 def _widening(exponent: int) -> Limit:
-    return Limit(f"n = {exponent} and b ≪ c", lambda far: point({n: exponent, gamma_cn: far}))
+    return Limit(f"n = {exponent} and b ≪ c", lambda far: point({n: exponent, gamma_cn: far / 5}))
 
 
 def _slope_gap(exponent: sp.Expr) -> sp.Expr:
@@ -127,6 +128,11 @@ def _wide(*exponents: float) -> OnExamples:
     )
 
 
+def _with_top(*tops: float) -> OnExamples:
+    examples = [band_example({gamma_m: 5e-7, gamma_c: 0.5, gamma_0: top}) for top in tops]
+    return OnExamples(examples, within=1e-8)
+
+
 def _with_cutoffs(low: int, high: int) -> OnExamples:
     values = POINTS[1] | {omega_m: low * POINTS[1][gamma_m], omega_c: high * POINTS[1][gamma_c]}
     return OnExamples([band_example(values, f"ω_m = {low}γ_m, ω_c = {high}γ_c")], within=1e-6)
@@ -135,11 +141,18 @@ def _with_cutoffs(low: int, high: int) -> OnExamples:
 omega_m, omega_c = sp.symbols("omega_m omega_c", positive=True)
 pure_one_over_f = 2 * Integral(A / omega, (omega, omega_m, omega_c))
 AT_ZERO, AT_CUTOFF, TYPICAL = _at(", ω = 0", {omega: 0}), _at(", ω = 2γ_c", {omega: 1}), _at("", {})
-ONE_OVER_F = _spectral("2γ_m ≪ ω ≪ 2γ_c", lambda far: (1 / far, far, far**2, 1))
-ABOVE_ALL = _spectral("ω ≫ 2γ_0", lambda far: (1, 2, 5, far))
-BELOW_ALL = _spectral("ω ≪ 2γ_m", lambda far: (1, 2, 5, 1 / far))
-INSIDE_FAST = _spectral("2γ_c ≪ ω ≪ 2γ_0", lambda far: (1 / far**2, 1 / far, far, 1))
-WIDE_SLOW = _spectral("ω ≪ γ_m ≪ γ_c", lambda far: (1 / far, 2, 5, 1 / far**2))
+# The rough ratios hold for any amplitudes, so they are also tried with very unequal ones.
+_UNEQUAL = {sigma_1: 0.2, sigma_2: 5}
+ANY_AT_ZERO, ANY_AT_CUTOFF = (
+    OnExamples([*x.examples, x.examples[0].at("but σ_1 = 0.2 and σ_2 = 5", _UNEQUAL)])
+    for x in (AT_ZERO, AT_CUTOFF)
+)
+ONE_OVER_F = _spectral("2γ_m ≪ ω ≪ 2γ_c", lambda far: (1 / far, far, far**2, 2))
+SLOW_AND_FAST = _spectral("2γ_m ≪ ω ≪ 2γ_c/ln(γ_c/γ_m)", lambda far: (1 / far, far**2, far**3, 2))
+ABOVE_ALL = _spectral("ω ≫ 2γ_0", lambda far: (1, 2, 5, 10 * far))
+BELOW_ALL = _spectral("ω ≪ 2γ_m", lambda far: (1, 2, 5, 2 / far))
+INSIDE_FAST = _spectral("2γ_c ≪ ω ≪ 2γ_0", lambda far: (1 / far**2, 1 / far, far, 2))
+WIDE_SLOW = _spectral("ω ≪ γ_m ≪ γ_c", lambda far: (2 / far, 2, 5, 2 / far**2))
 far_above = omega * gamma_0 / gamma_c
 time_ratio = gamma_m / (2 * gamma_c) * width
 
@@ -151,19 +164,19 @@ CLAIMS = [
         "14",
         "Rough ratio of the two spectra",
         [
-            Line(approx(ratio, variances * gamma_m * width / gamma_c, "~"), AT_ZERO),
-            Line(approx(ratio, variances * width, "~"), AT_CUTOFF),
+            Line(approx(ratio, variances * gamma_m * width / gamma_c, "~"), ANY_AT_ZERO),
+            Line(approx(ratio, variances * width, "~"), ANY_AT_CUTOFF),
         ],
     ),
     claim(
         "15",
         "Ratio of the spectra for typical cutoffs",
         [
-            Line(approx(ratio, Float("1e-5") * variances, "~"), AT_ZERO),
-            Line(approx(ratio, 10 * variances, "~"), AT_CUTOFF),
+            Line(approx(ratio, Float("1e-5") * variances, "~"), ANY_AT_ZERO),
+            Line(approx(ratio, 10 * variances, "~"), ANY_AT_CUTOFF),
         ],
     ),
-    claim("C7", "Spectral density, restated", transform, ON_BANDS),
+    claim("C7", "Spectral density, restated", transform, note="It repeats the definition (11)."),
     claim(
         "C8",
         "Spectrum as a mixture of Lorentzians",
@@ -218,7 +231,7 @@ CLAIMS = [
                     S_1(omega),
                     2 * sigma_1**2 * gamma_c * (1 - gamma_m / gamma_c) / (pi * omega**2 * width),
                 ),
-                _spectral("ω ≫ 2γ_c", lambda far: (1, 2, 5, far)),
+                _spectral("ω ≫ 2γ_c", lambda far: (1, 2, 5, 4 * far)),
             ),
         ],
     ),
@@ -228,7 +241,7 @@ CLAIMS = [
         [
             Line(
                 approx(S_2(omega), sigma_2**2 / (4 * pi * gamma_c) * (1 + gamma_c / gamma_0)),
-                _spectral("ω ≪ 2γ_c", lambda far: (1, 2, 5, 1 / far)),
+                _spectral("ω ≪ 2γ_c", lambda far: (1, 2, 5, 4 / far)),
             ),
             Line(
                 approx(
@@ -266,11 +279,17 @@ CLAIMS = [
             ),
             Line(
                 approx(ratio, variances * width / (2 * (1 - gamma_c / gamma_0)) * fast_logarithm),
-                _spectral("γ_m ≪ γ_c ≪ ω", lambda far: (1 / far, 2, 5, far)),
+                _spectral(
+                    "γ_m ≪ γ_c ≪ ω",
+                    lambda far: (2 / far, 2, 5, 2 * far),
+                    points={
+                        f"ω = {2 * x}γ_c in Fig. 1": _place("5e-7", "0.5", 5, x) for x in (1, 2, 10)
+                    },
+                ),
             ),
         ],
-        note="Both lines take γ_m ≪ γ_c. The second is stated for ω ≳ 2γ_c; at ω = 2γ_c itself "
-        "it is low by the factor π/4.",
+        note="Both lines take γ_m ≪ γ_c. The second is stated for ω ≳ 2γ_c, and becomes exact "
+        "only for ω ≫ 2γ_c.",
     ),
     claim(
         "C19",
@@ -309,18 +328,11 @@ CLAIMS = [
         [
             Line(
                 approx(tau_1, 1 / (b_1 * log(c_1 / b_1))),
-                _spectral("b ≪ c", lambda far: (1 / far, 2, far, 1)),
+                _spectral("b ≪ c", lambda far: (2 / far, 2, far, 1)),
             ),
-            *(
-                Line(
-                    approx(tau_n, (n - 1) / (n * b_n)),
-                    _widening(whole),
-                )
-                for whole in (2, 5)
-            ),
+            Line(approx(tau_n, (n - 1) / (n * b_n)), AllOf((_widening(2), _widening(5)))),
         ],
-        note="Checked for the paper's n = 1, 2, …. For a real exponent the second line needs n > "
-        "1.",
+        note="The line for n ≠ 1 is tested at n = 2 and 5, as the paper's n is a whole number.",
     ),
     claim(
         "C23",
@@ -332,7 +344,7 @@ CLAIMS = [
         "C24",
         "Correlation time of a wide slow band",
         approx(tau_1, 1 / (2 * gamma_m * width)),
-        _spectral("γ_m ≪ γ_c", lambda far: (1 / far, 2, far, 1)),
+        _spectral("γ_m ≪ γ_c", lambda far: (2 / far, 2, far, 1)),
     ),
     claim(
         "C25",
@@ -344,52 +356,43 @@ CLAIMS = [
         "C26",
         "Bound on the ratio of correlation times",
         approx(tau_2 / tau_1, time_ratio, "≲"),
-        OnExamples(
-            [
-                band_example({gamma_m: 5e-7, gamma_c: 0.5, gamma_0: top})
-                for top in (0.55, 2, 4.25, 1e4)
-            ]
-        ),
-        condition=When(
-            "γ_0 ≫ γ_c, where the two sides become equal",
-            _spectral("γ_m ≪ γ_c ≪ γ_0", lambda far: (1 / far, 2, far, 1)),
-        ),
+        _with_top(4.25, 0.55, 2, 1e4),
+        survives=(When("γ_0 ≫ γ_c, where the two sides become equal", _with_top(1e4)),),
         correction=approx(tau_2 / tau_1, time_ratio, "≳"),
-        effect="It is a lower bound, not an upper one: for a wide slow band the ratio lies "
-        "between it and twice it. The text goes on to suppose γ_0 ≫ γ_c, and τ₂ ≪ τ₁ survives "
-        "in any case.",
+        effect="By (C23) and (C25) it is a lower bound, not an upper one, though of the right "
+        "size. The text goes on to suppose γ_0 ≫ γ_c, and τ₂ ≪ τ₁ survives.",
     ),
     claim(
         "text:power-law",
-        "S_n falls as 1/ωⁿ somewhere, before (5)",
+        "S_n falls as 1/ωⁿ somewhere",
         approx(_slope_gap(n), 0),
         _wide(3, 4, 1),
-        condition=When("n ≤ 2", _wide(0.5, 1, 1.5, 2)),
+        survives=(When("n ≤ 2", _wide(0.5, 1, 1.5, 2)),),
         correction=approx(_slope_gap(sp.Min(n, 2)), 0),
         note="The left side is how near the slope of ln S against u = ln ω comes to −n.",
-        effect="No mixture of Lorentzians falls faster than 1/ω². The cases n = 1 and 2 are "
-        "unaffected.",
+        effect="For n > 2 the steepest slope is that of a Lorentzian, 1/ω². The cases n = 1 and "
+        "2, which the paper uses, are unaffected.",
     ),
     claim(
         "text:one-over-f-range",
-        "S₁ ≈ A/ω for γ_m < ω < γ_c, after (13) and (C18)",
+        "S₁ ≈ A/ω for γ_m < ω < γ_c",
         approx(S_1(omega), A / omega),
         _spectral("ω = 1.5γ_m and γ_m ≪ γ_c", lambda far: (1, far, 2 * far, Fraction(3, 2))),
-        condition=When("2γ_m ≪ ω ≪ 2γ_c", ONE_OVER_F),
+        survives=(When("2γ_m ≪ ω ≪ 2γ_c", ONE_OVER_F),),
         effect="(C16) gives the range correctly.",
     ),
     claim(
         "text:lorentzian-tail",
-        "S₂ ∝ 1/ω² for ω ≫ ω_c, after (13) and (C18)",
+        "S₂ ∝ 1/ω² for ω ≫ ω_c",
         approx(omega**2 * S_2(omega), far_above**2 * S_2(far_above)),
         INSIDE_FAST,
-        condition=When("ω ≫ 2γ_0", _spectral("ω ≫ 2γ_0", lambda far: (1, 2, 5, far))),
+        survives=(When("ω ≫ 2γ_0", ABOVE_ALL),),
         note="Proportionality is tested by comparing ω²S₂ at two frequencies, both far above ω_c.",
         effect="Between 2γ_c and 2γ_0 there is a further factor ln(ω/2γ_c), as (C17) shows.",
     ),
     claim(
         "text:which-band-dominates",
-        "Slow noise rules near ω = 0 and fast noise from ω_c up, after (15)",
+        "Slow noise rules near ω = 0 and fast noise from ω_c up",
         [
             Line(approx(ratio, 1, "≲"), AT_ZERO),
             Line(approx(smallest(S_2(exp(u)) / S_1(exp(u)), u, 0, 10), 1, "≳"), TYPICAL),
@@ -397,7 +400,7 @@ CLAIMS = [
     ),
     claim(
         "text:variance",
-        "σ² = χ(0) = 2∫S dω, after (C5) and (C7)",
+        "σ² = χ(0) = 2∫S dω",
         [
             Line(eq(chi_n(0), sigma_n**2), ON_BANDS),
             Line(eq(2 * Integral(S_n(omega), (omega, 0, oo)), sigma_n**2), ON_BANDS),
@@ -405,18 +408,23 @@ CLAIMS = [
     ),
     claim(
         "text:slow-time",
-        "τ₁ ~ 0.01 s, after (C26); here in µs",
+        "τ₁ ~ 0.01 s",
         approx(tau_1, 10**4, "~"),
         TYPICAL,
         correction=7 * 10**4,
-        effect="(C24) gives 0.07 s, which only strengthens τ₂ ≪ τ₁.",
+        note="Times are in µs.",
+        effect=lambda: (
+            f"(C23) gives {value_on(TYPICAL.examples[0], tau_1) / 1e6:.1g} s, which "
+            "only strengthens τ₂ ≪ τ₁."
+        ),
     ),
     claim(
         "text:fast-time",
-        "τ₂ ~ 1/(4γ_c) ~ 0.5 µs and τ₂ ≪ τ₁, after (C26)",
+        "τ₂ ~ 1/(4γ_c) ~ 0.5 µs and τ₂ ≪ τ₁",
         [
             Line(
-                approx(tau_2, 1 / (4 * gamma_c)), _spectral("γ_0 ≫ γ_c", lambda far: (1, 2, far, 1))
+                approx(tau_2, 1 / (4 * gamma_c)),
+                _spectral("γ_0 ≫ γ_c", lambda far: (1, 2, 2 * far, 1)),
             ),
             Line(approx(tau_2, Float("0.5"), "~"), TYPICAL),
             Line(approx(tau_2, tau_1 / 100, "≲"), TYPICAL),

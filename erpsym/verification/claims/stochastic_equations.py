@@ -4,10 +4,12 @@ import numpy as np
 import sympy as sp
 from sympy import Derivative, I, Integral, Sum, exp
 
-from erpsym.checking.judging import Claim, Line, Statement, Through, When, approx, claim, eq
+from erpsym.checking.judging import AllOf, Claim, Line, Statement, Through, When, approx, claim, eq
 from erpsym.symbols import t, v
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
 from erpsym.verification.claims.master_equations import matches
+from erpsym.verification.claims.noise_statistics import ONE_FLUCTUATOR, WEAK_NOISE
+from erpsym.verification.models.processes import Process
 from erpsym.verification.models.scenes import GAUSSIAN, ONE, PATH, THREE, TWO, dephasing, linear
 from erpsym.verification.notation.band_names import chi, free_signal, gamma_1, gamma_2, phi2
 from erpsym.verification.notation.noise_names import (
@@ -76,16 +78,21 @@ def _from_theorem(
         printed,
         MANY,
         correction=correction,
-        special_case=When("a single fluctuator", SINGLE),
+        survives=(When(ONE_FLUCTUATOR, SINGLE),),
         note=note,
         effect="It rests on Theorem 1 and on ξ² being constant, so the system is not closed for "
         "the process of (B2). It is exact for the one effective fluctuator that the section "
-        "goes on to use, so (B27)–(B29) are right for that model.",
+        "goes on to use, so (B28) and (B29) are right for that model.",
     )
 
 
-def _early(time: float) -> Example:
-    return linear(THREE).at(f"but t = {time:g}", {t: time})
+def _until(time: float) -> OnExamples:
+    examples = [example.at(f"but t = {time:g}", {t: time}) for example in MANY.examples]
+    return OnExamples(examples, within=0.1)
+
+
+def _spread(size: float) -> Example:
+    return linear(Process((0.9, 0.6), (0.8 - size, 0.8 + size)))
 
 
 PATHWISE, SINGLE = OnExamples([linear(PATH)]), OnExamples([linear(ONE)])
@@ -151,8 +158,7 @@ CLAIMS = [
             -B_tilde(t) * Integral(chi(t - t_p) * B_tilde(t_p) * mean(x_tilde(t_p)), past),
         ),
         MANY,
-        condition=When("it is read as an approximation, with an error of fourth order in B", WEAK),
-        special_case=When("a single fluctuator", SINGLE),
+        survives=(When(ONE_FLUCTUATOR, SINGLE), When(WEAK_NOISE, WEAK)),
         correction=-B_tilde(t)
         * Integral(B_tilde(t_p) * mean(xi(t) * xi(t_p) * x_tilde(t_p)), past),
         effect="It factorises an average by (A29), which is false. The error is of the order "
@@ -184,26 +190,20 @@ CLAIMS = [
             Line(eq(x_local(t), pairwise_ordered), OnExamples([linear(GAUSSIAN)])),
             Line(
                 eq(x_local(t), fully_ordered(t) * mean(x_tilde(0))),
-                OnExamples([linear(GAUSSIAN)]),
-                correction=pairwise_ordered,
-                condition=When(
-                    "B̃ commutes with itself at different times",
-                    OnExamples([linear(GAUSSIAN, commuting=True)]),
-                ),
+                AllOf((WEAK, OnExamples([linear(GAUSSIAN, commuting=True)]))),
             ),
         ],
-        note="The left side is the solution of (B9), which the text says this is. The first line "
-        "gives it if T orders each pair by its later time. The second is read with T ordering "
-        "every operator; with one reading throughout, the two lines are equal.",
-        effect="Fully ordered, this is the exact Gaussian average, which solves (B9) only up to "
-        "fourth order. For pure dephasing they coincide.",
+        note="The left side is the solution of (B9). If T orders each pair of operators by its "
+        "later time, the two printed lines are the same, and exact. If T orders every operator, as "
+        "the second is tested here, it is exact when B̃ commutes with itself, and otherwise "
+        "differs only at the fourth order that (B9) drops.",
     ),
     claim(
         "B11",
         "Time-local equation in the original picture",
         _local(_kernel(I)),
         WEAK,
-        note="Checked with V̂ as corrected in (B12).",
+        note="V̂ is written out from (B12), with the factor i that is missing there restored.",
     ),
     claim(
         "B12",
@@ -242,7 +242,7 @@ CLAIMS = [
         eq(scalar_mean, exp(I * phi_0(t)) * exp(-phi2(t) / 2) * free_signal(0)),
         SCALAR,
         correction=exp(I * phi_0(t)) * exp(-phi2(t) / 2) * mean(scalar_x(0)),
-        note="κ is written as ⟨φ²⟩/2.",
+        note="κ is written as ⟨φ²⟩/2, and the average of the regular phase factor as that factor.",
         effect="⟨exp(iφ(0))⟩, which equals 1, should be the initial value ⟨x(0)⟩. (B18) survives.",
     ),
     claim(
@@ -256,6 +256,7 @@ CLAIMS = [
                 correction=v**2 / 2 * Integral(chi(abs(t_p - t_pp)), past, (t_pp, 0, t)),
             ),
         ],
+        note="The printed chain of three equalities is split in two, with κ written as ⟨φ²⟩/2.",
         effect="In the second integral the argument of χ should be |t′ − t″|. The first "
         "integral, and the conclusion κ = ⟨φ²⟩/2, are right.",
     ),
@@ -294,17 +295,21 @@ CLAIMS = [
         "B26",
         "Freezing the logarithmic derivative",
         approx(memory, chi_slope(0) / chi(0) * Integral(chi(t - t_p) * source, past)),
-        OfOrder([_early], "t", 2, 0.02),
-        note="Each side is of first order in t, so this is good only at times short beside the "
-        "inverse spread of the rates. The text before it has ln γ for ln χ.",
+        OfOrder([_spread], "the spread of the rates", 2, 0.1),
+        note="The text assumes that the logarithmic derivative changes slowly, which is tested as "
+        "a small spread of rates. It has ln γ for ln χ.",
     ),
     claim(
         "B27",
         "Local equation for ⟨ξx⟩",
-        eq(_d(X_xi(t)), effective - 2 * gamma_star * X_xi(t)),
-        SINGLE,
-        note="It is exact for the one effective fluctuator that the section puts in place of the "
-        "process. On that step, see text:one-fluctuator.",
+        approx(_d(X_xi(t)), effective - 2 * gamma_star * X_xi(t)),
+        _until(1.1),
+        survives=(
+            When("t is short beside both 1/γ and 1/‖σB‖", _until(0.1)),
+            When(ONE_FLUCTUATOR, OnExamples([linear(ONE)], within=1e-7)),
+        ),
+        note="It is printed with =, and read as the approximation that the section announces.",
+        effect="It is exact for the one effective fluctuator, and describes many only at first.",
     ),
     claim(
         "B28",
@@ -353,7 +358,7 @@ CLAIMS = [
     ),
     claim(
         "text:scalar-phase",
-        "The random phase of the example, after (B14)",
+        "The random phase of the example",
         eq(phase(t), v * Integral(chi(t - t_p), past)),
         Through(
             "It must give the solution for one history.",

@@ -67,6 +67,15 @@ class Process:
         return f"{len(self.rates)} {kind} with a = {a} and γ = {rates}"
 
     @property
+    def noise_class(self) -> str:
+        """What sets it apart from a general sum of fluctuators, if anything."""
+        if len(self.rates) == 1 and self.crowd == 1 and not self.gaussian:
+            return "one fluctuator"
+        if len(set(self.rates)) == 1:
+            return "fluctuators of equal rates"
+        return "the limit N → ∞" if self.gaussian else ""
+
+    @property
     def routes(self) -> tuple[str, ...]:
         if self.gaussian:
             return "the Hermite hierarchy", f"the Markov chain of {_CROWD} fluctuators a part"

@@ -1,10 +1,12 @@
 """Examples for claims about noise processes: non-commuting, time-dependent, with unequal rates."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import sympy as sp
+from scipy.linalg import expm
 
 from erpsym.checking.findings import number
 from erpsym.symbols import t, v
@@ -59,6 +61,7 @@ def _noise(process: Process, space: Space) -> Scene:
         nm.chi_slope: lambda lag: -2 * (rates * variances) @ np.exp(-2 * rates * lag),
         band.phi2: lambda time: noise.phase_variance(time, "fid", _COUPLING),
         band.free_signal: lambda time: space.signal(_COUPLING, time),
+        nm.closed_system_signal: lambda time: _closed_system_signal(process, time),
         nm.generating: lambda index, factor, time: Space([space.components[int(index) - 1]]).signal(
             factor, time
         ),
@@ -84,7 +87,7 @@ def _example(
     if process == PATH:
         routes = ("direct integration of one history", "a product of short exponentials")
         return Example(f"the history ξ = 0.4 + sin 3t, {system}, t = 1.1", scene, routes)
-    return Example(f"{process}, {system}, t = 1.1", scene, process.routes)
+    return Example(f"{process}, {system}, t = 1.1", scene, process.routes, process.noise_class)
 
 
 def _moments(view: Callable[[Factors, float], np.ndarray]) -> Scene:
@@ -165,11 +168,11 @@ def _time_local(process: Process, B_tilde: MatrixOfTime) -> MatrixOfTime:
 
 
 @cache
-def scalar(process: Process) -> Example:
+def scalar(process: Process, strength: float = 1.0) -> Example:
     """The functional R = exp(i∫vξ), on which δ/δξ(s) acts as multiplication by iv(s)."""
 
     def weight(s: float) -> float:
-        return 1 + s / 2
+        return strength * (1 + s / 2)
 
     def B(s: float) -> np.ndarray:
         return np.array([[1j * weight(s)]])
@@ -194,17 +197,46 @@ def scalar(process: Process) -> Example:
             nm.dR_cut_one: cut_one,
             nm.R_shifted: shifted.mean,
             nm.R_eta: shifted.propagator,
-            nm.shift: driven.mean,
         }
 
     return _example(
         process,
-        "R = exp(i∫vξ) with v = 1 + t/2",
+        f"R = exp(i∫vξ) with v = {strength:g}·(1 + t/2)".replace("= 1·(1 + t/2)", "= 1 + t/2"),
         lambda s: np.zeros((1, 1)),
         B,
         np.ones((1, 1)),
         names,
     )
+
+
+@cache
+def cubic(process: Process) -> Example:
+    """The functional R = f(u) of u = ∫vξ, where f = u³ + u². The state holds the powers of u."""
+    f = np.polynomial.Polynomial([0, 0, 1, 1])
+
+    def B(s: float) -> np.ndarray:
+        return (1 + s / 2) * np.diag([1.0, 2.0, 3.0], -1)
+
+    def names(driven: Driven) -> Scene:
+        shifted = Driven(driven.space, lambda s: _history(s) * B(s), B, driven.start)
+        return {
+            nm.R_shifted: lambda factors, s: f.coef @ shifted.mean(factors, s)[:, 0],
+            nm.u_power: lambda factors, k, s: driven.mean(factors, s)[int(k), 0],
+            nm.f_derivative: lambda k, s: f.deriv(int(k))(shifted.propagator(s)[1, 0].real),
+        }
+
+    words = "R = u³ + u² with u = ∫(1 + t/2)ξ, and η = 0.4 + sin 3t"
+    return _example(process, words, lambda s: np.zeros((4, 4)), B, np.eye(4)[:, :1], names)
+
+
+def _closed_system_signal(process: Process, time: float) -> complex:
+    """(B22) and (B23) for A = 0 and B = iD, with the memory of each exponential as a variable."""
+    generator = np.diag([0j, *(-2 * np.array(process.rates))])
+    generator[0, 1:], generator[1:, 0] = (
+        1j * _COUPLING,
+        1j * _COUPLING * np.square(process.amplitudes),
+    )
+    return expm(generator * time)[0, 0]
 
 
 def _rotation(hamiltonian: np.ndarray) -> np.ndarray:
@@ -301,4 +333,4 @@ def dephasing(process: Process, steady: bool = False) -> Example:
 @cache
 def bare(process: Process, times: str = "t = 1.1, t′ = 1.6") -> Example:
     """The noise alone."""
-    return Example(f"{process}, {times}", dephasing(process).scene, process.routes)
+    return replace(dephasing(process), description=f"{process}, {times}")

@@ -128,6 +128,21 @@ S_L = _declare(
 )
 
 
+# The slow band with the mean rate γ₁, for cutoffs that the paper does not give: W = ln(γ_c/γ_m).
+W = sp.Symbol("W", positive=True)
+psi2_W = _declare(
+    named("⟨ψ_W²(#0)⟩", r"\langle\psi_W^2(#0)\rangle"),
+    "phase_variance",
+    {
+        "n": sp.S(1),
+        "sigma": v_1,
+        "gamma_min": gamma_1 * W / (sp.exp(W) - 1),
+        "gamma_max": gamma_1 * W / (1 - sp.exp(-W)),
+    },
+    ECHO,
+)
+
+
 def _signals(letter: str, sequence: PulseSequence) -> list[Any]:
     return [
         _declare(

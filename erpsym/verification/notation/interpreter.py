@@ -4,6 +4,7 @@ Values are numbers or matrices. Integrals use Gauss–Legendre panels, and deriv
 stencil; on the examples used, both err by less than 1e-8.
 """
 
+import math
 from collections.abc import Callable
 from functools import cache, reduce
 from typing import Any
@@ -37,6 +38,7 @@ _ELEMENTARY: dict[Any, Callable[..., Any]] = {
     sp.cos: np.cos,
     sp.Abs: np.abs,
     sp.Min: min,
+    sp.factorial: lambda k: math.factorial(int(k)),
     sp.sinc: lambda x: np.sinc(x / np.pi),
     sp.Heaviside: np.heaviside,
     sp.KroneckerDelta: lambda i, j: float(i == j),

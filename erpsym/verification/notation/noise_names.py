@@ -39,12 +39,9 @@ weight = named("v", "v")
 R = named("R[#0; ξ]", r"R[#0;\xi]", matrix=True, random=True)
 R_shifted = named("R[#0; ξ + η]", r"R[#0;\xi+\eta]", matrix=True, random=True)
 R_eta = named("R[#0; η]", r"R[#0;\eta]", matrix=True)
-shift = named(
-    "exp(∫[0, #0] ξ δ/δη)",
-    r"\exp\left(\int_0^{#0} d\tau\,\xi(\tau)\frac{\delta}{\delta\eta(\tau)}\right)",
-    matrix=True,
-    random=True,
-)
+u_power = named("u(#1)^#0", "u(#1)^{#0}", random=True)
+f_derivative = named("f^(#0)(∫[0, #1] vη)", r"f^{(#0)}\left(\int_0^{#1} v\eta\right)")
+closed_system_signal = named("⟨x(#0)⟩_B23", r"\langle x(#0)\rangle_{\mathrm{B23}}")
 # Arguments: the final time, the time of the variation, and for the last the fluctuator that is cut.
 dR = named(
     "⟨δR[#0]/δξ(#1)⟩", r"\left\langle\frac{\delta R[#0]}{\delta\xi(#1)}\right\rangle", matrix=True

@@ -1,0 +1,50 @@
+"""The paper's fitted samples as examples, and how two of its curves are compared.
+
+Rates are per microsecond. Curves that the text calls alike must stay within 0.1 of each other, on
+a scale where they start at 1.
+"""
+
+import sympy as sp
+
+from erpsym.checking.judging import Statement, approx
+from erpsym.symbols import t
+from erpsym.verification.checks.examples import Example, OnExamples
+from erpsym.verification.claims import settings
+from erpsym.verification.notation.band_names import (
+    band_example,
+    echo_1,
+    echo_2,
+    free_1,
+    free_2,
+    gamma_0,
+    positive,
+)
+from erpsym.verification.notation.operators import largest
+
+ALIKE = 0.1
+Gamma_E = positive("Γ_E", r"\Gamma^g_{\varphi E}")
+Gamma_F = positive("Γ_F", r"\Gamma^g_{\varphi F}")
+last = positive("T", "T")
+two_free, two_echo = free_1(t) * free_2(t), echo_1(t) * echo_2(t)
+
+
+ON_A = band_example(
+    settings.SAMPLE_A | {Gamma_E: settings.ECHO_RATE_A},
+    "sample A (γ_m = 5e-7, γ_c = 0.5, γ_0 = 4.25, v_1 = 4.92, v_2 = 2.72, Γ_E = 0.8)",
+)
+ON_B = band_example(
+    settings.SAMPLE_B | {Gamma_E: settings.ECHO_RATE_B},
+    "sample B (v_1 = 21, γ_1 = 0.04, v_2 = 12.45, γ_2 = 5.75, Γ_E = 3.75)",
+)
+ON_BIAS = band_example(
+    settings.BIAS_CURRENT | {gamma_0: settings.bands(settings.BIAS_CURRENT)[1].gamma_max},
+    "the parameters of Fig. 5",
+)
+
+
+def alike(first: sp.Expr, second: sp.Expr, variable: sp.Expr = t) -> Statement:
+    return approx(largest(abs(first - second), variable, 0, last), 0)
+
+
+def until(example: Example, end: float, margin: float = ALIKE) -> OnExamples:
+    return OnExamples([example.at(f"up to T = {end} µs", {last: end})], within=margin)
