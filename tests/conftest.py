@@ -18,6 +18,10 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all-mutants", action="store_true", help="try every mutant of every claim")
+
+
 @pytest.fixture(scope="session")
 def reference_rows():
     """Values computed in mpmath apart from this project, for σ = D = 1."""
