@@ -71,7 +71,7 @@ def rows(finding: Finding) -> list[tuple[str, str | tuple[Typeset, ...]]]:
         ("Derived", shown.derived),
         ("Kind", f"{finding.kind}{cause}" if finding.kind else ""),
         ("Holds if", shown.condition),
-        ("Also holds if", ", or ".join(shown.survives)),
+        ("Survives if", ", or ".join(shown.survives)),
         *(
             (heading, content)
             for x in shown.corrected
@@ -82,8 +82,6 @@ def rows(finding: Finding) -> list[tuple[str, str | tuple[Typeset, ...]]]:
         ("Method", "" if finding.verdict == "definition" else finding.method),
         ("Note", finding.note),
     ]
-    if not shown.condition:
-        listed = [(heading.replace("Also holds", "Holds only"), x) for heading, x in listed]
     return [(heading, content) for heading, content in listed if content]
 
 

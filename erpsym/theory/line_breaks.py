@@ -21,7 +21,7 @@ def breakable(latex: str) -> list[str]:
             opened.append(index)
         elif not protected and token.startswith(r"\right"):
             start = opened.pop()
-            if len("".join(tokens[start:index])) > _LONG_GROUP:
+            if token[-1] in ")]" and len("".join(tokens[start:index])) > _LONG_GROUP:
                 tokens[start] = tokens[start].replace("left", "biggl")
                 tokens[index] = token.replace("right", "biggr")
     pieces, depth = [""], 0
