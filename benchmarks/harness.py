@@ -38,7 +38,7 @@ class Sequence(ctypes.Structure):
 def _to_c(value: Any) -> Any:
     if isinstance(value, str):
         family, count = value.split(":")
-        return Sequence(["cpmg", "udd"].index(family), int(count), None)
+        return Sequence(["cpmg", "udd", "times", "pdd", "cdd"].index(family), int(count), None)
     if isinstance(value, list):
         return Sequence(2, len(value), (ctypes.c_double * len(value))(*value))
     return ctypes.c_double(value)

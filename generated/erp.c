@@ -47,6 +47,8 @@ static double polynomial(const double *terms, int count, double x)
 static const double MAX_EXPONENT = 200;
 static const double MAX_BAND_RATIO = 1e+100;
 static const double MAX_PULSES = 4096;
+static const double MAX_CDD_ORDER = 12;
+static const double ROUNDING = 8.881784197001252e-16;
 static const double PI = 3.141592653589793;
 
 static const double GAUSS_NODES[] = {
@@ -324,14 +326,31 @@ static void fill(double *out, size_t count, double value)
 
 static int is_sequence(erp_sequence s)
 {
-    if ((double)s.count > MAX_PULSES)
+    if ((double)s.count > (s.family == ERP_CDD ? MAX_CDD_ORDER : MAX_PULSES))
         return 0;
     if (s.family != ERP_TIMES || s.count == 0)
-        return s.family == ERP_CPMG || s.family == ERP_UDD || s.family == ERP_TIMES;
+        return (unsigned)s.family <= ERP_CDD;
     for (size_t j = 0; s.times && j < s.count; j++)
         if (!(s.times[j] > (j ? s.times[j - 1] : 0) && s.times[j] < 1))
             return 0;
     return s.times != NULL;
+}
+
+static size_t pulse_count(erp_sequence s)
+{
+    return s.family == ERP_CDD ? ((size_t)2 << s.count) / 3 : s.count;
+}
+
+/* Where the Thue-Morse signs change for the j-th time. Up to m they change m - m/2 + m/4 ... times. */
+static size_t sign_change(size_t j)
+{
+    for (size_t m = j > 8 ? 3 * j / 2 - 12 : 0;; m++) {
+        size_t changes = 0;
+        for (size_t rest = m; rest; rest /= 4)
+            changes += rest - rest / 2;
+        if (changes >= j)
+            return m;
+    }
 }
 
 /* Free interval j of a sequence, as a fraction of t. */
@@ -341,6 +360,12 @@ static double interval(erp_sequence s, size_t j)
         return 1;
     if (s.family == ERP_TIMES)
         return (j < s.count ? s.times[j] : 1) - (j ? s.times[j - 1] : 0);
+    if (s.family == ERP_PDD)
+        return 1 / (double)(s.count + 1);
+    if (s.family == ERP_CDD) {
+        size_t end = j == pulse_count(s) ? (size_t)1 << s.count : sign_change(j + 1);
+        return ldexp((double)(end - sign_change(j)), -(int)s.count);
+    }
     if (s.family == ERP_CPMG || s.count == 1)
         return (j == 0 || j == s.count ? 0.5 : 1.0) / (double)s.count;
     /* A difference of the pulse times sin^2(j angle), as a product that does not cancel. */
@@ -351,15 +376,19 @@ static double interval(erp_sequence s, size_t j)
 /* The alternating sum of the intervals. It is compensated, as it may nearly vanish. */
 static double net_area(erp_sequence s)
 {
-    double total = s.count % 2 ? -1 : 1, dropped = 0;
+    double total = s.count % 2 ? -1 : 1, dropped = 0, size = 0;
+    if (s.family == ERP_PDD)
+        return s.count % 2 ? 0 : interval(s, 0);
     if (s.family != ERP_TIMES)
         return s.count == 0;
     for (size_t j = 0; j < s.count; j++) {
         double term = (j % 2 ? -2 : 2) * s.times[j], sum = total + term;
         dropped += fabs(total) >= fabs(term) ? (total - sum) + term : (term - sum) + total;
         total = sum;
+        size += s.times[j];
     }
-    return total + dropped;
+    /* One that is balanced but for the rounding of its times is meant to be balanced. */
+    return fabs(total + dropped) > ROUNDING * size / 2 ? total + dropped : 0;
 }
 
 enum { GAUSS = 16 };
@@ -548,7 +577,7 @@ static double sum_of_squares(double y, erp_sequence sequence)
 {
     double g = 0, leaked = 0, stored = 0, length = 0;
     coefficients c = {0};
-    for (size_t j = 0; j <= sequence.count; j++) {
+    for (size_t j = 0; j <= pulse_count(sequence); j++) {
         double next = interval(sequence, j);
         if (next != length)
             c = coefficients_at(y * next);
@@ -598,7 +627,7 @@ static double telegraph(double t, double v, double gamma, erp_sequence sequence)
     propagator step = {1, 0, 1};
     if (!(t >= 0) || v == 0)
         return t >= 0 ? 1 : NAN;
-    for (size_t j = 0; j <= sequence.count; j++) {
+    for (size_t j = 0; j <= pulse_count(sequence); j++) {
         double next = interval(sequence, j), before = signal;
         if (next != length)
             step = free_step(t * next, v, gamma);

@@ -754,6 +754,9 @@ def _integral(response: _Response, n: float, low: np.ndarray, high: np.ndarray) 
 _MAX_EXPONENT = 200
 _MAX_BAND_RATIO = 1e100
 _MAX_PULSES = 4096
+_MAX_CDD_ORDER = 12
+# A pulse time this close, relatively, to a fraction with such a denominator means that fraction.
+_ROUNDING = 2.0**-50
 # Extra edges, in panels, for an integrand that falls steeply from the lowest rate.
 _GRADED = np.array([0.0, 1 / 128, 1 / 32, 1 / 8, 1 / 2])
 
@@ -1064,15 +1067,26 @@ def _free_intervals(sequence: str | ArrayLike) -> _Intervals:
 @_remembered
 def _named(sequence: str) -> _Intervals:
     family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-    if family not in ("cpmg", "udd") or not digits.isdecimal() or int(digits) > _MAX_PULSES:
+    largest = _MAX_CDD_ORDER if family == "cdd" else _MAX_PULSES
+    if (
+        family not in ("cpmg", "udd", "pdd", "cdd")
+        or not digits.isdecimal()
+        or int(digits) > largest
+    ):
         raise ValueError(
-            f"sequence must be fid, echo, cpmg:N or udd:N (N up to {_MAX_PULSES}), or pulse times"
+            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {_MAX_PULSES}), cdd:K "
+            f"(K up to {_MAX_CDD_ORDER}), or pulse times"
         )
     count = int(digits)
     if count < 2:
         return _ECHO_INTERVALS if count else _FID_INTERVALS
     if family == "cpmg":
         return (0.5 / count, *[1 / count] * (count - 1), 0.5 / count), 0.0
+    if family == "pdd":
+        return (1 / (count + 1),) * (count + 1), (1 - count % 2) / (count + 1)
+    if family == "cdd":
+        signs = np.bitwise_count(np.arange(2**count)) % 2
+        return _listed(tuple((np.flatnonzero(signs[1:] != signs[:-1]) + 1) / 2**count))
     # Differences of the pulse times sin^2(j angle), as products that do not cancel.
     angle, odd = np.pi / (2 * count + 2), np.arange(1, 2 * count + 2, 2)
     return tuple((np.sin(np.minimum(odd, odd[::-1]) * angle) * np.sin(angle)).tolist()), 0.0
@@ -1085,7 +1099,9 @@ def _listed(pulses: tuple[float, ...]) -> _Intervals:
         raise ValueError("sequence must list increasing times between 0 and 1")
     # Whole numbers add exactly, and a nearly balanced sequence needs that.
     twice = 2 * sum((-1) ** j * int(pulse * 2.0**200) for j, pulse in enumerate(pulses))
-    return tuple(lengths.tolist()), (twice + (-1) ** len(pulses) * 2**200) / 2**200
+    area = (twice + (-1) ** len(pulses) * 2**200) / 2**200
+    # One that is balanced but for the rounding of its times is meant to be balanced.
+    return tuple(lengths.tolist()), area if abs(area) > _ROUNDING * sum(pulses) / 2 else 0.0
 
 
 # Below the first, one polynomial is exact to rounding. Above the second, so is 1/y.

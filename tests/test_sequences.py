@@ -10,6 +10,8 @@ from scipy.linalg import expm
 
 import erpsym
 from erpsym import Band, Fluctuator
+from erpsym.base.sequences import parse_sequence
+from erpsym.theory.definitions import switching_times
 
 SLOW, FAST = Band(1, 4.92, 5e-7, 0.5), Band(2, 2.72, 0.5, 4.25)
 UNEVEN = [0.125, 0.25, 0.875]
@@ -166,3 +168,32 @@ def test_coherence_time_is_the_first_crossing(noise, sequence):
 def test_coherence_time_of_a_static_fluctuator():
     assert Fluctuator(2, 0).coherence_time(coupling=3) == pytest.approx(np.arccos(np.exp(-1)) / 6)
     assert Fluctuator(2, 0).coherence_time("echo") == np.inf
+
+
+@pytest.mark.parametrize(
+    ("name", "times"),
+    [
+        ("pdd:1", [1 / 2]),
+        ("pdd:2", [1 / 3, 2 / 3]),
+        ("pdd:5", [j / 6 for j in range(1, 6)]),
+        ("cdd:2", [1 / 4, 3 / 4]),
+        ("cdd:3", [1 / 8, 3 / 8, 1 / 2, 5 / 8, 7 / 8]),
+        ("cdd:7", [j / 128 for j in range(1, 128) if (bin(j) + bin(j - 1)).count("1") % 2]),
+    ],
+)
+def test_named_sequences_are_their_fractions_in_every_target(name, times, c_export):
+    precise = harness.load_module(harness.GENERATED / "erp_mpmath.py")
+    numpy = harness.load_module(harness.GENERATED / "erp_numpy.py")
+    # So early that a net area of one rounding error would rule the variance.
+    for t in (1e-25, 2.0):
+        true = float(precise.phase_variance(t, 1, 1, 0.5, 4, name))
+        for sequence in (name, times):
+            values = [x.phase_variance(t, 1, 1, 0.5, 4, sequence) for x in (numpy, c_export)]
+            values.append(Band(1, 1, 0.5, 4).phase_variance(t, sequence))
+            np.testing.assert_allclose(values, true, rtol=1e-12)
+    assert precise.phase_variance(1e-25, 1, 1, 1, 1, times) == precise.phase_variance(
+        1e-25, 1, 1, 1, 1, name
+    )
+    signals = [float(x.telegraph_coherence(2, 3, 1, name)) for x in (precise, numpy, c_export)]
+    np.testing.assert_allclose(signals, Fluctuator(3, 1).coherence(2, times), atol=1e-13)
+    assert switching_times(parse_sequence(name)) == switching_times(parse_sequence(times))

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import islice, pairwise
+from numbers import Rational
 from typing import Any, TypeAlias
 
 from erpsym.base.exact import as_written
 from erpsym.base.names import unknown_name
-from erpsym.kernels.limits import MAX_PULSES
+from erpsym.kernels.limits import MAX_CDD_ORDER, MAX_PULSES, ROUNDING, SIMPLEST_DENOMINATOR
 
 SequenceLike: TypeAlias = "str | Iterable[Any] | PulseSequence"
 
@@ -25,7 +26,14 @@ class PulseSequence:
     def __str__(self) -> str:
         if self.family == "list":
             return ",".join(str(time) for time in self.times)
-        return ("fid", "echo")[self.count] if self.count < 2 else f"{self.family}:{self.count}"
+        if self.count < 2:
+            return ("fid", "echo")[self.count]
+        return f"{self.family}:{self.number}"
+
+    @property
+    def number(self) -> int:
+        """What follows the family's name: the order for CDD, and otherwise the count."""
+        return self.count.bit_length() if self.family == "cdd" else self.count
 
     @cached_property
     def plain(self) -> str | tuple[float, ...]:
@@ -53,11 +61,26 @@ def _named(sequence: str) -> PulseSequence:
     if text[:1] in set("0123456789.-["):
         return _listed(text.strip("[]").split(","))
     family, _, count = text.partition(":")
-    if family not in ("cpmg", "udd"):
-        raise unknown_name("sequence", sequence, ("fid", "echo", "cpmg:N", "udd:N"))
-    if not (count.isdecimal() and len(count) < 10 and 1 <= int(count) <= MAX_PULSES):
+    if family not in ("cpmg", "udd", "pdd", "cdd"):
+        raise unknown_name(
+            "sequence", sequence, ("fid", "echo", "cpmg:N", "udd:N", "pdd:N", "cdd:K")
+        )
+    number = int(count) if count.isdecimal() and len(count) < 10 else 0
+    if family == "cdd" and not 1 <= number <= MAX_CDD_ORDER:
+        raise ValueError(f"sequence cdd:K needs an order K from 1 to {MAX_CDD_ORDER}")
+    if not 1 <= number <= MAX_PULSES:
         raise ValueError(f"sequence {family}:N needs a pulse count N from 1 to {MAX_PULSES}")
-    return ECHO if int(count) == 1 else PulseSequence(family, int(count))
+    if number == 1:
+        return ECHO
+    return PulseSequence(family, 2 ** (number + 1) // 3 if family == "cdd" else number)
+
+
+def _pulse_time(given: Any) -> Fraction:
+    """A decimal within rounding of a simple fraction means that fraction."""
+    time = as_written("each pulse time in sequence", given)
+    simple = time.limit_denominator(SIMPLEST_DENOMINATOR)
+    is_rounded = not isinstance(given, Rational) and abs(time - simple) <= ROUNDING * simple
+    return simple if is_rounded else time
 
 
 def _listed(pulses: Iterable[Any]) -> PulseSequence:
@@ -67,7 +90,7 @@ def _listed(pulses: Iterable[Any]) -> PulseSequence:
         raise ValueError("sequence must be a name or a list of pulse times") from None
     if len(given) > MAX_PULSES:
         raise ValueError(f"sequence has more than {MAX_PULSES} pulses")
-    times = tuple(as_written("each pulse time in sequence", time) for time in given)
+    times = tuple(map(_pulse_time, given))
     if any(early >= late for early, late in pairwise((Fraction(0), *times, Fraction(1)))):
         raise ValueError(
             "the pulse times in sequence are fractions of t: "

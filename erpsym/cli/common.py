@@ -20,7 +20,7 @@ n_option = click.option(
 sequence_option = click.option(
     "--sequence",
     metavar="SEQ",
-    help="fid (the default), echo, cpmg:N, udd:N, or pulse times such as 0.2,0.7.",
+    help="fid (the default), echo, cpmg:N, udd:N, pdd:N, cdd:K, or pulse times such as 0.2,0.7.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 

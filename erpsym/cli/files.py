@@ -35,7 +35,7 @@ from erpsym.cli.common import examples, say
 @click.option(
     "--sequence",
     metavar="SEQ",
-    help="The default sequence: cpmg:N, udd:N, or pulse times such as 0.2,0.7.",
+    help="The default sequence: cpmg:N, udd:N, pdd:N, cdd:K, or pulse times such as 0.2,0.7.",
 )
 def export(
     target: str,

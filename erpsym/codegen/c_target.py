@@ -23,7 +23,7 @@ def _comment(lines: list[str]) -> str:
 
 def _literal(sequence: PulseSequence) -> str:
     if sequence.family != "list":
-        return f"(erp_sequence){{ERP_{sequence.family.upper()}, {sequence.count}, NULL}}"
+        return f"(erp_sequence){{ERP_{sequence.family.upper()}, {sequence.number}, NULL}}"
     times = ", ".join(map(repr, sequence.plain))
     return f"(erp_sequence){{ERP_TIMES, {sequence.count}, (const double[]){{{times}}}}}"
 

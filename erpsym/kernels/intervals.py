@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from erpsym.kernels.arguments import real
 from erpsym.kernels.arrays import remembered
-from erpsym.kernels.limits import MAX_PULSES
+from erpsym.kernels.limits import MAX_CDD_ORDER, MAX_PULSES, ROUNDING
 
 # The lengths, and their alternating sum, as fractions of t.
 Intervals = tuple[tuple[float, ...], float]
@@ -25,15 +25,26 @@ def free_intervals(sequence: str | ArrayLike) -> Intervals:
 @remembered
 def _named(sequence: str) -> Intervals:
     family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-    if family not in ("cpmg", "udd") or not digits.isdecimal() or int(digits) > MAX_PULSES:
+    largest = MAX_CDD_ORDER if family == "cdd" else MAX_PULSES
+    if (
+        family not in ("cpmg", "udd", "pdd", "cdd")
+        or not digits.isdecimal()
+        or int(digits) > largest
+    ):
         raise ValueError(
-            f"sequence must be fid, echo, cpmg:N or udd:N (N up to {MAX_PULSES}), or pulse times"
+            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {MAX_PULSES}), cdd:K "
+            f"(K up to {MAX_CDD_ORDER}), or pulse times"
         )
     count = int(digits)
     if count < 2:
         return ECHO_INTERVALS if count else FID_INTERVALS
     if family == "cpmg":
         return (0.5 / count, *[1 / count] * (count - 1), 0.5 / count), 0.0
+    if family == "pdd":
+        return (1 / (count + 1),) * (count + 1), (1 - count % 2) / (count + 1)
+    if family == "cdd":
+        signs = np.bitwise_count(np.arange(2**count)) % 2
+        return _listed(tuple((np.flatnonzero(signs[1:] != signs[:-1]) + 1) / 2**count))
     # Differences of the pulse times sin^2(j angle), as products that do not cancel.
     angle, odd = np.pi / (2 * count + 2), np.arange(1, 2 * count + 2, 2)
     return tuple((np.sin(np.minimum(odd, odd[::-1]) * angle) * np.sin(angle)).tolist()), 0.0
@@ -46,4 +57,6 @@ def _listed(pulses: tuple[float, ...]) -> Intervals:
         raise ValueError("sequence must list increasing times between 0 and 1")
     # Whole numbers add exactly, and a nearly balanced sequence needs that.
     twice = 2 * sum((-1) ** j * int(pulse * 2.0**200) for j, pulse in enumerate(pulses))
-    return tuple(lengths.tolist()), (twice + (-1) ** len(pulses) * 2**200) / 2**200
+    area = (twice + (-1) ** len(pulses) * 2**200) / 2**200
+    # One that is balanced but for the rounding of its times is meant to be balanced.
+    return tuple(lengths.tolist()), area if abs(area) > ROUNDING * sum(pulses) / 2 else 0.0

@@ -25,7 +25,8 @@ class Noise(ABC):
     """A stationary noise ξ(t) that enters the qubit as H = −½ coupling ξ σ_z.
 
     Sources are immutable and add with `+`. Arguments and parameters broadcast as in NumPy.
-    `sequence` is "fid", "echo", "cpmg:N", "udd:N", or π-pulse times as fractions of t.
+    `sequence` is "fid", "echo", "cpmg:N", "udd:N", "pdd:N", "cdd:K", or π-pulse times as
+    fractions of t.
     """
 
     __array_ufunc__ = None

@@ -28,6 +28,13 @@ def switching_times(sequence: PulseSequence) -> list[sp.Expr]:
     count = sequence.count
     if sequence.family == "cpmg":
         pulses = [sp.Rational(2 * j + 1, 2 * count) for j in range(count)]
+    elif sequence.family == "pdd":
+        pulses = [sp.Rational(j + 1, count + 1) for j in range(count)]
+    elif sequence.family == "cdd":  # the sign on interval j is the parity of its binary digits
+        signs = [j.bit_count() % 2 for j in range(2**sequence.number)]
+        pulses = [
+            sp.Rational(j, len(signs)) for j in range(1, len(signs)) if signs[j] != signs[j - 1]
+        ]
     elif sequence.family == "udd":
         pulses = [(1 - sp.cos(sp.pi * (j + 1) / (count + 1))) / 2 for j in range(count)]
     else:

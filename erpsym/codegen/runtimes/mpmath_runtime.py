@@ -8,7 +8,13 @@ from typing import Any, TypeAlias
 
 import mpmath
 
-from erpsym.kernels.limits import MAX_EXPONENT, MAX_PULSES
+from erpsym.kernels.limits import (
+    MAX_CDD_ORDER,
+    MAX_EXPONENT,
+    MAX_PULSES,
+    ROUNDING,
+    SIMPLEST_DENOMINATOR,
+)
 
 Number: TypeAlias = int | float | str | Fraction | mpmath.mpf
 
@@ -45,29 +51,45 @@ def read_exactly(**given: Number) -> list[Fraction | float]:
     return list(values.values())
 
 
-def _switching_times(sequence: str | list[Number]) -> list[Any]:
-    """0, the pulse times and 1. UDD times are irrational, and have the working precision."""
-    if isinstance(sequence, str):
-        family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(
-            ":"
+def _named_times(sequence: str) -> list[Fraction]:
+    """UDD times are irrational, and have the working precision."""
+    family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
+    largest = MAX_CDD_ORDER if family == "cdd" else MAX_PULSES
+    if (
+        family not in ("cpmg", "udd", "pdd", "cdd")
+        or not digits.isdecimal()
+        or int(digits) > largest
+    ):
+        raise ValueError(
+            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {MAX_PULSES}), cdd:K "
+            f"(K up to {MAX_CDD_ORDER}), or pulse times"
         )
-        if family not in ("cpmg", "udd") or not digits.isdecimal() or int(digits) > MAX_PULSES:
-            raise ValueError(
-                f"sequence must be fid, echo, cpmg:N or udd:N (N to {MAX_PULSES}), or pulse times"
-            )
-        count = int(digits)
-        if family == "cpmg":
-            sequence = [Fraction(2 * j + 1, 2 * count) for j in range(count)]
-        else:
-            # Mirrored exactly, so that equal gaps stay equal.
-            angles = [mpmath.mpf(j + 1) / (2 * count + 2) for j in range(count // 2)]
-            early = [_exact("sequence", mpmath.sinpi(angle) ** 2) for angle in angles]
-            sequence = [
-                *early,
-                *[Fraction(1, 2)] * (count % 2),
-                *(1 - time for time in early[::-1]),
-            ]
-    times = [Fraction(0), *(_exact("sequence", time) for time in sequence), Fraction(1)]
+    count = int(digits)
+    if family == "cpmg":
+        return [Fraction(2 * j + 1, 2 * count) for j in range(count)]
+    if family == "pdd":
+        return [Fraction(j + 1, count + 1) for j in range(count)]
+    if family == "cdd":
+        return [Fraction(j, 2**count) for j in range(1, 2**count) if (j ^ (j - 1)).bit_count() % 2]
+    # Mirrored exactly, so that equal gaps stay equal.
+    angles = [mpmath.mpf(j + 1) / (2 * count + 2) for j in range(count // 2)]
+    early = [Fraction(_exact("sequence", mpmath.sinpi(angle) ** 2)) for angle in angles]
+    return [*early, *[Fraction(1, 2)] * (count % 2), *(1 - time for time in early[::-1])]
+
+
+def _listed_time(given: Number) -> Fraction | float:
+    """A float within rounding of a simple fraction means that fraction."""
+    time = _exact("sequence", given)
+    if isinstance(given, float) and isinstance(time, Fraction):
+        simple = time.limit_denominator(SIMPLEST_DENOMINATOR)
+        return simple if abs(time - simple) <= ROUNDING * simple else time
+    return time
+
+
+def _switching_times(sequence: str | list[Number]) -> list[Any]:
+    """0, the pulse times and 1."""
+    pulses = _named_times(sequence) if isinstance(sequence, str) else map(_listed_time, sequence)
+    times = [Fraction(0), *pulses, Fraction(1)]
     if len(times) > MAX_PULSES + 2 or not all(a < b for a, b in pairwise(times)):
         raise ValueError(f"sequence must list up to {MAX_PULSES} increasing times between 0 and 1")
     return times
