@@ -103,7 +103,7 @@ def test_known_counterexamples(id, left, right):
     [
         ("text:effective-model", "conditional", "0.962 0.733 0.163 0.108"),
         ("text:effective-echo", "conditional", "0.962 0.108 0.71 0.06"),
-        ("text:echo-suppression", "refuted", "10.8%"),
+        ("text:echo-suppression", "conditional", "10.8%"),
         ("51", "confirmed", "12% at γ_c t = 0.1"),
         ("52", "conditional", "0.05, 0.20, 0.34"),
         ("text:sample-a-v1", "confirmed", "5.05 0.779"),

@@ -106,8 +106,8 @@ def _from_echo_rate(
         ),
         survives=(When(STRADDLING.text, through(STRADDLING.check)),),
         note=note,
-        effect="It is right for noise that is 1/f at ω ≈ 1/t. The paper applies it to a band "
-        "that ends below that frequency, for which (52) fails.",
+        effect="It is right as cited, for a spectrum that is still 1/f well above ω = 1/t. The "
+        "paper applies it to a band whose upper cutoff is only of that order, where (52) fails.",
     )
 
 
@@ -140,7 +140,7 @@ def _recipe_effect() -> str:
     return (
         "With the paper's γ_c the echo decays while γ_c t ≲ 1, so (75) does not calibrate the "
         f"slow band. At t = 1/Γ_E that band supplies {slow / (slow + fast):.0%} of sample A's "
-        "phase variance; the authors too find that fast noise supplies most of the decay."
+        "echo phase variance, and Fig. 4 implies a small share in the paper's model too."
     )
 
 
@@ -156,7 +156,8 @@ CLAIMS = [
         "Gaussian echo rate under 1/f noise",
         eq(Gamma_E, sqrt(A * log(2)) * D),
         lambda s: s.right,
-        "The paper takes it from the literature, where the 1/f spectrum has no upper cutoff.",
+        "The paper takes it from the literature, where the 1/f spectrum has no upper cutoff. Its "
+        "|∂E/∂λ| is written D_z.",
     ),
     _from_echo_rate(
         "75",
@@ -243,7 +244,12 @@ CLAIMS = [
         "The fast fluctuators meet the condition Γτ₂ ≪ 1",
         approx(Gamma_phi * tau_2, Float("0.1"), "≲"),
         OnExamples([ON_A]),
-        survives=(When("v₂τ₂ ≪ 1", OnExamples([ON_A.at("but v_2 = 0.3", {sigma_2: 0.3})])),),
+        survives=(
+            When(
+                "they are coupled more weakly than in sample A",
+                OnExamples([ON_A.at("but v_2 = 0.3", {sigma_2: 0.3})]),
+            ),
+        ),
         effect=lambda: (
             f"The paper's fit to sample A has Γ_φτ₂ = {value_on(ON_A, Gamma_phi * tau_2):.1f}, "
             "so (34) would not describe that sample. The text states the condition, and its fits "
@@ -252,7 +258,7 @@ CLAIMS = [
     ),
     claim(
         "text:recipe-range",
-        "(74) and (75) apply at the parameters of sample A",
+        "(75) calibrates the slow band",
         alike(exp(-psi2_1(t) * (amplitude / v_1) ** 2 / 2), exp(-((Gamma_E * t) ** 2))),
         until(ON_A, 2),
         survives=(When("γ_c t ≫ 1", until(ON_A.at("but γ_c = 50", {gamma_c: 50.0}), 2)),),

@@ -31,6 +31,7 @@ from erpsym.verification.notation.band_names import (
     echo_signal,
     free_1,
     free_signal,
+    gamma_0,
     gamma_1,
     gamma_2,
     phi2_1,
@@ -41,6 +42,7 @@ from erpsym.verification.notation.band_names import (
     rate_2,
     sigma_1,
     sigma_2,
+    v_1,
 )
 from erpsym.verification.notation.operators import largest, named, smallest
 
@@ -70,26 +72,37 @@ def _slow_echo_words() -> str:
     *several, band = (f"{value:.3f}" for value in slow_echo_of_b().values())
     return (
         "For sample B's slow noise at 1 µs the echo is {} with one effective fluctuator, {} with "
-        "10, {} with 100 and {} for the band (with sample A's cutoffs)".format(*several, band)
+        "10, {} with 100 and {} for the band (with sample A's cutoffs, averaged over the "
+        "rates)".format(*several, band)
     )
 
 
 def _model_effect() -> str:
     return (
-        "The paper's process has N → ∞, so it is exactly Gaussian, and the effective fluctuators "
-        f"follow it only while vt ≲ 1. {_slow_echo_words()}. So the oscillations of Fig. 6 and the "
-        "95% suppression of Fig. 4 belong to single fluctuators, not to 1/f noise from many. "
-        f"{FEW_FLUCTUATORS}"
+        "The paper's process is N → ∞ fluctuators of amplitude σ/√N, so it is exactly Gaussian. In "
+        "free induction the effective fluctuators part from it at vt ≈ 1. In the echo the two "
+        f"stay within {_echo_gap(ON_A, 4):.2f} for sample A, but not in general. "
+        f"{_slow_echo_words()}. "
+        "So the oscillations of Fig. 6 and the 95% suppression of Fig. 4 belong to single "
+        f"fluctuators, not to many equally weak ones. {FEW_FLUCTUATORS}"
     )
+
+
+def _echo_gap(sample: Example, end: float) -> float:
+    return value_on(sample, alike(two_echo, echo_signal(t)).left, {last: end})
 
 
 def _echo_effect() -> str:
     low, high = (
         value_on(ON_B, pick(slow_echoes, *WIDTHS), _AT_1_US) for pick in (smallest, largest)
     )
+    whole_b = ON_B.at("", {gamma_0: settings.bands(settings.SAMPLE_B)[1].gamma_max})
     two, process = (value_on(ON_BIAS, x, {t: 0.18}) for x in (two_echo, echo_signal(t)))
     return (
-        f"{_slow_echo_words()}. Any other cutoffs give {low:.2f} to {high:.2f}. "
+        f"{_slow_echo_words()}. Other cutoffs that keep its γ₁ give {low:.2f} to {high:.2f}. "
+        "Sample B's fast noise has destroyed the echo by then in either model, and its whole "
+        "echoes "
+        f"differ by at most {_echo_gap(whole_b, 1):.2f}. "
         f"For Fig. 5 at 0.18 µs, with the γ₀ that its γ₂ implies, two fluctuators give {two:.2f} "
         f"and the process {process:.2f}. For sample A they agree: see text:echo-models-alike."
     )
@@ -99,13 +112,15 @@ def _suppression_effect() -> str:
     a, b = (value_on(sample, slow_gaussian, _AT_1_US) for sample in (ON_A, ON_B))
     return (
         f"With sample A's cutoffs the 1/f band leaves {a:.1%} of sample A's echo at 1 µs, and "
-        f"{b:.1%} of sample B's. The suppression of Fig. 4 is that of one fluctuator. Which "
+        f"{b:.1%} of sample B's. Fig. 4 is right for the one fluctuator that it draws, and the "
+        "authors note that the Gaussian result differs after 1 µs; for sample B it differs well "
+        "before. Which "
         f"model suits the measurements is not tested here. {FEW_FLUCTUATORS}"
     )
 
 
 def _gap_for_a() -> str:
-    gap = value_on(ON_A, alike(two_echo, echo_signal(t)).left, {last: 4})
+    gap = _echo_gap(ON_A, 4)
     return (
         f"The text draws no conclusion from this figure. We find the two curves within {gap:.2f} "
         "of each other up to 4 µs. That is true of sample A, and not in general: see "
@@ -176,6 +191,13 @@ CLAIMS = [
         "to them stand in. That the paper's curves fit better than those laws cannot be checked.",
     ),
     claim(
+        "text:better-fit",
+        "Two fluctuators describe the measurements better than the Gaussian approximation",
+        eq(Phi_e(t), two_echo),
+        note="The measured points are not available, so this cannot be checked. For what the "
+        "better fit would then describe, see text:effective-model and text:echo-suppression.",
+    ),
+    claim(
         "text:effective-model",
         "Two effective fluctuators approximate the process",
         alike(two_free, free_signal(t)),
@@ -186,7 +208,7 @@ CLAIMS = [
     ),
     claim(
         "text:effective-echo",
-        "Effective fluctuators approximate the process in an echo",
+        "The slow effective fluctuator approximates its band in an echo",
         approx(echo_1(t), most_favourable),
         _at(ON_B, 1, ALIKE),
         survives=(When("vt is at most a few", _at(ON_B, 0.2, ALIKE)),),
@@ -198,6 +220,12 @@ CLAIMS = [
         "An echo suppresses the 1/f noise to 95% up to 1 µs",
         approx(most_favourable, Float("0.95"), "≳"),
         _at(ON_B, 1),
+        survives=(
+            When(
+                "the slow noise is weaker, as it is for v₁ = 3",
+                _at(ON_B.at("but v_1 = 3", {v_1: 3.0}), 1),
+            ),
+        ),
         correction=approx(echo_1(t), Float("0.95"), "≳"),
         correction_check=_at(replace(ON_B, noise="one fluctuator"), 1),
         note=ANY_CUTOFFS,

@@ -123,7 +123,7 @@ def _theorem(
             When(ONE_FLUCTUATOR, _on(scalar, ONE)),
             When("all rates are equal", _on(scalar, equal_rates)),
         ),
-        note=note,
+        note=f"It is stated for t′ ≥ t. {note}".strip(),
         effect="Each fluctuator forgets at its own rate. The error passes to (B20); the closed "
         "systems for one or two fluctuators do not depend on it.",
     )
@@ -147,7 +147,7 @@ WEAK_NOISE = "it is read as an approximation, with an error of fourth order in t
 READ_AT_T1 = "The variation is printed at τ, and is read at t₁, inside the average."
 ONLY_ONE = (
     "It is exact for one fluctuator, but a sum of fluctuators is not a telegraph process. The "
-    "closed systems of Sections III and IV do not depend on it."
+    "closed systems of Sections III and IV can be derived without it."
 )
 IN_THE_LIMIT = (
     "The limit N → ∞ is a Gaussian process, which obeys Wick's theorem instead. The Gaussian "
@@ -203,6 +203,7 @@ CLAIMS = [
         eq(correlator.left, KroneckerDelta(i, j) * a(i) ** 2 * _decay(t)),
         _pairs(TWO),
         correction=correlator.right,
+        note="The paper writes ξ_i and σ_i here for ζ_i and a_i.",
         effect="The exponent should hold |t − t′|, as in (2) and (54). Nothing follows from the "
         "misprint.",
     ),
@@ -250,8 +251,9 @@ CLAIMS = [
         note=FOR_FOUR,
         effect="It drops the pairings between different fluctuators: it is exact for one, but a "
         "sum of fluctuators is not a telegraph process. So Theorem 1 fails, and the "
-        "integro-differential system does not close. The Gaussian and two-fluctuator equations of "
-        "Sections III and IV do not depend on it.",
+        "integro-differential system is only a weak-noise approximation. The Gaussian and "
+        "two-fluctuator equations of "
+        "Sections III and IV can be derived without it.",
     ),
     claim("A7", "Moments of N fluctuators", eq(M_N(*times), four_total), note=FOR_FOUR),
     claim("A8", "Generating functional of N fluctuators", functional),
@@ -288,6 +290,7 @@ CLAIMS = [
         splitting,
         splitting.right + _distinct(mean(zeta(i, t_1) * zeta(j, t_2) * R(t))),
         _later(scalar),
+        note="It is stated for t₁ ≥ t₂, both later than the times that R depends on.",
     ),
     claim(
         "A12",
@@ -390,7 +393,8 @@ CLAIMS = [
         theorem,
         (GAUSSIAN,),
         GAUSSIAN_TWINS,
-        note="In the correction, ζ_i is the part of ξ that has the rate γ_i.",
+        note="The last average lacks its closing bracket. In the correction, ζ_i is the part of "
+        "ξ that has the rate γ_i.",
     ),
     claim("A26", "Generating functional for N → ∞", functional),
     _fails_for_many(
@@ -419,6 +423,7 @@ CLAIMS = [
         + Integral(chi(t_1 - t_3) * chi(t_2 - t_4) * d2R(t, t_3, t_4), (t_3, 0, t), (t_4, 0, t)),
         _later(scalar),
         (GAUSSIAN,),
+        note="It is stated for t₁ ≥ t₂, both later than the times that R depends on.",
         effect=IN_THE_LIMIT,
     ),
     _fails_for_many(
@@ -485,6 +490,6 @@ CLAIMS = [
         ),
         note="The right side is the solution of (B22) and (B23) for pure dephasing.",
         effect="The system is a weak-noise approximation, and is not exact for the process. The "
-        "two approximations that the paper goes on to use do not need it.",
+        "two approximations that the paper goes on to use can be derived without it.",
     ),
 ]

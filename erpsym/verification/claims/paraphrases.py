@@ -22,7 +22,8 @@ TESTED_AS = {
     "B17": "Appendix B: κ equals each of two double integrals, and half the phase variance.",
     "B27": "Appendix B: with the process replaced by one fluctuator, ⟨ξx⟩ obeys a local equation.",
     "C19": "Appendix C: a pure 1/f spectrum of equal variance has cutoffs in the same ratio.",
-    "text:agreement": "Abstract: the theory agrees well with experiments on a flux qubit.",
+    "text:agreement": "Abstract: the theory agrees well with experiments. What can be tested is "
+    "its agreement with the laws that were fitted to them.",
     "text:bias-current": "Fig. 5: the model's echo is drawn beside the exponential fitted to the "
     "data.",
     "text:closed-system": "Introduction, and its second result: averages over the process with "
@@ -30,31 +31,31 @@ TESTED_AS = {
     "text:echo-equation": "Section IV A, before (68): the echo is among the solutions of (67).",
     "text:echo-fits": "Figs. 2 and 3: the model's echoes are drawn beside the Gaussians fitted "
     "to the data.",
-    "text:echo-suppression": "Introduction, fourth result, and Fig. 4: two fluctuators better "
-    "describe how "
-    "an echo suppresses 1/f noise, which alone would leave 95% of it up to 1 µs.",
+    "text:echo-suppression": "Section IV B, on Fig. 4, behind the introduction's fourth result: "
+    "the figure is offered as the part of the echo decay that is due to 1/f noise, and as "
+    "showing it suppressed to 95% up to 1 µs.",
     "text:effective-echo": "Section IV A: two effective fluctuators approximately describe the "
     "slow and "
     "fast ensembles; Section IV B applies that to echoes.",
     "text:effective-model": "Sections III and IV A: the slow and fast ensembles can be "
     "approximated by "
     "one effective fluctuator each.",
-    "text:fast-correlation": "Appendix B, Fig. 9: one exponential describes χ₂ reasonably well.",
+    "text:fast-correlation": "Appendix B, Fig. 9: χ₂ is close to one exponential.",
     "text:fast-time": "Appendix C, after (C26): for γ_0 ≫ γ_c, τ₂ is about 1/(4γ_c), far below τ₁.",
-    "text:gaussian-free-induction": "Section IV B, on Fig. 6: the Gaussian approximation and the "
-    "Gaussian decay give practically one curve.",
+    "text:gaussian-free-induction": "Section IV B: the two smooth curves of Fig. 6 nearly "
+    "coincide.",
     "text:gaussian-law": "Introduction: under the process, the Gaussian approximation gives "
     "⟨exp(iφ)⟩ = exp(−⟨φ²⟩/2).",
     "text:gaussian-limit": "Appendix A, before (A33): identical fluctuators tend to a Gaussian "
     "process.",
-    "text:lorentzian-tail": "After (13) and (C18): S₂ falls as 1/ω² well above ω_c.",
-    "text:lower-cutoff": "Appendix B, after (B32): χ₁ is not very sensitive to γ_m.",
-    "text:non-gaussian": "Introduction, third result: two fluctuators go beyond the Gaussian "
-    "approximation, and model non-Gaussian effects seen in experiments.",
+    "text:lorentzian-tail": "After (13) and (C18): far above ω_c, S₂ tends to a Lorentzian tail.",
+    "text:lower-cutoff": "Appendix B, after (B32): changing γ_m barely moves χ₁.",
+    "text:non-gaussian": "Introduction, third result: two fluctuators give effects that the "
+    "Gaussian approximation lacks.",
     "text:one-fluctuator": "Appendix B, after Fig. 9: one fluctuator approximately describes the "
     "process.",
     "text:oscillation": "Section IV B, on Fig. 6: the two-fluctuator signal oscillates.",
-    "text:power-law": "Section II, before (5): S_n goes as 1/ωⁿ in some range of frequencies.",
+    "text:power-law": "Section II, before (5): each S_n has a stretch of slope −n.",
     "text:rate-ratio": "After (78): the ratio for sample A agrees with theory and with experiment.",
     "text:recipe-range": "Section IV B: (75) is used to find v₁ for sample A.",
     "text:redfield-applies": "Before (33): only the fast fluctuators meet the conditions of "
@@ -81,6 +82,8 @@ TESTED_AS = {
 
 # The statement is the paper's own, though it has no number.
 PLACES = {
+    "text:better-fit": "Abstract, and the third and fourth results of the introduction, about "
+    "this model's echo.",
     "text:echo-models-alike": "Fig. 7 draws these two curves for sample A.",
     "text:normalisations": "After (13).",
     "text:one-over-f-range": "After (13) and (C18), for γ_m < ω < γ_c.",

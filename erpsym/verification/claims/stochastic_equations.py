@@ -1,5 +1,7 @@
 """Appendix B: averaging a linear equation with multiplicative noise."""
 
+from dataclasses import replace
+
 import numpy as np
 import sympy as sp
 from sympy import Derivative, I, Integral, Sum, exp
@@ -87,7 +89,10 @@ def _from_theorem(
 
 
 def _until(time: float) -> OnExamples:
-    examples = [example.at(f"but t = {time:g}", {t: time}) for example in MANY.examples]
+    examples = [
+        replace(x.at("", {t: time}), description=x.description.replace("1.1", f"{time:g}"))
+        for x in MANY.examples
+    ]
     return OnExamples(examples, within=0.1)
 
 
@@ -297,7 +302,7 @@ CLAIMS = [
         approx(memory, chi_slope(0) / chi(0) * Integral(chi(t - t_p) * source, past)),
         OfOrder([_spread], "the spread of the rates", 2, 0.1),
         note="The text assumes that the logarithmic derivative changes slowly, which is tested as "
-        "a small spread of rates. It has ln γ for ln χ.",
+        "a small spread of rates. It has ln γ for ln χ, and a stray prime in the integrand.",
     ),
     claim(
         "B27",
