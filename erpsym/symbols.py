@@ -2,9 +2,22 @@
 
 from sympy import Symbol
 
-__all__ = ["coupling", "gamma", "gamma_max", "gamma_min", "n", "omega", "sigma", "t", "tau", "v"]
+__all__ = [
+    "N",
+    "coupling",
+    "gamma",
+    "gamma_max",
+    "gamma_min",
+    "n",
+    "omega",
+    "sigma",
+    "t",
+    "tau",
+    "v",
+]
 
 n = Symbol("n", real=True)
+N = Symbol("N", integer=True, positive=True)
 sigma = Symbol("sigma", positive=True)
 gamma = Symbol("gamma", positive=True)
 gamma_min = Symbol("gamma_min", positive=True)

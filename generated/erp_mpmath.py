@@ -262,7 +262,7 @@ def _correlation(add, tau, n, sigma, gamma_min, gamma_max):
         return sigma**2
     if gamma_min == gamma_max:
         return sigma**2*mpmath.exp(-2*gamma_min*tau)
-    return sigma**2*(add(0, -gamma_max**(1 - n)*_expint(n, 2*gamma_max*tau), gamma_min**(1 - n)*_expint(n, 2*gamma_min*tau)))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))
+    return sigma**2*(add(0, -gamma_max**(1 - n)*_expint(n, 2*gamma_max*tau), gamma_min**(1 - n)*_expint(n, 2*gamma_min*tau)))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((n - 1)/(add(0, -gamma_max**(1 - n), gamma_min**(1 - n)))))
 
 
 def _spectrum(add, omega, n, sigma, gamma_min, gamma_max):
@@ -273,10 +273,10 @@ def _spectrum(add, omega, n, sigma, gamma_min, gamma_max):
     if omega == 0 and gamma_min == gamma_max:
         return (mpmath.mpf(1)/2)*sigma**2/(mpmath.pi*gamma_min)
     if omega == 0:
-        return (mpmath.mpf(1)/2)*sigma**2*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(0, gamma_min**(-n), -gamma_max**(-n)))/n))/mpmath.pi
+        return (mpmath.mpf(1)/2)*sigma**2*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((n - 1)/(add(0, -gamma_max**(1 - n), gamma_min**(1 - n)))))*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(0, gamma_min**(-n), -gamma_max**(-n)))/n))/mpmath.pi
     if gamma_min == gamma_max:
         return 2*gamma_min*sigma**2/(mpmath.pi*(add(0, 4*gamma_min**2, omega**2)))
-    return (mpmath.mpf(1)/2)*sigma**2*(((add(0, gamma_min**(-n)*mpmath.hyper((1, (mpmath.mpf(1)/2)*n), ((mpmath.mpf(1)/2)*n + 1,), -mpmath.mpf(1)/4*omega**2/gamma_min**2), -gamma_max**(-n)*mpmath.hyper((1, (mpmath.mpf(1)/2)*n), ((mpmath.mpf(1)/2)*n + 1,), -mpmath.mpf(1)/4*omega**2/gamma_max**2)))/n) if (n > 0) else (4*(add(0, gamma_max**(2 - n)*mpmath.hyper((1, 1 - mpmath.mpf(1)/2*n), (2 - mpmath.mpf(1)/2*n,), -4*gamma_max**2/omega**2), -gamma_min**(2 - n)*mpmath.hyper((1, 1 - mpmath.mpf(1)/2*n), (2 - mpmath.mpf(1)/2*n,), -4*gamma_min**2/omega**2)))/(omega**2*(2 - n))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))/mpmath.pi
+    return (mpmath.mpf(1)/2)*sigma**2*(((add(0, gamma_min**(-n)*mpmath.hyper((1, (mpmath.mpf(1)/2)*n), ((mpmath.mpf(1)/2)*n + 1,), -mpmath.mpf(1)/4*omega**2/gamma_min**2), -gamma_max**(-n)*mpmath.hyper((1, (mpmath.mpf(1)/2)*n), ((mpmath.mpf(1)/2)*n + 1,), -mpmath.mpf(1)/4*omega**2/gamma_max**2)))/n) if (n > 0) else (4*(add(0, gamma_max**(2 - n)*mpmath.hyper((1, 1 - mpmath.mpf(1)/2*n), (2 - mpmath.mpf(1)/2*n,), -4*gamma_max**2/omega**2), -gamma_min**(2 - n)*mpmath.hyper((1, 1 - mpmath.mpf(1)/2*n), (2 - mpmath.mpf(1)/2*n,), -4*gamma_min**2/omega**2)))/(omega**2*(2 - n))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((n - 1)/(add(0, -gamma_max**(1 - n), gamma_min**(1 - n)))))/mpmath.pi
 
 
 def _fid_variance(add, t, n, sigma, gamma_min, gamma_max):
@@ -288,7 +288,7 @@ def _fid_variance(add, t, n, sigma, gamma_min, gamma_max):
         return 0
     if gamma_min == gamma_max:
         return sigma**2*(add(0, t/gamma_min, -(mpmath.mpf(1)/2)/gamma_min**2, (mpmath.mpf(1)/2)*mpmath.exp(-2*gamma_min*t)/gamma_min**2))
-    return sigma**2*(add(0, -mpmath.mpf(1)/2*gamma_max**(-n - 1)*_expint(n + 2, 2*gamma_max*t), (mpmath.mpf(1)/2)*gamma_min**(-n - 1)*_expint(n + 2, 2*gamma_min*t), t*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(1, gamma_min**(-n), -gamma_max**(-n)))/n)), -mpmath.mpf(1)/2*((mpmath.log(gamma_max/gamma_min)) if (n == -1) else ((add(1, gamma_max**(-n - 1), -gamma_min**(-n - 1)))/(-n - 1)))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))
+    return sigma**2*(add(0, t*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(1, gamma_min**(-n), -gamma_max**(-n)))/n)), (mpmath.mpf(1)/2)*(add(1, -gamma_max**(-n - 1)*_expint(n + 2, 2*gamma_max*t), gamma_min**(-n - 1)*_expint(n + 2, 2*gamma_min*t))), -mpmath.mpf(1)/2*((mpmath.log(gamma_max/gamma_min)) if (n == -1) else ((add(1, -gamma_max**(-n - 1), gamma_min**(-n - 1)))/(n + 1)))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((n - 1)/(add(0, -gamma_max**(1 - n), gamma_min**(1 - n)))))
 
 
 def _echo_variance(add, t, n, sigma, gamma_min, gamma_max):
@@ -300,19 +300,19 @@ def _echo_variance(add, t, n, sigma, gamma_min, gamma_max):
         return 0
     if gamma_min == gamma_max:
         return sigma**2*(add(0, t/gamma_min, -(mpmath.mpf(3)/2)/gamma_min**2, 2*mpmath.exp(-gamma_min*t)/gamma_min**2, -mpmath.mpf(1)/2*mpmath.exp(-2*gamma_min*t)/gamma_min**2))
-    return sigma**2*(add(0, -2*gamma_max**(-n - 1)*_expint(n + 2, gamma_max*t), (mpmath.mpf(1)/2)*gamma_max**(-n - 1)*_expint(n + 2, 2*gamma_max*t), 2*gamma_min**(-n - 1)*_expint(n + 2, gamma_min*t), -mpmath.mpf(1)/2*gamma_min**(-n - 1)*_expint(n + 2, 2*gamma_min*t), t*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(1, gamma_min**(-n), -gamma_max**(-n)))/n)), -mpmath.mpf(3)/2*((mpmath.log(gamma_max/gamma_min)) if (n == -1) else ((add(1, gamma_max**(-n - 1), -gamma_min**(-n - 1)))/(-n - 1)))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))
+    return sigma**2*(add(0, t*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(1, gamma_min**(-n), -gamma_max**(-n)))/n)), 2*(add(1, -gamma_max**(-n - 1)*_expint(n + 2, gamma_max*t), gamma_min**(-n - 1)*_expint(n + 2, gamma_min*t))), -mpmath.mpf(1)/2*(add(1, -gamma_max**(-n - 1)*_expint(n + 2, 2*gamma_max*t), gamma_min**(-n - 1)*_expint(n + 2, 2*gamma_min*t))), -mpmath.mpf(3)/2*((mpmath.log(gamma_max/gamma_min)) if (n == -1) else ((add(1, -gamma_max**(-n - 1), gamma_min**(-n - 1)))/(n + 1)))))*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((n - 1)/(add(0, -gamma_max**(1 - n), gamma_min**(1 - n)))))
 
 
 def _effective_rate(add, n, gamma_min, gamma_max):
     if gamma_min == gamma_max:
         return gamma_min
-    return ((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))*((mpmath.log(gamma_max/gamma_min)) if (n == 2) else ((add(0, gamma_max**(2 - n), -gamma_min**(2 - n)))/(2 - n)))
+    return ((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((n - 1)/(add(0, -gamma_max**(1 - n), gamma_min**(1 - n)))))*((mpmath.log(gamma_max/gamma_min)) if (n == 2) else ((add(0, -gamma_max**(2 - n), gamma_min**(2 - n)))/(n - 2)))
 
 
 def _correlation_time(add, n, gamma_min, gamma_max):
     if gamma_min == gamma_max:
         return (mpmath.mpf(1)/2)/gamma_min
-    return (mpmath.mpf(1)/2)*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((1 - n)/(add(0, gamma_max**(1 - n), -gamma_min**(1 - n)))))*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(0, gamma_min**(-n), -gamma_max**(-n)))/n))
+    return (mpmath.mpf(1)/2)*((1/mpmath.log(gamma_max/gamma_min)) if (n == 1) else ((n - 1)/(add(0, -gamma_max**(1 - n), gamma_min**(1 - n)))))*((mpmath.log(gamma_max/gamma_min)) if (n == 0) else ((add(0, gamma_min**(-n), -gamma_max**(-n)))/n))
 
 
 def _telegraph_fid(add, t, v, gamma):

@@ -5,8 +5,7 @@ import sympy as sp
 
 import erpsym
 from erpsym import symbols as s
-from erpsym.asymptotics.checks import checked, invariants
-from erpsym.asymptotics.regimes import regimes
+from erpsym.asymptotics.checks import checked, invariants, regimes
 from erpsym.theory.quantities import QUANTITIES, closed_form
 
 CASES = [(name, None, None) for name in QUANTITIES]
@@ -19,6 +18,10 @@ CASES += [
     ("phase_variance", n, pulses) for n in (None, 1, 1.1) for pulses in ("echo", "udd:3", [0.3])
 ]
 CASES += [(name, None, "cpmg:3") for name in ("telegraph_coherence", "filter_function")]
+CASES += [(name, None, "cpmg:N") for name in ("telegraph_coherence", "filter_function")]
+CASES += [("phase_variance", n, "cpmg:N") for n in (1, 2)]
+CASES += [("phase_variance", 1, [j / 6 for j in range(1, 6)]), ("spectrum", "integer", None)]
+CASES += [("filter_function", None, "udd:5"), ("telegraph_coherence", None, "echo")]
 
 
 @pytest.mark.parametrize(("name", "n", "sequence"), CASES)
@@ -33,7 +36,7 @@ def test_asymptotes_and_invariants_hold(name, n, sequence):
 def test_an_asymptote_that_is_one_percent_off_fails(name):
     form = closed_form(name, 1)
     for regime in regimes(form):
-        assert not checked(form, replace(regime, expr=regime.expr * sp.Rational(99, 100))).holds
+        assert not checked(form, replace(regime, named=regime.named * sp.Rational(99, 100))).holds
 
 
 def test_a_wrong_formula_breaks_the_invariants():
@@ -49,3 +52,46 @@ def test_cpmg_coefficient_for_one_over_f_noise(count, expected):
     middle = regimes(erpsym.derive("phase_variance", 1, f"cpmg:{count}")._form)[1].expr
     scale = (s.coupling * s.sigma * s.t) ** 2 / sp.log(s.gamma_max / s.gamma_min) / count
     assert float(middle / scale) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "quantity",
+    [
+        ("spectrum", 1), ("spectrum", 2), ("spectrum", 3.5), ("spectrum", None), ("correlation", 1),
+        ("phase_variance", 1), ("phase_variance", 0, "echo"), ("phase_variance", 1.5, "cpmg:2"),
+        ("effective_rate", 3), ("normalization", 2), ("filter_function", None, "udd:3"),
+        ("filter_function", None, "cpmg:N"), ("telegraph_coherence",),
+        ("telegraph_coherence", None, "cpmg:3"),
+    ],
+    ids=str,
+)  # fmt: skip
+def test_a_further_term_is_closer(quantity):
+    derived = erpsym.derive(*quantity)
+    for first, second in zip(derived.asymptotes(), derived.asymptotes(terms=2), strict=True):
+        assert second.holds and second.errors[0] <= first.errors[0] / 50, (first, second)
+
+
+def test_a_logarithm_keeps_its_constant():
+    middle = erpsym.derive("phase_variance", 1).asymptotes()[1]
+    front = (s.coupling * s.sigma * s.t) ** 2 / sp.log(s.gamma_max / s.gamma_min)
+    bracket = sp.log(1 / (2 * s.gamma_min * s.t)) + sp.Rational(3, 2) - sp.EulerGamma
+    assert sp.simplify(middle.expr / front - bracket) == 0 and middle.errors[0] < 1e-4
+
+
+def test_many_pulses():
+    A = s.sigma**2 / (2 * sp.log(s.gamma_max / s.gamma_min))
+    exponent = 7 * sp.zeta(3) * A * s.coupling**2 * s.t**2 / (sp.pi**2 * s.N)
+    assert (
+        sp.simplify(regimes(erpsym.derive("phase_variance", 1, "cpmg:N")._form)[-1].expr / exponent)
+        == 2
+    )
+    # The variance goes as t^(n + 1)/Nⁿ, so T₂ ∝ N^(n/(n + 1)).
+    many = erpsym.derive("phase_variance", "1/2", "cpmg:N").asymptotes()[-1]
+    assert many.holds and not sp.powsimp(many.expr * sp.sqrt(s.N / s.t**3)).has(s.N, s.t)
+
+
+def test_the_strong_coupling_echo():
+    found = {x.regime: x for x in erpsym.derive("telegraph_coherence", None, "echo").asymptotes()}
+    ringing = s.gamma / s.v * sp.sin(sp.sqrt(s.v**2 - s.gamma**2) * s.t)
+    assert sp.expand(found["strong"].expr * sp.exp(s.gamma * s.t)) == 1 + ringing
+    assert found["strong"].errors[0] < 1e-7 and found["static"].expr.has(s.gamma)

@@ -147,6 +147,11 @@ def test_precise_and_float_values_share_their_limits(name, x, changes):
         (lambda: erpsym.derive("phase_variance", 1, "ehco"), "did you mean 'echo'"),
         (lambda: erpsym.derive("phase_variance", 1, "udd:1024"), "distinct gaps"),
         (lambda: erpsym.derive("telegraph_coherence", None, "udd:40"), "terms"),
+        (lambda: erpsym.derive("phase_variance", 1, "udd:66"), "distinct gaps"),
+        (
+            lambda: erpsym.derive("filter_function", None, "cpmg:N").evaluate(omega=1, t=1, N=2.5),
+            "N must",
+        ),
         (lambda: erpsym.derive("effective_rate", 1).evaluate(10**6), "digits"),
         (lambda: erpsym.derive("effective_rate", 1).evaluate(gamma_min=1), "gamma_max"),
         (lambda: erpsym.derive("effective_rate", 1).evaluate(gamma_min=2, gamma_max=1), "exceed"),

@@ -8,11 +8,13 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from erpsym.asymptotics.regimes import Regime, regimes
+from erpsym.asymptotics.band_regimes import band_regimes
+from erpsym.asymptotics.regime import Regime
+from erpsym.asymptotics.signal_regimes import filter_regimes, telegraph_regimes
 from erpsym.reference.precise import evaluate_expr
-from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
-from erpsym.theory import notation
-from erpsym.theory.kinds import ClosedForm
+from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
+from erpsym.theory.kinds import ClosedForm, FilterFunction, TelegraphSignal
+from erpsym.theory.presentation import Presentation, display_math, present
 from erpsym.theory.quantities import closed_form
 
 # Far enough apart that even a logarithmic error falls fourfold from one to the next.
@@ -20,6 +22,7 @@ SEPARATIONS = (Fraction(10**4), Fraction(10**16), Fraction(10**64))
 # One exponent on each branch of a formula in symbolic n.
 _EXPONENTS = tuple(Fraction(k, 2) for k in (-3, -2, -1, 0, 1, 2, 3, 4, 6))
 _DIGITS = 20
+MAX_TERMS = 6
 _GENERIC = {
     sigma: Fraction(3, 2),
     coupling: Fraction(7, 5),
@@ -30,6 +33,7 @@ _GENERIC = {
     omega: Fraction(2),
     tau: Fraction(3, 10),
     t: Fraction(7, 10),
+    N: Fraction(3),
 }
 
 
@@ -39,7 +43,9 @@ def tends_to_zero(errors: Sequence[float]) -> bool:
 
 
 def _exponents(form: ClosedForm) -> Sequence[Any]:
-    return _EXPONENTS if n in form.parameters else (form.n,)
+    if n not in form.parameters:
+        return (form.n,)
+    return [x for x in _EXPONENTS if not form.whole_n or (x >= 1 and x % 1 == 0)]
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,31 +61,53 @@ class Asymptote:
     expr: sp.Expr
     errors: tuple[float, ...]
     holds: bool
+    _shown: Presentation | None = None
 
     def __repr__(self) -> str:
-        return f"{self.regime} ({self.condition}): {notation.plain(self.expr)}"
+        return f"{self.regime} ({self.condition}): {presentation_of(self).text()}"
 
     def latex(self) -> str:
-        return notation.latex(self.expr)
+        return presentation_of(self).latex()
 
     def _repr_latex_(self) -> str:
-        return f"{self.regime} ({self.condition}): $\\displaystyle {self.latex()}$"
+        return f"{self.regime} ({self.condition}): {display_math(self.latex())}"
 
 
-def checked(form: ClosedForm, regime: Regime) -> Asymptote:
+def presentation_of(asymptote: Asymptote) -> Presentation:
+    return asymptote._shown or Presentation(sp.Symbol(asymptote.regime), asymptote.expr)
+
+
+def regimes(form: ClosedForm, terms: int = 1) -> list[Regime]:
+    by_kind = {TelegraphSignal: telegraph_regimes, FilterFunction: filter_regimes}
+    return by_kind.get(type(form.quantity), band_regimes)(form, terms)
+
+
+def paths(form: ClosedForm, regime: Regime) -> list[list[dict[sp.Symbol, Any]]]:
+    """Points ever deeper inside the regime, for one exponent on each branch."""
+    return [
+        [{**_GENERIC, n: exponent, **regime.path(far)} for far in SEPARATIONS]
+        for exponent in _exponents(form)
+    ]
+
+
+def checked(
+    form: ClosedForm, regime: Regime, rename: Callable[[sp.Basic], sp.Basic] = lambda x: x
+) -> Asymptote:
     ratio = (form.expr - regime.baseline, regime.expr - regime.baseline)
     rows = []
-    for exponent in _exponents(form):
-        points = [{**_GENERIC, n: exponent, **regime.path(far)} for far in SEPARATIONS]
+    for points in paths(form, regime):
         pairs = [[evaluate_expr(part, point, _DIGITS) for part in ratio] for point in points]
         rows.append([float(abs(exact / leading - 1)) for exact, leading in pairs])
     errors = tuple(max(column) for column in zip(*rows, strict=True))
+    shown = present(form.label, regime.named, regime.where, keep_cases=True).mapped(rename)
     holds = all(map(tends_to_zero, rows))
-    return Asymptote(regime.name, regime.condition, regime.expr, errors, holds)
+    return Asymptote(regime.name, regime.condition, rename(regime.expr), errors, holds, shown)
 
 
-def asymptotes(form: ClosedForm) -> list[Asymptote]:
-    return [checked(form, regime) for regime in regimes(form)]
+def asymptotes(
+    form: ClosedForm, terms: int, rename: Callable[[sp.Basic], sp.Basic]
+) -> list[Asymptote]:
+    return [checked(form, regime, rename) for regime in regimes(form, terms)]
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,8 @@ class PulseSequence:
     def __str__(self) -> str:
         if self.family == "list":
             return ",".join(str(time) for time in self.times)
+        if self.family == "cpmg:N":
+            return self.family
         if self.count < 2:
             return ("fid", "echo")[self.count]
         return f"{self.family}:{self.number}"
@@ -43,6 +45,13 @@ class PulseSequence:
 
 FID = PulseSequence("cpmg", 0)
 ECHO = PulseSequence("cpmg", 1)
+# CPMG with the count left as the symbol N. Only formulas can have it.
+ANY_CPMG = PulseSequence("cpmg:N", 0)
+
+
+def parse_symbolic_sequence(sequence: SequenceLike) -> PulseSequence:
+    is_general = isinstance(sequence, str) and sequence.strip().lower() == "cpmg:n"
+    return ANY_CPMG if is_general else parse_sequence(sequence)
 
 
 def parse_sequence(sequence: SequenceLike) -> PulseSequence:

@@ -15,7 +15,10 @@ QUANTITIES = (
 )
 
 n_option = click.option(
-    "--n", "-n", metavar="N", help="The exponent, such as 3, 0.9 or 3/2. Without it, n is general."
+    "--n",
+    "-n",
+    metavar="N",
+    help="The exponent, such as 3, 0.9, 3/2 or `integer`. Without it, n is general.",
 )
 sequence_option = click.option(
     "--sequence",

@@ -16,30 +16,6 @@ from erpsym.cli.common import (
 _MAIN = ("correlation", "spectrum", "phase_variance", "effective_rate", "correlation_time")
 
 
-def _python(name: str, expr: Any) -> str:
-    """A script that rebuilds the expression, with exact fractions."""
-    import re
-
-    import sympy as sp
-    from sympy.printing.str import StrPrinter
-
-    class Exact(StrPrinter):
-        def _print_Rational(self, number: sp.Rational) -> str:
-            return f"Rational({number.p}, {number.q})"
-
-    text = Exact().doprint(expr)
-    symbols = sorted(expr.free_symbols, key=str)
-    imported = sorted(
-        (set(re.findall(r"[A-Za-z_]\w*", text)) | {"Symbol"}) - {"True", *map(str, symbols)}
-    )
-    declared = (
-        f'{x} = Symbol("{x}", {"positive" if x.is_positive else "real"}=True)' for x in symbols
-    )
-    return "\n".join(
-        [f"from sympy import {', '.join(imported)}", "", *declared, f"{name} = {text}"]
-    )
-
-
 @click.command(
     help=f"Derive a formula from the definitions.\n\n{QUANTITIES}",
     epilog=examples(
@@ -53,7 +29,7 @@ def _python(name: str, expr: Any) -> str:
 @click.option(
     "--format",
     "style",
-    type=click.Choice(["pretty", "latex", "python"]),
+    type=click.Choice(["pretty", "latex", "python", "mathematica"]),
     default="pretty",
     show_default=True,
 )
@@ -62,11 +38,9 @@ def _python(name: str, expr: Any) -> str:
 def derive(
     quantity: str, n: str | None, sequence: str | None, style: str, steps: bool, as_json: bool
 ) -> None:
-    import sympy as sp
-
     import erpsym
-    from erpsym.formulas.derivation import form_of
-    from erpsym.theory import notation
+    from erpsym.formulas.derivation import shown
+    from erpsym.theory import code_formats, notation
 
     derived = erpsym.derive(quantity, n, sequence)
     if as_json:
@@ -83,21 +57,26 @@ def derive(
                 "quantity": quantity,
                 "n": n,
                 "sequence": sequence,
-                "expr": str(derived.expr),
+                "expr": notation.code(derived.expr),
                 "latex": derived.latex(),
                 "steps": listed,
             }
         )
         return
     for step in derived.steps if steps else ():
+        comments = {"latex": step.latex(), "python": f"# {step}", "mathematica": f"(* {step} *)"}
         click.echo(
-            {"latex": step.latex(), "python": f"# {step}"}.get(style)
-            or f"{step.description}:\n    {notation.plain(step.expr)}\n"
+            comments.get(style) or f"{step.description}:\n    {notation.pretty(step.expr)}\n"
         )
-    equation = sp.Eq(form_of(derived).label, derived.expr, evaluate=False)
-    click.echo(
-        _python(quantity, derived.expr) if style == "python" else getattr(notation, style)(equation)
-    )
+    if style == "python":
+        click.echo(code_formats.python_script(quantity, derived.expr))
+    elif style == "mathematica":
+        click.echo(code_formats.mathematica(derived.expr))
+    elif style == "latex":
+        click.echo(f"{notation.latex(shown(derived).label)} = {derived.latex()}")
+    else:
+        lines = shown(derived).lines(notation.pretty)
+        click.echo(f"{shown(derived).label.name} = " + "\n  ".join(lines))
 
 
 @click.command(
@@ -111,10 +90,13 @@ def derive(
 @click.argument("quantity", required=False)
 @n_option
 @sequence_option
+@click.option("--terms", type=int, default=1, show_default=True, help="How many orders to give.")
 @json_option
-def limits(quantity: str | None, n: str | None, sequence: str | None, as_json: bool) -> int:
+def limits(
+    quantity: str | None, n: str | None, sequence: str | None, terms: int, as_json: bool
+) -> int:
     import erpsym
-    from erpsym.asymptotics.checks import invariants
+    from erpsym.asymptotics.checks import invariants, presentation_of
     from erpsym.formulas.derivation import form_of
     from erpsym.theory import notation
 
@@ -134,7 +116,7 @@ def limits(quantity: str | None, n: str | None, sequence: str | None, as_json: b
     results: list[dict[str, Any]] = []
     for name, pulses in wanted:
         derived = erpsym.derive(name, n, pulses)
-        found, rules = derived.asymptotes(), invariants(form_of(derived))
+        found, rules = derived.asymptotes(terms), invariants(form_of(derived))
         results.append(
             {
                 "quantity": name,
@@ -143,7 +125,7 @@ def limits(quantity: str | None, n: str | None, sequence: str | None, as_json: b
                     {
                         "regime": x.regime,
                         "condition": x.condition,
-                        "expr": str(x.expr),
+                        "expr": notation.code(x.expr),
                         "latex": x.latex(),
                         "errors": x.errors,
                         "holds": x.holds,
@@ -160,7 +142,8 @@ def limits(quantity: str | None, n: str | None, sequence: str | None, as_json: b
         click.echo(f"{form_of(derived).label.name}: {name}{f', {pulses}' if pulses else ''}")
         for x in found:
             errors = " → ".join(f"{error:.0e}" for error in x.errors)
-            click.echo(f"  {x.regime}, {x.condition}\n    ≈ {notation.plain(x.expr)}")
+            formula = "\n      ".join(presentation_of(x).lines(notation.pretty))
+            click.echo(f"  {x.regime}, {x.condition}\n    ≈ {formula}")
             click.echo(
                 f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by 1e4, 1e16, "
                 "1e64"

@@ -9,7 +9,7 @@ from pathlib import Path
 from erpsym.base.exact import exponent
 from erpsym.base.files import write_atomically
 from erpsym.base.names import require_known
-from erpsym.base.sequences import SequenceLike, parse_sequence
+from erpsym.base.sequences import SequenceLike, parse_sequence, parse_symbolic_sequence
 from erpsym.codegen.c_target import c_sources
 from erpsym.codegen.catalog import FUNCTIONS, Selection
 from erpsym.codegen.latex_target import latex_source
@@ -47,10 +47,11 @@ def select(
         raise ValueError("sequence applies to phase_variance and telegraph_coherence: include one")
     if target == "latex" and sequence is None and len(general) == len(chosen):
         sequence = "fid"
+    read = parse_symbolic_sequence if target == "latex" else parse_sequence
     return Selection(
         chosen,
         None if n is None else exponent(n),
-        None if sequence is None else parse_sequence(sequence),
+        None if sequence is None else read(sequence),
     )
 
 

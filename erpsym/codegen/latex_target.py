@@ -10,14 +10,16 @@ from erpsym.base.version import PAPER, __version__
 from erpsym.codegen import catalog
 from erpsym.codegen.catalog import Exported, Selection
 from erpsym.symbols import n
-from erpsym.theory import telegraph
+from erpsym.theory.line_breaks import breakable
 from erpsym.theory.notation import latex
+from erpsym.theory.presentation import Presentation
 from erpsym.theory.quantities import closed_form
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
 \usepackage[a4paper, margin=18mm]{geometry}
-\allowdisplaybreaks
+\newenvironment{formula}{\par\nopagebreak\raggedright\leftskip=3em\parindent=0pt\everypar{\hangindent=2em}
+\parskip=6pt\lineskip=6pt\lineskiplimit=6pt}{\par\medskip}
 \setlength{\parindent}{0pt}
 \begin{document}
 \section*{Qubit dephasing by telegraph fluctuators}"""
@@ -26,47 +28,17 @@ One fluctuator has the correlation $\sigma^2 e^{-2\gamma|\tau|}$, and
 $S(\omega) = \frac{1}{\pi}\int_0^\infty \chi(\tau)\cos\omega\tau\,d\tau$ with $\omega$ angular.
 The Hamiltonian is $-\frac12 D\xi(t)\sigma_z$, and $v = D\sigma$. These forms cancel badly in
 double precision: test a transcription against the check values."""
-# About one line of the page, in characters of LaTeX source.
-_LINE = 230
 
 
-def _without(product: sp.Expr, factor: sp.Expr) -> sp.Expr:
-    return sp.Mul(*(other for other in sp.Mul.make_args(product) if other != factor))
-
-
-def _lines(expr: sp.Expr) -> list[str]:
-    """The expression as rows, broken between the terms of its longest sum."""
-    if len(latex(expr)) <= _LINE:
-        return [latex(expr)]
-    longest = max(sp.Mul.make_args(expr), key=sp.count_ops)
-    if not longest.is_Add:
-        return [latex(expr)]
-    front = _without(expr, longest)
-    rows = [("" if front == 1 else latex(front)) + r" \biggl["]
-    for index, term in enumerate(longest.as_ordered_terms()):
-        negative = term.could_extract_minus_sign()
-        for count, part in enumerate(_lines(-term if negative else term)):
-            if count or len(rows[-1]) + len(part) > _LINE:
-                rows.append("")
-            rows[-1] += f" {'' if count else '- ' if negative else '+ ' * bool(index)}{part}"
-    rows[-1] += r" \biggr]"
-    return rows
-
-
-def _equation(left: sp.Expr, right: sp.Expr, remark: str = "") -> str:
-    for factor in sp.Mul.make_args(right):
-        if isinstance(factor, sp.Piecewise) and len(latex(factor)) > _LINE:
-            return "\n".join(
-                _equation(
-                    left,
-                    _without(right, factor) * value,
-                    "otherwise" if at is sp.true else f"for ${latex(at)}$",
-                )
-                for value, at in factor.args
-            )
-    rows = " \\\\\n&\\quad ".join(_lines(right))
-    remark = rf" \qquad \text{{{remark}}}" if remark else ""
-    return f"\\begin{{align*}}\n{latex(left)} &= {rows}{remark}\n\\end{{align*}}"
+def _formula(shown: Presentation) -> str:
+    """Each clause is a paragraph of its own, which TeX may break between terms."""
+    first, *clauses = shown.latex_lines()
+    lines = ("".join(breakable(line)) for line in (f"{latex(shown.label)} = {first}", *clauses))
+    return (
+        "\\begin{formula}\n"
+        + "\n\n".join(f"$\\displaystyle {x}$" for x in lines)
+        + "\n\\end{formula}"
+    )
 
 
 def _entry(selection: Selection, function: Exported) -> str:
@@ -74,13 +46,12 @@ def _entry(selection: Selection, function: Exported) -> str:
     title = function.summary.partition(";")[0]
     if function.name == "correlation_time":
         title = "Correlation time"
-    parts = [rf"\paragraph{{{title}{'' if function.sequence else f' ({form.sequence})'}}}"]
-    if function.is_telegraph:
-        remarks = (r"for $v < \gamma$", r"for $v = \gamma$", r"for $v > \gamma$")
-        regimes = zip(telegraph.regimes(form.sequence), remarks, strict=True)
-        parts += [_equation(form.label, *regime) for regime in regimes]
-    else:
-        parts.append(_equation(form.label, form.compact))
+    parts = [rf"\subsubsection*{{{title}{'' if function.sequence else f' ({form.sequence})'}}}"]
+    shown = form.shown
+    if not function.is_telegraph and form.n == n:  # the section has given the normalisation
+        special = tuple(case for case in shown.special if case[1] == shown.label)
+        shown = replace(shown, where=(), special=special)
+    parts.append(_formula(shown))
     if function.sequence:
         arguments, _, value = selection.references(function)[0]
         symbols = [x for x in form.parameters if x.name != "coupling"]
@@ -106,10 +77,10 @@ def latex_source(selection: Selection, exponents: Iterable[Fraction | None] = ()
     for exponent in (list(exponents) or [selection.n]) if band else []:
         constant = closed_form("normalization", n if exponent is None else sp.Rational(exponent))
         parts.append(rf"\subsection*{{{'Any $n$' if exponent is None else f'$n = {exponent}$'}}}")
-        parts.append(_equation(constant.label, constant.expr))
+        parts.append(_formula(constant.shown))
         parts += [_entry(replace(selection, n=exponent), function) for function in band]
     if len(band) < len(functions):
         parts.append(r"\subsection*{One fluctuator}")
-        parts.append(r"Here $\mu = \sqrt{1 - v^2/\gamma^2}$ and $\nu = \sqrt{v^2/\gamma^2 - 1}$.")
+        parts.append(r"These hold for $v > \gamma$ too, where $\mu$ is imaginary.")
         parts += [_entry(selection, function) for function in functions if function.is_telegraph]
     return "\n\n".join([*parts, "\\end{document}\n"])

@@ -10,15 +10,16 @@ import numpy as np
 import sympy as sp
 
 from erpsym import symbols
-from erpsym.asymptotics.checks import Asymptote, asymptotes
+from erpsym.asymptotics.checks import MAX_TERMS, Asymptote, asymptotes
 from erpsym.base import exact
 from erpsym.base.names import require_known
-from erpsym.base.sequences import FID, SequenceLike, parse_sequence
+from erpsym.base.sequences import FID, SequenceLike, parse_symbolic_sequence
 from erpsym.formulas.functions import NumericFunction, bind
+from erpsym.kernels.limits import MAX_PULSES
 from erpsym.reference.precise import evaluate_form
-from erpsym.theory import notation
 from erpsym.theory.kinds import ClosedForm
-from erpsym.theory.quantities import QUANTITIES, closed_form
+from erpsym.theory.presentation import Presentation, display_math
+from erpsym.theory.quantities import QUANTITIES, WHOLE_N, closed_form
 from erpsym.theory.steps import Step
 
 
@@ -46,18 +47,14 @@ class Derivation:
             return sp.Eq(*map(self._renamed, expr.args), evaluate=False)
         return expr.xreplace({symbols.n: self._exponent})
 
-    def asymptotes(self) -> list[Asymptote]:
-        """The leading behaviour in each regime, with its condition and a numerical check."""
-        return [
-            Asymptote(
-                found.regime, found.condition, self._renamed(found.expr), found.errors, found.holds
-            )
-            for found in asymptotes(self._form)
-        ]
+    def asymptotes(self, terms: int = 1) -> list[Asymptote]:
+        """The first `terms` orders in each regime, with its condition and a numerical check."""
+        terms = exact.whole_number("terms", terms, MAX_TERMS)
+        return asymptotes(self._form, terms, self._renamed)
 
     def latex(self) -> str:
-        """`expr` as LaTeX, in the paper's notation."""
-        return notation.latex(self.expr)
+        """The formula as LaTeX, in the paper's notation, with a line for each abbreviation."""
+        return shown(self).latex()
 
     def lambdify(self) -> Callable[..., np.ndarray]:
         """A stable, vectorised float64 function, whose keywords are the symbols' names."""
@@ -73,13 +70,16 @@ class Derivation:
         digits = exact.whole_number("digits", digits, exact.MAX_DIGITS)
         given = bind([symbol.name for symbol in self._form.parameters], parameters)
         values = _in_domain({name: exact.exact(name, value) for name, value in given.items()})
-        return evaluate_form(self._form, {x: values[x.name] for x in self._form.parameters}, digits)
+        form = self._form
+        if form.whole_n and not (values["n"] >= 1 and values["n"] % 1 == 0):
+            form = closed_form(form.quantity.name, symbols.n, form.sequence)
+        return evaluate_form(form, {x: values[x.name] for x in form.parameters}, digits)
 
     def __repr__(self) -> str:
-        return f"{self._form.label.name} = {notation.plain(self.expr)}"
+        return f"{self._form.label.name} = {shown(self).text()}"
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self._form.label.tex} = {self.latex()}$"
+        return display_math(f"{self._form.label.tex} = {self.latex()}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         form = self._form
@@ -98,6 +98,10 @@ def form_of(derivation: Derivation) -> ClosedForm:
     return derivation._form
 
 
+def shown(derivation: Derivation) -> Presentation:
+    return derivation._form.shown.mapped(derivation._renamed)
+
+
 def exponent_of(derivation: Derivation) -> sp.Symbol:
     return derivation._exponent
 
@@ -109,6 +113,8 @@ def _in_domain(values: dict[str, Any]) -> dict[str, Any]:
         if name == "n":
             if value == value:
                 exact.exponent(value)
+        elif name == "N":
+            exact.whole_number("N", value, MAX_PULSES)
         elif name in ("gamma_min", "gamma_max") and value <= 0:
             raise ValueError(f"{name} must be positive")
         elif value < 0:
@@ -130,17 +136,22 @@ def derive(
     `quantity` is one of density, normalization, correlation, spectrum, phase_variance,
     effective_rate, correlation_time, relaxation_rate, dephasing_rate, telegraph_coherence and
     filter_function. `n` is a real number from −200 to 200, where the float 0.9 stands for 9/10;
-    leave it out, or pass a symbol, for the general formula. `sequence` defaults to "fid".
+    leave it out, or pass a symbol, for the general formula. A positive integer symbol, or
+    "integer", gives the spectrum as a finite sum. `sequence` defaults to "fid"; in "cpmg:N" the
+    count stays the symbol N.
     """
     declared = QUANTITIES[require_known("quantity", quantity, QUANTITIES)]
     if n is not None and symbols.n not in declared.parameters:
         raise ValueError(f"{quantity} does not depend on n")
     if sequence is not None and not declared.takes_sequence:
         raise ValueError(f"{quantity} does not depend on the sequence")
-    pulses = FID if sequence is None else parse_sequence(sequence)
+    pulses = FID if sequence is None else parse_symbolic_sequence(sequence)
+    if isinstance(n, str) and n.strip() == "integer":
+        n = WHOLE_N
     if isinstance(n, sp.Symbol):
         if n.name != "n" and n.name in symbols.__all__:
             raise ValueError(f"n cannot be the symbol {n.name}, which has another meaning")
-        return Derivation(closed_form(quantity, symbols.n, pulses), n)
+        general = WHOLE_N if n.is_integer and n.is_positive else symbols.n
+        return Derivation(closed_form(quantity, general, pulses), n)
     exponent = symbols.n if n is None else sp.Rational(exact.exponent(n))
     return Derivation(closed_form(quantity, exponent, pulses))

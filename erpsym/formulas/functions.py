@@ -2,18 +2,21 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from erpsym.base.exact import whole_number
 from erpsym.base.names import unknown_name
-from erpsym.base.sequences import PulseSequence
+from erpsym.base.sequences import ANY_CPMG, PulseSequence, parse_sequence
 from erpsym.formulas.filters import filter_function
 from erpsym.kernels import derived
-from erpsym.kernels.arguments import not_negative
+from erpsym.kernels.arguments import common_shape, not_negative, real
+from erpsym.kernels.arrays import picked
 from erpsym.kernels.averages import average, band_constant
 from erpsym.kernels.intervals import free_intervals
+from erpsym.kernels.limits import MAX_PULSES
 from erpsym.kernels.pulsed_variance import variance_response
 from erpsym.kernels.rates import PowerLaw
 from erpsym.kernels.telegraph_signal import telegraph_signal
@@ -74,7 +77,8 @@ class NumericFunction:
     @property
     def _names(self) -> list[str]:
         symbols = QUANTITIES[self.quantity].parameters
-        return [symbol.name for symbol in symbols if symbol.name != "n" or self.n is None]
+        names = [symbol.name for symbol in symbols if symbol.name != "n" or self.n is None]
+        return sorted(names + ["N"] * (self.sequence == ANY_CPMG), key=lambda x: x == "coupling")
 
     @property
     def __signature__(self) -> inspect.Signature:
@@ -98,7 +102,21 @@ class NumericFunction:
         values: dict[str, Any] = {"n": self.n} | bind(
             names, dict(zip(names, positional, strict=False)) | keywords
         )
+        if self.sequence == ANY_CPMG:
+            return self._for_each_count({name: values[name] for name in names})
         if isinstance(quantity, BandAverage):
             return _band_average(quantity, self.sequence, values)
         arguments = [values[x.name] for x in quantity.parameters]
         return _KERNELS[self.quantity](*arguments, *[self.sequence] * quantity.takes_sequence)
+
+    def _for_each_count(self, given: dict[str, Any]) -> np.ndarray:
+        values = {name: real(name, value) for name, value in given.items()}
+        out = np.empty(common_shape(**values))
+        counts = np.broadcast_to(values.pop("N"), out.shape)
+        for count in np.unique(counts):
+            pulses = parse_sequence(f"cpmg:{whole_number('N', count, MAX_PULSES)}")
+            at = counts == count
+            out[at] = replace(self, sequence=pulses)(
+                **{k: picked(at, x) for k, x in values.items()}
+            )
+        return out[()]

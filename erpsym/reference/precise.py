@@ -14,6 +14,21 @@ from erpsym.reference.guard import expint, guarded
 from erpsym.theory.kinds import Case, ClosedForm
 from erpsym.theory.notation import FixedSettings
 
+_ALSO_IN_MPMATH = {
+    "sec",
+    "csc",
+    "cot",
+    "sech",
+    "csch",
+    "coth",
+    "acot",
+    "sinc",
+    "zeta",
+    "Ei",
+    "Si",
+    "Ci",
+}
+
 
 class _Printer(FixedSettings, MpmathPrinter):
     """Routes each sum through `add`, which measures its cancellation."""
@@ -24,10 +39,30 @@ class _Printer(FixedSettings, MpmathPrinter):
         # The first guard bits cover a constant or a difference of inputs, which may truly be 0.
         if all(term.is_number or term.as_coeff_Mul()[1].is_Symbol for term in expr.args):
             return super()._print_Add(expr, order)
+        # And whole numbers add exactly.
+        if all(symbol.is_integer for symbol in expr.free_symbols):
+            return super()._print_Add(expr, order)
         self.depth += 1
         terms = ", ".join(map(self._print, self._as_ordered_terms(expr, order)))
         self.depth -= 1
         return f"add({self.depth}, {terms})"
+
+    def _print_Sum(self, expr: sp.Sum) -> str:
+        loops = (
+            "for {} in mpmath.arange({}, mpmath.floor({}) + 1)".format(*map(self._print, span))
+            for span in expr.limits[::-1]
+        )
+        self.depth += 1
+        body = self._print(expr.function)
+        self.depth -= 1
+        return f"add({self.depth}, *({body} {' '.join(loops)}))"
+
+    def _print_Function(self, expr: sp.Function) -> str:
+        if (name := type(expr).__name__) not in _ALSO_IN_MPMATH:
+            return super()._print_Function(expr)
+        return f"mpmath.{name.lower()}({', '.join(map(self._print, expr.args))})"
+
+    _print_sinc = _print_Function
 
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         # The printed text is executed, so a name must be nothing but a name.

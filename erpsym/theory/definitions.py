@@ -23,11 +23,16 @@ def cosine_transform(correlation: sp.Expr) -> sp.Integral:
     return sp.Integral(correlation * sp.cos(omega * tau) / sp.pi, (tau, 0, sp.oo))
 
 
+def cpmg_time(index: sp.Expr, count: sp.Expr) -> sp.Expr:
+    """The time of a pulse, counted from 1, as a fraction of t."""
+    return (index - sp.S.Half) / count
+
+
 def switching_times(sequence: PulseSequence) -> list[sp.Expr]:
     """0, the pulses and 1, as fractions of t. The sign function starts at +1 and flips at each."""
     count = sequence.count
     if sequence.family == "cpmg":
-        pulses = [sp.Rational(2 * j + 1, 2 * count) for j in range(count)]
+        pulses = [cpmg_time(j + 1, count) for j in range(count)]
     elif sequence.family == "pdd":
         pulses = [sp.Rational(j + 1, count + 1) for j in range(count)]
     elif sequence.family == "cdd":  # the sign on interval j is the parity of its binary digits

@@ -5,11 +5,11 @@ from functools import cache, lru_cache
 
 import sympy as sp
 
-from erpsym.base.sequences import PulseSequence
+from erpsym.base.sequences import FID, PulseSequence
 from erpsym.symbols import gamma, omega, t, tau
 from erpsym.theory import master, pulses
 from erpsym.theory.definitions import cosine_transform, telegraph_correlation
-from erpsym.theory.integration import Integrator, split_terms
+from erpsym.theory.integration import Integrator, by_term, split_terms
 from erpsym.theory.steps import Step, step
 
 q = sp.Function("q")(gamma)
@@ -76,7 +76,7 @@ def phase_variance(sequence: PulseSequence) -> Kernel:
         ),
     ]
     expr = free
-    if sequence.count:
+    if sequence != FID:
         expr = _tidy(pulses.over_gaps(free, sequence))
         steps.append(step("Sum that over all pairs of jumps of the sign function", q, expr))
     return Kernel(expr, tuple(steps))
@@ -85,11 +85,9 @@ def phase_variance(sequence: PulseSequence) -> Kernel:
 def _tidy(expr: sp.Expr) -> sp.Expr:
     """One term for each power and each exponential of γ."""
     terms = split_terms(expr, gamma).items()
-    return sp.Add(
-        *(
-            sp.expand(factor) * gamma**term.power * sp.exp(-term.decay * gamma)
-            for term, factor in terms
-        )
+    return by_term(
+        (sp.expand(factor), gamma**term.power * sp.exp(-term.decay * gamma))
+        for term, factor in terms
     )
 
 

@@ -1,12 +1,14 @@
 """Definite integrals of sums of c·xᵖ, c·xᵖ·e^(−kx) and c·xᵖ/(x² + w²), by the proved rules."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy as sp
 
 from erpsym.theory import rules
-from erpsym.theory.steps import DerivationError, Step
+from erpsym.theory.pulse_sums import k, marked, summed
+from erpsym.theory.steps import DerivationError, Step, require_zero
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Term:
 def split_terms(expr: sp.Expr, x: sp.Symbol) -> dict[Term, sp.Expr]:
     """Write expr as a sum of terms, with their coefficients."""
     found: dict[Term, list[sp.Expr]] = defaultdict(list)
-    for product in _products(expr, x):
+    for product in _products(marked(expr), x):
         coefficient, power, decay, width = sp.S.One, sp.S.Zero, sp.S.Zero, sp.S.Zero
         for factor in sp.Mul.make_args(product):
             base, exponent = factor.as_base_exp()
@@ -40,6 +42,12 @@ def split_terms(expr: sp.Expr, x: sp.Symbol) -> dict[Term, sp.Expr]:
                 raise DerivationError(f"no integration rule covers {factor}")
         found[Term(power, decay, width)].append(coefficient)
     return {term: total for term, parts in found.items() if (total := sp.Add(*parts)) != 0}
+
+
+def by_term(pairs: Iterable[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
+    """The sum of coefficients times what became of their terms, with any sum over pulses back."""
+    parts = (x * value if k in value.free_symbols else summed(x) * value for x, value in pairs)
+    return summed(sp.Add(*parts))
 
 
 def _products(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
@@ -71,7 +79,7 @@ class Integrator:
 
     def integrate(self, expr: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
         terms = split_terms(expr, x).items()
-        return sp.Add(*(factor * self._term(term, low, high) for term, factor in terms))
+        return by_term((factor, self._term(term, low, high)) for term, factor in terms)
 
     def _term(self, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
         if term.width != 0:
@@ -91,6 +99,8 @@ class Integrator:
 
     def _lorentzian(self, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
         power, square = term.power, term.width**2
+        if power.is_integer and power.is_nonpositive and not power.is_Integer:
+            return self._lorentzian_sum(term, low, high)
         if not power.is_Integer:
             below_poles = (power < 1).simplify()
             cases = [(rules.HYPER_FROM_INFINITY, below_poles), (rules.HYPER_FROM_ZERO, True)]
@@ -106,6 +116,31 @@ class Integrator:
             power, factor = power - 2, -factor * square
         rule = rules.ARCTANGENT if power == 0 else rules.LORENTZ_LOG
         return sp.Add(*parts, factor * self._apply(rule, term, low, high))
+
+    def _lorentzian_sum(self, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        """The same division for any whole power p ≤ 0, which takes ⌊−p/2⌋ steps."""
+        x, square, steps = rules.x, term.width**2, sp.floor(-term.power / 2)
+
+        def remainder(done: sp.Expr) -> sp.Expr:
+            return (-1 / square) ** done * x ** (term.power + 2 * done) / (x**2 + square)
+
+        factor, power = (-1) ** (k + 1) / square**k, term.power + 2 * k - 2
+        induction = (remainder(k - 1) - remainder(k)) / (factor * x**power)
+        require_zero(
+            sp.powsimp(sp.expand(sp.factor(sp.expand(induction)))) - 1, "each step of the division"
+        )
+        quotient = sp.Sum(
+            sp.expand_power_base(factor) * self._apply(rules.POWER, Term(power), low, high),
+            (k, 1, steps),
+        )
+        odd, even = (self._lorentzian(Term(sp.S(p), width=term.width), low, high) for p in (-1, 0))
+        # Each branch takes its own power of the width, so that what they share is the same.
+        rest = sp.Piecewise(
+            (odd * square, sp.Eq(sp.Mod(1 - term.power, 2), 0)), (even * term.width, True)
+        )
+        return (
+            quotient + (-1) ** steps * sp.expand_power_base(term.width ** (term.power - 1)) * rest
+        )
 
     def _apply(self, rule: rules.Rule, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
         self._used[rule] = rules.prove(rule)

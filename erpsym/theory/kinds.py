@@ -1,23 +1,28 @@
 """The kinds of quantity. Each knows how its closed form is derived, and how it is completed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy as sp
 
-from erpsym.base.sequences import ECHO, PulseSequence
-from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, v
-from erpsym.theory import expansion, fluctuator, notation, pulses, telegraph
+from erpsym.base.sequences import ANY_CPMG, ECHO, PulseSequence
+from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, v
+from erpsym.theory import expansion, filter_forms, fluctuator, notation, pulses, telegraph
 from erpsym.theory.definitions import rate_weight
 from erpsym.theory.integration import Integrator
+from erpsym.theory.presentation import Presentation, present
+from erpsym.theory.pulse_sums import marked, summed
 from erpsym.theory.steps import Step, step
+from erpsym.theory.tidying import cancelled, tidy
 
 Case: TypeAlias = tuple[tuple[tuple[sp.Expr, sp.Expr], ...], sp.Expr]
 """Pairs that must all be equal, and the value when they are."""
 
 _BAND = (gamma, gamma_min, gamma_max)
+# With more CPMG pulses than these, the printed form and then `expr` become a sum over the pulses.
+_MOST_PRINTED_OUT, _MOST_WRITTEN_OUT = 2, 64
 _ZERO, _NO_WIDTH = sp.S.Zero, (gamma_min, gamma_max)
 
 
@@ -54,6 +59,12 @@ class Quantity:
     def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> "ClosedForm":
         raise NotImplementedError
 
+    def presentation(self, form: "ClosedForm") -> Presentation:
+        """For general n the normalisation keeps its name, and otherwise it is multiplied in."""
+        if form.n != n or form.named is None:
+            return present(form.label, form.expr)
+        return present(form.label, form.named, [(normalization_name(n), normalization(n))])
+
     def edges(self, form: "ClosedForm") -> list[Case]:
         """The limits that complete a closed form where it reads 0/0 or ∞ − ∞."""
         raise NotImplementedError
@@ -69,19 +80,33 @@ class ClosedForm:
     expr: sp.Expr
     steps: tuple[Step, ...]
     kernel: sp.Expr | None = None
+    # The formula with its normalisation still written as A_n.
+    named: sp.Expr | None = None
+    whole_n: bool = False
 
     @property
     def label(self) -> notation.Label:
         return self.quantity.label(self.n, self.sequence)
 
-    @property
-    def compact(self) -> sp.Expr:
-        """A band average with its normalisation still written as A_n."""
-        return self.steps[-2].expr.rhs
+    @cached_property
+    def shown(self) -> Presentation:
+        return self.quantity.presentation(self)
+
+    def substituted(self, values: dict[sp.Symbol, sp.Expr]) -> "ClosedForm":
+        def change(expr: sp.Basic | None) -> sp.Basic | None:
+            return None if expr is None else expr.xreplace(values)
+
+        steps = tuple(step(x.description, *map(change, x.expr.args)) for x in self.steps)
+        changed: dict[str, Any] = {
+            name: change(getattr(self, name)) for name in ("n", "expr", "kernel", "named")
+        }
+        return replace(self, steps=steps, **changed)
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
-        return tuple(symbol for symbol in self.quantity.parameters if symbol != n or self.n == n)
+        """Those that are still free. The coupling is last, because it has a default."""
+        free = [symbol for symbol in self.quantity.parameters if symbol != n or self.n == n]
+        return tuple(sorted(free + [N] * (self.sequence == ANY_CPMG), key=lambda x: x == coupling))
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:
@@ -96,11 +121,15 @@ def band_integral(kernel: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 @lru_cache(maxsize=256)
 def normalization(exponent: sp.Expr) -> sp.Expr:
-    return sp.piecewise_fold(1 / band_integral(sp.S.One, exponent))
+    return tidy(sp.piecewise_fold(1 / band_integral(sp.S.One, exponent)))
+
+
+def normalization_name(exponent: sp.Expr) -> sp.Symbol:
+    return notation.Label(f"A_{exponent}", f"A_{{{exponent}}}")
 
 
 def _normalising(exponent: sp.Expr) -> tuple[sp.Symbol, tuple[Step, ...]]:
-    A = notation.Label(f"A_{exponent}", f"A_{{{exponent}}}")
+    A = normalization_name(exponent)
     return A, (
         step("Require a total probability of 1", A * sp.Integral(rate_weight(exponent), _BAND), 1),
         step("Solve for the normalisation", A, normalization(exponent)),
@@ -120,9 +149,11 @@ class Normalization(Quantity):
 class Density(Quantity):
     def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
         inside = (gamma >= gamma_min) & (gamma <= gamma_max)
-        expr = sp.Piecewise((normalization(exponent) * rate_weight(exponent), inside), (0, True))
+        A, first_steps = _normalising(exponent)
+        named = sp.Piecewise((A * rate_weight(exponent), inside), (0, True))
+        expr = named.xreplace({A: normalization(exponent)})
         last = step("Insert the normalisation", self.label(exponent, sequence), expr)
-        return ClosedForm(self, exponent, sequence, expr, (*_normalising(exponent)[1], last))
+        return ClosedForm(self, exponent, sequence, expr, (*first_steps, last), named=named)
 
     def edges(self, form: ClosedForm) -> list[Case]:
         return [((_NO_WIDTH, (gamma, gamma_min)), sp.oo)]
@@ -135,30 +166,42 @@ class BandAverage(Quantity):
     kernel: Callable[[PulseSequence], fluctuator.Kernel]
 
     def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
+        if sequence.family == "cpmg" and sequence.count > _MOST_WRITTEN_OUT:
+            return self._from_any_count(exponent, sequence)
+        pulses.refuse_hopeless(sequence)
         (A, first_steps), label = _normalising(exponent), self.label(exponent, sequence)
         kernel, integrator = self.kernel(sequence), Integrator()
         integrand = rate_weight(exponent) * kernel.expr
-        integral = integrator.integrate(integrand, *_BAND)
-        expr = self.scale * normalization(exponent) * integral
+        named = tidy(self.scale * A * integrator.integrate(integrand, *_BAND))
+        expr = cancelled(named.xreplace({A: normalization(exponent)}))
         steps = (
             *first_steps,
             *kernel.steps,
             step("Average over the band", label, self.scale * A * sp.Integral(integrand, _BAND)),
             *(used for used in integrator.steps if used not in kernel.steps),
-            step("Integrate term by term", label, self.scale * A * integral),
+            step("Integrate term by term", label, named),
             step("Insert the normalisation", label, expr),
         )
-        return ClosedForm(self, exponent, sequence, expr, steps, kernel.expr)
+        return ClosedForm(self, exponent, sequence, expr, steps, kernel.expr, named)
+
+    def _from_any_count(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
+        general = self.solve(exponent, ANY_CPMG).substituted({N: sp.S(sequence.count)})
+        return replace(general, sequence=sequence)
+
+    def presentation(self, form: ClosedForm) -> Presentation:
+        if form.sequence.family == "cpmg" and form.sequence.count > _MOST_PRINTED_OUT:
+            form = self._from_any_count(form.n, form.sequence)
+        return super().presentation(form)
 
     def edges(self, form: ClosedForm) -> list[Case]:
-        scale, x, kernel = self.scale, self.argument, self.kernel(form.sequence).expr
+        scale, x, kernel = self.scale, self.argument, sp.S(form.kernel)
         edges: list[Case] = [
             (((factor, _ZERO),), _ZERO) for factor in (sigma, coupling) if scale.has(factor)
         ]
         if x is not None:
             tail = expansion.at_infinity(kernel, x)
             edges.append((((x, sp.oo),), sp.oo if tail and tail[0] > 0 else _ZERO))
-            start = sp.expand(kernel.subs(x, 0))
+            start = sp.expand(summed(marked(kernel).subs(x, 0)))
             if start.has(gamma):
                 edges.append((((x, _ZERO), _NO_WIDTH), scale * start.subs(gamma, gamma_min)))
                 start = normalization(form.n) * band_integral(start, form.n)
@@ -168,8 +211,12 @@ class BandAverage(Quantity):
 
 class TelegraphSignal(Quantity):
     def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
+        pulses.refuse_hopeless(sequence)
         expr, steps = telegraph.coherence(sequence)
         return ClosedForm(self, exponent, sequence, expr, tuple(steps))
+
+    def presentation(self, form: ClosedForm) -> Presentation:
+        return present(form.label, *telegraph.abbreviated(form.sequence))
 
     def edges(self, form: ClosedForm) -> list[Case]:
         static = telegraph.static_coherence(form.sequence)
@@ -178,17 +225,8 @@ class TelegraphSignal(Quantity):
 
 class FilterFunction(Quantity):
     def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
-        free, label = pulses.free_filter(), self.label(exponent, sequence)
-        expr = pulses.over_gaps(free, sequence)
-        steps = (
-            step(
-                "Take half the squared Fourier amplitude of one free interval",
-                sp.Symbol("F_0"),
-                free,
-            ),
-            step("Sum that over all pairs of jumps of the sign function", label, expr),
-        )
-        return ClosedForm(self, exponent, sequence, expr, steps)
+        expr, steps = filter_forms.filter_function(sequence, self.label(exponent, sequence))
+        return ClosedForm(self, exponent, sequence, expr, tuple(steps))
 
     def edges(self, form: ClosedForm) -> list[Case]:
         return [(((factor, _ZERO),), _ZERO) for factor in (omega, t)]

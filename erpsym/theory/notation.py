@@ -5,11 +5,14 @@ from typing import Any
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
-from sympy.printing.pretty.pretty import PrettyPrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 from sympy.printing.str import StrPrinter
 
 _PAPER_NAMES = {"gamma_min": "gamma_m", "gamma_max": "gamma_c", "coupling": "D"}
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+# A bracket with more LaTeX than this stands after a fraction, and not above its bar.
+_LONG_FACTOR = 45
 _GREEK = re.compile(rf"(?<![A-Za-z])({'|'.join(greek_unicode)})(?![A-Za-z])")
 
 
@@ -21,6 +24,21 @@ class FixedSettings:
     @classmethod
     def _get_initial_settings(cls) -> dict[str, Any]:
         return cls._default_settings.copy()
+
+
+class PositiveFirst:
+    """Orders a sum as an author would: plain terms before functions, and a positive one first."""
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        terms = expr.as_ordered_terms()
+        if terms[-1] == 1 and not terms[0].is_Symbol:
+            terms.reverse()
+        if expr.is_commutative:
+            terms.sort(
+                key=lambda x: (x.has(sp.Sum, sp.Integral), x.has(sp.expint, sp.atan, sp.log))
+            )
+        first = next((x for x in terms if not x.could_extract_minus_sign()), terms[0])
+        return [first, *(term for term in terms if term is not first)]
 
 
 class Label(sp.Symbol):
@@ -44,9 +62,36 @@ def _renamed(symbol: sp.Symbol) -> sp.Symbol:
     return sp.Symbol(_PAPER_NAMES.get(symbol.name, symbol.name))
 
 
-class _Latex(FixedSettings, LatexPrinter):
+class _Latex(FixedSettings, PositiveFirst, LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         return super()._print_Symbol(_renamed(expr), style)
+
+    def _print_Mul(self, expr: sp.Mul) -> str:
+        long = [x for x in expr.args if self._is_long(x)]
+        short = [x for x in expr.args if x not in long]
+        front = sp.Mul(*short)
+        if front.is_Add:  # SymPy has multiplied a number into it
+            front = sp.Mul(*short, evaluate=False)
+        if not long or not expr.is_commutative or front.is_Add or sp.denom(front) == 1:
+            return super()._print_Mul(expr)
+        brackets = (rf"\left({self._print(x)}\right)" if x.is_Add else self._print(x) for x in long)
+        return " ".join([self._print(front), *sorted(brackets, key=lambda x: x[1] != "l")])
+
+    def _is_long(self, factor: sp.Expr) -> bool:
+        if isinstance(factor, sp.Sum | sp.Integral | sp.Piecewise):
+            return True
+        text = self._print(factor) if factor.is_Add else ""
+        return len(text) > _LONG_FACTOR or r"\frac" in text
+
+    def _print_log(self, expr: sp.Expr, exp: str | None = None) -> str:
+        above, below = sp.fraction(expr.args[0])
+        if exp or not (above.is_Symbol and below.is_Symbol):
+            return super()._print_log(expr, exp)
+        return rf"\ln({self._print(above)}/{self._print(below)})"
+
+    def _print(self, expr: Any, **options: Any) -> str:
+        # Euler's constant prints itself as a plain γ, which here is a rate.
+        return r"\gamma_{E}" if expr is sp.EulerGamma else super()._print(expr, **options)
 
     def _print_expint(self, expr: sp.Expr, exp: str | None = None) -> str:
         order, argument = map(self._print, expr.args)
@@ -62,23 +107,18 @@ class _Latex(FixedSettings, LatexPrinter):
 
     def _print_hyper(self, expr: sp.hyper, exp: str | None = None) -> str:
         upper, lower = (", ".join(map(self._print, group)) for group in (expr.ap, expr.bq))
-        name = f"{{}}_{len(expr.ap)}F_{len(expr.bq)}{f'^{{{exp}}}' if exp else ''}"
+        name = f"\\,{{}}_{len(expr.ap)}F_{len(expr.bq)}{f'^{{{exp}}}' if exp else ''}"
         return rf"{name}\left({upper}; {lower}; {self._print(expr.argument)}\right)"
 
 
-class _Pretty(FixedSettings, PrettyPrinter):
-    def _print_Symbol(self, e: sp.Symbol, bold_name: bool = False) -> Any:
-        return super()._print_Symbol(_renamed(e), bold_name)
-
-    def _print_expint(self, e: sp.Expr) -> Any:
-        order = plain(e.args[0]).replace(" ", "")
-        name = f"E_{order}" if order.isalnum() else f"E[{order}]"
-        return self._print(sp.Function(name)(e.args[1]))
-
-
-class _Plain(FixedSettings, StrPrinter):
+class _Plain(FixedSettings, PositiveFirst, StrPrinter):
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         return _renamed(expr).name
+
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        if expr.is_commutative and expr.exp.as_coeff_Mul()[0] < 0 and expr.exp != -1:
+            return f"1/{self.parenthesize(expr.base**-expr.exp, PRECEDENCE['Mul'])}"
+        return super()._print_Pow(expr, rational)
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         sign = {"==": "=", "<=": "≤", ">=": "≥", "!=": "≠"}.get(expr.rel_op, expr.rel_op)
@@ -92,7 +132,7 @@ class _Plain(FixedSettings, StrPrinter):
         return f"{{{'; '.join(cases)}}}"
 
     def _print_Integral(self, expr: sp.Integral) -> str:
-        text = self._print(expr.function)
+        text = self.parenthesize(expr.function, PRECEDENCE["Add"])
         for variable, *ends in expr.limits:
             span = f"[{', '.join(map(self._print, ends))}]" if ends else ""
             text = f"∫{span} {text} d{plain(variable)}"
@@ -103,7 +143,17 @@ class _Plain(FixedSettings, StrPrinter):
         return f"{operators}({self._print(expr.expr)})"
 
     def _print_expint(self, expr: sp.Expr) -> str:
-        return "E[{}]({})".format(*map(self._print, expr.args))
+        order, argument = map(self._print, expr.args)
+        return f"E_{order if order.isalnum() else f'({order})'}({argument})"
+
+    def _print_EulerGamma(self, expr: sp.Expr) -> str:
+        return "gamma_E"
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return " or ".join(map(self._print, expr.args))
+
+    def _print_And(self, expr: sp.And) -> str:
+        return " and ".join(map(self._print, expr.args))
 
     def _print_hyper(self, expr: sp.hyper) -> str:
         upper, lower = (", ".join(map(self._print, group)) for group in (expr.ap, expr.bq))
@@ -117,7 +167,7 @@ class _Plain(FixedSettings, StrPrinter):
         spans = "".join(
             "{}[{} = {}…{}] ".format(sign, *map(self._print, span)) for span in expr.limits
         )
-        return f"({spans}{self._print(expr.function)})"
+        return f"({spans}{self.parenthesize(expr.function, PRECEDENCE['Add'])})"
 
     _print_Product = _print_Sum
 
@@ -137,21 +187,33 @@ class _Plain(FixedSettings, StrPrinter):
         return "∞"
 
 
+class _Pretty(_Plain):
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        if isinstance(expr.base, sp.sin | sp.cos) and expr.exp.is_Integer and expr.exp > 0:
+            return f"{expr.base.func}^{expr.exp}({self._print(expr.base.args[0])})"
+        return super()._print_Pow(expr, rational)
+
+
+def _one_line(printer: type[_Plain], expr: sp.Basic) -> str:
+    text = printer({"full_prec": False}).doprint(expr).replace("**", "^")
+    return _GREEK.sub(lambda match: greek_unicode[match[1]], text)
+
+
 def latex(expr: sp.Basic) -> str:
-    return _Latex({"ln_notation": True, "inv_trig_style": "full", "long_frac_ratio": 3}).doprint(
-        expr
-    )
+    return _Latex({"ln_notation": True, "inv_trig_style": "full"}).doprint(expr)
 
 
 def pretty(expr: sp.Basic) -> str:
-    """Two-dimensional text."""
-    return _Pretty({"use_unicode": True, "wrap_line": False}).doprint(expr)
+    """One line of text, with superscripts and without signs of multiplication."""
+    text = _one_line(_Pretty, expr).replace("sqrt(", "√(").replace("atan(", "arctan(")
+    text = re.sub(r"\^(\d+)(?![.\d])", lambda match: match[1].translate(_SUPERSCRIPTS), text)
+    text = re.sub(r"(?<![\w.)^])(\d+)\*(?=[α-ω(]|[a-df-zA-DF-Z]\b)", r"\1", text)
+    return re.sub(r"\*(?!_)", " ", text).replace("-", "−")
 
 
 def plain(expr: sp.Basic) -> str:
     """One line of text."""
-    text = _Plain({"full_prec": False}).doprint(expr).replace("**", "^")
-    return _GREEK.sub(lambda match: greek_unicode[match[1]], text)
+    return _one_line(_Plain, expr)
 
 
 class _Code(FixedSettings, StrPrinter):

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 import sympy as sp
 
-from erpsym.base.sequences import PulseSequence
-from erpsym.symbols import omega, t
-from erpsym.theory.definitions import switching_times
+from erpsym.base.sequences import ANY_CPMG, PulseSequence
+from erpsym.symbols import N, t
+from erpsym.theory.definitions import cpmg_time, switching_times
+from erpsym.theory.pulse_sums import k
 
 MAX_GAPS = 2100
 
@@ -21,8 +22,8 @@ def too_long(sequence: PulseSequence, limit: str) -> ValueError:
 
 
 def refuse_hopeless(sequence: PulseSequence) -> None:
-    """UDD has about N²/4 distinct gaps, and for large N even listing its times takes seconds."""
-    if sequence.family == "udd" and sequence.count**2 > 8 * MAX_GAPS:
+    """UDD has about N²/2 distinct gaps, and even listing them takes seconds."""
+    if sequence.family == "udd" and sequence.count**2 > 2 * MAX_GAPS:
         raise too_long(sequence, f"{MAX_GAPS} distinct gaps between pulses")
 
 
@@ -34,6 +35,9 @@ def is_zero_constant(constant: sp.Expr) -> bool:
 
 
 def durations(sequence: PulseSequence) -> list[sp.Expr]:
+    """The free intervals. For any count of CPMG, those of one period."""
+    if sequence == ANY_CPMG:
+        return [cpmg_time(1, N)] * 2
     return [late - early for early, late in pairwise(switching_times(sequence))]
 
 
@@ -41,6 +45,11 @@ def net_area(sequence: PulseSequence) -> sp.Expr:
     """The integral of the sign function, in units of t: the part of a static field that acts."""
     area = sp.Add(*((-1) ** j * length for j, length in enumerate(durations(sequence))))
     return sp.S.Zero if is_zero_constant(area) else area
+
+
+def jump(index: sp.Expr) -> sp.Expr:
+    """How much the sign function changes at a pulse, counted from 1."""
+    return 2 * (-1) ** index
 
 
 def jumps(sequence: PulseSequence) -> list[int]:
@@ -71,13 +80,18 @@ def gap_weights(sequence: PulseSequence) -> dict[sp.Expr, int]:
 
 def over_gaps(free: sp.Expr, sequence: PulseSequence) -> sp.Expr:
     """Turn a quadratic functional of free evolution over t into that of the sequence."""
+    if sequence == ANY_CPMG:
+        return _over_cpmg_gaps(free)
     weights = gap_weights(sequence).items()
     return sp.Add(*(weight * free.xreplace({t: gap * t}) for gap, weight in weights))
 
 
-def free_filter() -> sp.Expr:
-    """½ ω² |∫₀ᵗ e^(iωs) ds|²."""
-    s = sp.Dummy("s", real=True)
-    parts = (sp.integrate(wave(omega * s), (s, 0, t)) for wave in (sp.cos, sp.sin))
-    power = sp.expand(omega**2 * sum(part**2 for part in parts) / 2)
-    return sp.trigsimp(power).subs(sp.cos(omega * t), 1 - 2 * sp.sin(omega * t / 2) ** 2)
+def _over_cpmg_gaps(free: sp.Expr) -> sp.Expr:
+    """N − k pairs of pulses lie k periods apart, and each end has a pulse k − ½ periods away."""
+
+    def at(gap: sp.Expr) -> sp.Expr:
+        return free.xreplace({t: gap * t})
+
+    between = sp.expand(-jump(1) * jump(1 + k)) * (N - k) * at(k / N)
+    with_ends = -2 * jump(k) * at(cpmg_time(k, N))
+    return (-1) ** N * free + sp.Sum(between + with_ends, (k, 1, N))

@@ -1,12 +1,13 @@
 """Every quantity, declared once, and its closed form."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import sympy as sp
 
 from erpsym.base.sequences import FID, PulseSequence
 from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
-from erpsym.theory import fluctuator, pulses
+from erpsym.theory import fluctuator
 from erpsym.theory.kinds import (
     BandAverage,
     ClosedForm,
@@ -17,6 +18,7 @@ from erpsym.theory.kinds import (
     TelegraphSignal,
 )
 
+WHOLE_N = sp.Symbol("n", integer=True, positive=True)
 _CUTOFFS = (gamma_min, gamma_max)
 _BAND = (n, sigma, *_CUTOFFS)
 QUANTITIES: dict[str, Quantity] = {
@@ -73,5 +75,6 @@ QUANTITIES: dict[str, Quantity] = {
 
 @lru_cache(maxsize=256)
 def closed_form(name: str, exponent: sp.Expr = n, sequence: PulseSequence = FID) -> ClosedForm:
-    pulses.refuse_hopeless(sequence)
-    return QUANTITIES[name].solve(sp.S(exponent), sequence)
+    """`exponent` is a number, the symbol n, or `WHOLE_N`."""
+    form = QUANTITIES[name].solve(sp.S(exponent), sequence)
+    return replace(form.substituted({WHOLE_N: n}), whole_n=True) if exponent == WHOLE_N else form

@@ -2,20 +2,26 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import sympy as sp
 
-from erpsym.base.sequences import PulseSequence
-from erpsym.symbols import gamma, t, v
+from erpsym.base.sequences import ANY_CPMG, FID, PulseSequence
+from erpsym.symbols import N, gamma, t, v
 from erpsym.theory import pulses
 from erpsym.theory.master import moment_equations
+from erpsym.theory.notation import latex
+from erpsym.theory.presentation import Definition, spelled_out
 from erpsym.theory.steps import Step, require_zero, step
+from erpsym.theory.tidying import tidy
 
 MAX_TERMS = 1500
+# From this count on, the power of one period is shorter than the expanded form.
+_PERIODIC_FROM = 3
 
 Phi = sp.Function("Phi")
 mu, nu = sp.symbols("mu nu", positive=True)
+DETUNING = {mu: sp.sqrt(1 - v**2 / gamma**2), nu: sp.sqrt(v**2 / gamma**2 - 1)}
 
 
 @dataclass(frozen=True)
@@ -74,8 +80,84 @@ def _propagate(sequence: PulseSequence) -> dict[sp.Expr, sp.Poly]:
     return {exponent: slow + fast for exponent, (slow, fast) in state.items()}
 
 
-def regimes(sequence: PulseSequence) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+@cache
+def _periodic() -> tuple[sp.Expr, list[Definition]]:
+    """Φ under N pulses of CPMG, from the two eigenvalues of the propagator over one period."""
+    x, r, s, c = sp.symbols("x r s c", real=True)
+    grown = sp.Dummy(positive=True)  # e^(μx/2), where x = γt/N; the decay e^(−x) is left out
+    half = modes().propagator((grown, 1 / grown))
+    period = (half * sp.diag(1, -1) * half).applyfunc(sp.cancel)
+    require_zero(period.det() + 1, "that the eigenvalues s ± r multiply to −1")
+
+    def hyperbolic(expr: sp.Expr) -> sp.Expr:
+        waves = {
+            grown**2: sp.cosh(mu * x) + sp.sinh(mu * x),
+            grown**-2: sp.cosh(mu * x) - sp.sinh(mu * x),
+        }
+        return sp.together(sp.expand(sp.expand(expr).xreplace(waves)))
+
+    mean = period.trace() / 2
+    # Sylvester's formula for the first entry of the N-th power. As s − r cancels, it is −1/(s + r).
+    power = ((1 + c / r) * (s + r) ** N + (1 - c / r) * (-1) ** N / (s + r) ** N) / 2
+    where = [(r, sp.sqrt(1 + s**2)), (s, hyperbolic(mean)), (c, hyperbolic(period[0, 0] - mean))]
+    return tidy(_decay() * power), [*where, (x, gamma * t / N)]
+
+
+def _decay() -> sp.Expr:
+    return sp.exp(sp.expand(sum(modes().rates) / 2) * t)
+
+
+def _critical(expr: sp.Expr) -> sp.Expr:
+    """The limit μ → 0 of a formula in cosh and sinh."""
+    waves = {
+        x: x.func(mu).series(mu, 0, 4).removeO().subs(mu, x.args[0])
+        for x in expr.atoms(sp.cosh, sp.sinh)
+    }
+    return sp.expand(expr.xreplace(waves)).subs(mu, 0)
+
+
+def _count(sequence: PulseSequence) -> sp.Expr | None:
+    """The count, if the sequence is best written as a power of one period."""
+    if sequence.family == "cpmg" and sequence.count >= _PERIODIC_FROM:
+        return sp.S(sequence.count)
+    return N if sequence == ANY_CPMG else None
+
+
+def abbreviated(sequence: PulseSequence) -> tuple[sp.Expr, list[Definition]]:
+    """Φ in μ, which holds for imaginary μ too, with its case at critical coupling."""
+    if (count := _count(sequence)) is None:
+        weak, critical, _ = regimes(sequence)
+        decay, rest = weak.as_independent(mu, as_Add=False)
+        # Over one denominator, if that leaves fewer fractions.
+        lowest = sp.denom(sp.together(rest))
+        cleared = sp.Add(
+            *(sp.factor_terms(sp.cancel(term * lowest)) for term in sp.Add.make_args(rest))
+        )
+        shortest = min(weak, decay * cleared / lowest, key=lambda x: latex(x).count("frac"))
+        return sp.Piecewise((critical, sp.Eq(v, gamma)), (shortest, True)), [(mu, DETUNING[mu])]
+    body, where = _periodic()
+    cased = [
+        (
+            name,
+            sp.Piecewise((_critical(x), sp.Eq(v, gamma)), (x, True))
+            if x.has(mu)
+            else x.subs(N, count),
+        )
+        for name, x in where
+    ]
+    return body.subs(N, count), [*cased, (mu, DETUNING[mu])]
+
+
+@lru_cache(maxsize=16)
+def regimes(sequence: PulseSequence) -> tuple[sp.Expr, ...]:
     """Φ for weak (in μ), critical and strong (in ν = μ/i) coupling."""
+    if (count := _count(sequence)) is not None:
+        body, where = _periodic()
+        changes = (lambda x: x, _critical, lambda x: x.subs(mu, sp.I * nu))
+        return tuple(
+            spelled_out(body, [(name, change(x)) for name, x in where]).subs(N, count)
+            for change in changes
+        )
     weak, critical, strong = [], [], []
     for exponent, polynomial in _propagate(sequence).items():
         # Φ is even in μ, so even powers of 1/μ go with cosh and odd powers with sinh.
@@ -85,7 +167,7 @@ def regimes(sequence: PulseSequence) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
             weak.append((hyperbolic(mu * angle), [c / mu**k for k, c in terms]))
             strong.append((circular(nu * angle), [c * (-1) ** (k // 2) / nu**k for k, c in terms]))
             critical += [c * angle**k / sp.factorial(k) for k, c in terms]
-    decay = sp.exp(sp.expand(sum(modes().rates) / 2) * t)
+    decay = _decay()
     return decay * _collected(weak), decay * _polynomial(critical), decay * _collected(strong)
 
 
@@ -105,31 +187,31 @@ def _polynomial(terms: list[sp.Expr]) -> sp.Expr:
 def coherence(sequence: PulseSequence) -> tuple[sp.Expr, list[Step]]:
     weak, critical, strong = regimes(sequence)
     solved = modes()
-    detuning = {mu: sp.sqrt(1 - v**2 / gamma**2), nu: sp.sqrt(v**2 / gamma**2 - 1)}
-    if not sequence.count:
+    if sequence == FID:
         squares = (gamma**2 * (1 - mu**2), gamma**2, gamma**2 * (1 + nu**2))
         for signal, square in zip((weak, critical, strong), squares, strict=True):
             residual = solved.equation.subs(Phi(t), signal).doit().subs(v**2, square)
             require_zero(residual, "that the free signal solves the telegraph equation")
     steps = [
         step("Average over one fluctuator and eliminate the mixed moment", solved.equation, 0),
-        step("Name the detuning from critical coupling", mu, detuning[mu]),
+        step("Name the detuning from critical coupling", mu, DETUNING[mu]),
         step("Solve the characteristic equation", sp.Symbol("r"), sp.FiniteSet(*solved.rates)),
         step(
             "Start from 1 with zero slope"
-            + (", and reverse the slope at each pulse" if sequence.count else "")
+            + ", and reverse the slope at each pulse" * (sequence != FID)
+            + ", which takes a power of the propagator over one period" * bool(_count(sequence))
             + " (weak coupling)",
             Phi(t),
             weak,
         ),
         step("Let the two roots merge (critical coupling)", Phi(t), critical),
-        step("For strong coupling the detuning is imaginary, with size", nu, detuning[nu]),
+        step("For strong coupling the detuning is imaginary, with size", nu, DETUNING[nu]),
         step("Continue to imaginary detuning (strong coupling)", Phi(t), strong),
     ]
     expr = sp.Piecewise(
-        (weak.xreplace(detuning), v < gamma),
+        (weak.xreplace(DETUNING), v < gamma),
         (critical, sp.Eq(v, gamma)),
-        (strong.xreplace(detuning), True),
+        (strong.xreplace(DETUNING), True),
     )
     return expr, steps
 

@@ -8,7 +8,9 @@ import sympy as sp
 from sympy import Float, Integral, Piecewise, Sum, atan, cos, exp, log, oo, pi
 
 from erpsym.checking.judging import AllOf, Claim, Line, When, approx, claim, eq
-from erpsym.symbols import gamma, n, omega, sigma, tau
+from erpsym.symbols import gamma, gamma_max, gamma_min, n, omega, sigma, tau
+from erpsym.theory.kinds import normalization_name
+from erpsym.theory.quantities import WHOLE_N, closed_form
 from erpsym.verification.checks.closed_forms import Identity, Limit
 from erpsym.verification.checks.examples import OnExamples, value_on
 from erpsym.verification.claims.settings import (
@@ -65,7 +67,7 @@ fast_spectrum = eq(S_2(omega), sigma_2**2 * A_2 / (pi * omega**2) * fast_logarit
 ratio = S_2(omega) / S_1(omega)
 
 
-def _general_spectrum(last: sp.Expr, sign: sp.Expr) -> sp.Expr:
+def _printed_sum() -> sp.Expr:
     terms = (
         (-1) ** (k + 1)
         / ((n - 2 * k) * omega ** (2 * k))
@@ -75,19 +77,23 @@ def _general_spectrum(last: sp.Expr, sign: sp.Expr) -> sp.Expr:
         (log((1 + (omega / b_n) ** 2) / (1 + (omega / c_n) ** 2)) / 2, sp.Eq(sp.Mod(n, 2), 0)),
         (atan(omega / b_n) - atan(omega / c_n), True),
     )
-    return (
-        sigma_n**2 * A_n * 2 ** (n - 1) / pi * (Sum(terms, (k, 1, last)) + sign * tail / omega**n)
-    )
+    total = Sum(terms, (k, 1, sp.floor((n + 1) / 2))) + tail / omega**n
+    return sigma_n**2 * A_n * 2 ** (n - 1) / pi * total
+
+
+def _derived_sum() -> sp.Expr:
+    """erpsym's formula for a whole n, in the paper's symbols."""
+    theirs = {sigma: sigma_n, gamma_min: gamma_mn, gamma_max: gamma_cn, normalization_name(n): A_n}
+    return sp.S(closed_form("spectrum", WHOLE_N).named).xreplace(theirs)
 
 
 def _general_spectrum_claim(id: str, title: str) -> Claim:
-    last = sp.floor((n - 1) / 2)
     return claim(
         id,
         title,
-        eq(S_n(omega), _general_spectrum(sp.floor((n + 1) / 2), 1)),
+        eq(S_n(omega), _printed_sum()),
         Identity(POINTS, [{n: whole} for whole in range(3, 9)], " for each n from 3 to 8"),
-        correction=_general_spectrum(last, (-1) ** last),
+        correction=_derived_sum(),
         note="(C10) and (C11) number the two lines of one formula, so they share a verdict.",
         effect="The sum should end at K = ⌊(n−1)/2⌋, and the last term carries (−1)^K. The paper "
         "uses only n = 1 and 2, whose spectra are right.",
@@ -385,10 +391,9 @@ CLAIMS = [
         "text:lorentzian-tail",
         "S₂ ∝ 1/ω² for ω ≫ ω_c",
         approx(omega**2 * S_2(omega), far_above**2 * S_2(far_above)),
-        INSIDE_FAST,
-        survives=(When("ω ≫ 2γ_0", ABOVE_ALL),),
-        note="Proportionality is tested by comparing ω²S₂ at two frequencies, both far above ω_c.",
-        effect="Between 2γ_c and 2γ_0 there is a further factor ln(ω/2γ_c), as (C17) shows.",
+        ABOVE_ALL,
+        note="It is read as the limit ω → ∞, and tested by comparing ω²S₂ at two frequencies. "
+        "Between 2γ_c and 2γ_0 a logarithm intervenes, as (C17) shows.",
     ),
     claim(
         "text:which-band-dominates",
@@ -408,13 +413,12 @@ CLAIMS = [
     ),
     claim(
         "text:slow-time",
-        "τ₁ ~ 0.01 s",
+        "τ₁ ~ 0.01 s, which is 10⁴ µs",
         approx(tau_1, 10**4, "~"),
         TYPICAL,
         correction=7 * 10**4,
-        note="Times are in µs.",
         effect=lambda: (
-            f"(C23) gives {value_on(TYPICAL.examples[0], tau_1) / 1e6:.1g} s, which "
+            f"(C24) gives {value_on(TYPICAL.examples[0], tau_1) / 1e6:.1g} s, which "
             "only strengthens τ₂ ≪ τ₁."
         ),
     ),

@@ -1,0 +1,146 @@
+"""The regimes of the telegraph signal and of the filter function."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count, islice
+
+import sympy as sp
+
+from erpsym.asymptotics.regime import Regime
+from erpsym.base.sequences import ANY_CPMG, PulseSequence
+from erpsym.symbols import N, gamma, omega, t, v
+from erpsym.theory import expansion, pulses, telegraph
+from erpsym.theory.definitions import switching_times
+from erpsym.theory.kinds import ClosedForm
+from erpsym.theory.telegraph import DETUNING, mu, nu
+from erpsym.theory.tidying import tidy
+
+_ONE = Fraction(1)
+_small = sp.Dummy("small", positive=True)
+
+
+def _orders(expr: sp.Expr, x: sp.Symbol) -> Iterator[sp.Expr]:
+    """Each term of the Taylor series at 0."""
+    for order in count():
+        yield sp.expand(expr.xreplace({x: sp.S.Zero}) / sp.factorial(order)) * x**order
+        expr = expr.diff(x)
+
+
+def _in_powers(expr: sp.Expr, orders: int) -> sp.Expr:
+    """So many terms in `_small`. A series in its square skips every other order."""
+    present = (term for term in islice(_orders(expr, _small), 2 * orders) if term != 0)
+    return sp.Add(*map(tidy, islice(present, orders)))
+
+
+def _strong_form(sequence: PulseSequence, phase: sp.Expr) -> sp.Expr:
+    """e^(γt) Φ in the small γ/v, with νγt written as `phase`."""
+    strong = telegraph.regimes(sequence)[2] * sp.exp(gamma * t)
+    waves = {x: x.func(x.args[0] * phase / (nu * gamma * t)) for x in strong.atoms(sp.sin, sp.cos)}
+    waves = {x: wave for x, wave in waves.items() if x.has(nu)}
+    # 1/ν is what is small, and SymPy must see that before it substitutes 0.
+    inverse = sp.Dummy()
+    regular = strong.xreplace(waves).subs(nu, 1 / inverse)
+    regular = regular.replace(lambda x: x.is_Mul and x.has(inverse), sp.expand_mul)
+    return regular.xreplace({inverse: _small / sp.sqrt(1 - _small**2)})
+
+
+def telegraph_regimes(form: ClosedForm, terms: int) -> list[Regime]:
+    sequence, Omega = form.sequence, sp.Symbol("Omega", positive=True)
+    pulse_count = N if sequence == ANY_CPMG else sequence.count
+    is_trivial = telegraph.static_coherence(sequence) == 1
+    static = _strong_form(sequence, v * t * sp.sqrt(1 - _small**2)) * sp.exp(-_small * v * t)
+    strong = _in_powers(_strong_form(sequence, Omega * t), terms + 1).subs(_small, gamma / v)
+    few = f"{pulse_count}γ" if pulse_count not in (0, 1) else "γ"
+    return [
+        Regime(
+            "short",
+            "γt ≪ 1 and vt ≪ 1",
+            _short(sequence, terms),
+            lambda far: {t: 1 / far, v: 2 * _ONE, gamma: _ONE},
+            baseline=1,
+        ),
+        Regime(
+            "static",
+            "γt ≪ 1",
+            _in_powers(static, terms + is_trivial).subs(_small, gamma / v),
+            lambda far: {t: _ONE, v: _ONE, gamma: 1 / far},
+            baseline=int(is_trivial),
+        ),
+        Regime(
+            "narrowed",
+            "v ≪ γ and v⁴t ≪ γ³",
+            _narrowed(pulse_count, terms),
+            lambda far: {t: far, v: _ONE, gamma: far},
+        ),
+        Regime(
+            "strong",
+            f"v ≫ {few}",
+            sp.exp(-gamma * t) * strong,
+            lambda far: {t: _ONE, v: far, gamma: _ONE},
+            where=((Omega, sp.sqrt(v**2 - gamma**2)),),
+        ),
+    ]
+
+
+def _short(sequence: PulseSequence, terms: int) -> sp.Expr:
+    orders = _orders(telegraph.regimes(sequence)[0], t)
+    in_v = (sp.expand(sp.expand(sp.cancel(term)).subs(mu, DETUNING[mu])) for term in orders)
+    return sp.Add(*map(tidy, islice((x for x in in_v if not expansion.vanishes(x)), terms + 1)))
+
+
+def _narrowed(pulse_count: sp.Expr, terms: int) -> sp.Expr:
+    """The slow mode alone. Each pulse leaves the same share of it."""
+    solved, weak = telegraph.modes(), {mu: sp.sqrt(1 - _small)}
+    start = (solved.basis.inv() * sp.Matrix([1, 0]))[0]
+    kept = (solved.basis.inv() * sp.diag(1, -1) * solved.basis)[0, 0]
+    share = _in_powers((sp.cancel(start) * sp.cancel(kept) ** pulse_count).subs(weak), terms)
+    signal = share * sp.exp(_in_powers(solved.rates[0].subs(weak) * t, terms))
+    return signal.subs(_small, v**2 / gamma**2)
+
+
+def filter_regimes(form: ClosedForm, terms: int) -> list[Regime]:
+    if form.sequence == ANY_CPMG:
+        series = sp.Piecewise(
+            (
+                _leading(form.expr.xreplace({_parity(form): sp.sin(omega * t / 2)}), terms),
+                sp.Eq(sp.Mod(N, 2), 0),
+            ),
+            (_leading(form.expr.xreplace({_parity(form): sp.cos(omega * t / 2)}), terms), True),
+        )
+    else:
+        series = _from_moments(form.sequence, terms)
+    return [Regime("below", "ωt ≪ 1", series, lambda far: {omega: 1 / far, t: _ONE})]
+
+
+def _parity(form: ClosedForm) -> sp.Expr:
+    return next(x for x in form.expr.atoms(sp.sin) if x.has(sp.pi))
+
+
+def _leading(expr: sp.Expr, terms: int) -> sp.Expr:
+    return sp.Add(*map(tidy, islice((x for x in _orders(expr, omega) if x != 0), terms)))
+
+
+def _from_moments(sequence: PulseSequence, terms: int) -> sp.Expr:
+    """The amplitude's Taylor series has the moments of the jumps as its coefficients."""
+    pairs = list(zip(pulses.jumps(sequence), switching_times(sequence), strict=True))
+    moments: dict[int, sp.Expr] = {}
+    for order in count(1):
+        moment = sp.Add(*(q * (x - sp.S.Half) ** order for q, x in pairs))
+        if moments or not pulses.is_zero_constant(moment):
+            moments[order] = moment / sp.factorial(order)
+        if len(moments) == 2 * terms - 1:
+            break
+    lowest = 2 * min(moments)
+    return sp.Add(
+        *(
+            (omega * t) ** power
+            * sp.Add(
+                *(
+                    sp.I ** (2 * j - power) * x * moments.get(power - j, 0)
+                    for j, x in moments.items()
+                )
+            )
+            / 2
+            for power in range(lowest, lowest + 2 * terms, 2)
+        )
+    )

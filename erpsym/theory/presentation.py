@@ -1,0 +1,93 @@
+"""A result as it is printed: the generic formula, its abbreviations, and then special cases."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import sympy as sp
+
+from erpsym.theory import notation
+from erpsym.theory.tidying import tidy
+
+Definition = tuple[sp.Symbol, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """Under its condition, each of `special` replaces the formula or one of the abbreviations."""
+
+    label: sp.Symbol
+    body: sp.Expr
+    where: tuple[Definition, ...] = ()
+    special: tuple[tuple[sp.Basic, sp.Symbol, sp.Expr], ...] = ()
+
+    def mapped(self, change: Callable[[sp.Basic], sp.Basic]) -> "Presentation":
+        return Presentation(
+            self.label,
+            change(self.body),
+            tuple((name, change(value)) for name, value in self.where),
+            tuple((change(at), name, change(value)) for at, name, value in self.special),
+        )
+
+    def lines(self, show: Callable[[sp.Basic], str], word: str = "{} ") -> list[str]:
+        """The formula without its label, and then a line for each clause."""
+        lines = [show(self.body)]
+        for index, (name, value) in enumerate(self.where):
+            lines.append(f"{word.format('and' if index else 'where')}{show(name)} = {show(value)}")
+        gap = "" if word == "{} " else "\\"
+        for at, name, value in self.special:
+            lines.append(f"{word.format('for')}{show(at)},{gap} {show(name)} = {show(value)}")
+        return lines
+
+    def text(self) -> str:
+        return "; ".join(self.lines(notation.plain))
+
+    def latex_lines(self) -> list[str]:
+        return self.lines(notation.latex, r"\text{{{} }} ")
+
+    def latex(self) -> str:
+        return " \\\\\n".join(self.latex_lines())
+
+
+def present(
+    label: sp.Symbol, body: sp.Expr, where: Iterable[Definition] = (), keep_cases: bool = False
+) -> Presentation:
+    """Take the special cases out of a formula and its abbreviations."""
+    generic, special = {}, []
+    if len(floors := body.atoms(sp.floor)) == 1:
+        K, floor = sp.Symbol("K", integer=True), floors.pop()
+        body = body.xreplace({floor: K})
+        where = [(K, sp.floor(tidy(floor.args[0]), evaluate=False)), *where]
+    for name, value in (*where, (label, body)):
+        generic[name], cases = (value, []) if keep_cases and name == label else _cases(value)
+        special += [(at, name, tidy(case, at)) for at, case in cases]
+    main = generic.pop(label)
+    return Presentation(label, main, tuple(generic.items()), tuple(special))
+
+
+def _cases(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Basic, sp.Expr]]]:
+    """A choice by parity stays in the formula, as neither side of it is special."""
+    conditions = {
+        at for x in expr.atoms(sp.Piecewise) for _, at in x.args[:-1] if not at.has(sp.Mod)
+    }
+    usual = {at: sp.false if isinstance(at, sp.Eq) else sp.true for at in conditions}
+    cases = []
+    for at in sorted(conditions, key=sp.default_sort_key):
+        case = expr.xreplace(usual | {at: ~usual[at]})
+        if isinstance(at, sp.Eq):
+            cases.append((at, case.subs(at.lhs, at.rhs) if at.rhs.is_number else case))
+        else:
+            cases.append((sp.Or(*(~x for x in sp.And.make_args(at))), case))
+    return tidy(expr.xreplace(usual)) if conditions else expr, cases
+
+
+def spelled_out(expr: sp.Expr, where: Iterable[Definition]) -> sp.Expr:
+    """Each abbreviation may use those after it."""
+    for name, value in where:
+        expr = expr.xreplace({name: value})
+    return expr
+
+
+def display_math(latex: str) -> str:
+    """For Jupyter."""
+    lines = rf"\begin{{gathered}} {latex} \end{{gathered}}" if " \\\\\n" in latex else latex
+    return f"$\\displaystyle {lines}$"
