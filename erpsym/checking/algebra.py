@@ -17,7 +17,7 @@ _WORTH_SIMPLIFYING = 150
 Point = Mapping[sp.Symbol, Any]
 
 
-def value_at(expr: sp.Expr, point: Point) -> mpmath.mpf | None:
+def value_at(expr: sp.Expr, point: Point) -> Any:
     """The value to `DIGITS` digits, or None where the formula is undefined."""
     try:
         value = evaluate_expr(expr, point, DIGITS)

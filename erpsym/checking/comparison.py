@@ -2,12 +2,12 @@
 
 import os
 import pickle
-import random
 import sys
 import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import mpmath
@@ -15,83 +15,51 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.codeprinter import PrintMethodNotImplementedError
 
+from erpsym.asymptotics.checks import regimes
 from erpsym.base.exact import as_written
-from erpsym.base.names import unknown_name
+from erpsym.base.names import require_known, unknown_name
 from erpsym.checking import algebra
-from erpsym.checking.algebra import Point
-from erpsym.checking.findings import Counterexample, Finding, number
-from erpsym.checking.judging import Claim, Line, Outcome, Statement, eq, judge
-from erpsym.checking.parsing import parse_formula
+from erpsym.checking.against import Everywhere, InRegime
+from erpsym.checking.findings import Finding, Typeset, number
+from erpsym.checking.judging import Check, Claim, Line, eq, judge
+from erpsym.checking.names import known_names
+from erpsym.checking.parsing import Reading, readings
 from erpsym.formulas.derivation import Derivation, exponent_of, form_of
-from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
+from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, v
 from erpsym.theory import notation
-from erpsym.theory.kinds import ClosedForm, normalization
 
 PROOF_SECONDS = 5
-_ALIASES = {"gamma_m": gamma_min, "gamma_c": gamma_max, "D": coupling}
-_EXPONENTS = ("2.5", "3", "0.7", "1", "2", "1.3", "0", "4", "-0.6", "5.2", "-1", "6")
-_POINTS = 36
+_RATES = (gamma, gamma_min, gamma_max)
+# What other authors' symbols are, in ours. The user's formula is right once these are put in.
+_CONVENTIONS = {
+    "its γ is twice ours (γ → γ/2)": {x: 2 * x for x in _RATES},
+    "its γ is half ours (γ → 2γ)": {x: x / 2 for x in _RATES},
+    "its v is twice ours (v → v/2)": {v: 2 * v},
+    "its v is half ours (v → 2v)": {v: v / 2},
+    "its γ and v are twice ours (γ → γ/2 and v → v/2)": {gamma: 2 * gamma, v: 2 * v},
+    "its ω is a frequency in cycles (ω → 2πω)": {omega: omega / (2 * sp.pi)},
+    "its ω is 2π times ours (ω → ω/2π)": {omega: 2 * sp.pi * omega},
+}
 
 
-def _names(form: ClosedForm) -> dict[str, sp.Expr]:
-    names: dict[str, sp.Expr] = {x.name: x for x in form.quantity.parameters}
-    names |= {alias: x for alias, x in _ALIASES.items() if x.name in names}
-    return names | {"n": form.n, "A_n": normalization(form.n)} if "n" in names else names
-
-
-def _read(formula: str | sp.Expr, form: ClosedForm, renamed: Mapping[str, str]) -> sp.Expr:
-    names = _names(form)
+def _read(formula: str | sp.Expr, derived: Derivation, where: Mapping[str, str]) -> list[Reading]:
+    names = known_names(form_of(derived))
+    if "n" in names:
+        names[exponent_of(derived).name] = names["n"]
     if isinstance(formula, str):
-        return parse_formula(formula, names)
+        return readings(formula, names, where)
     if undefined := formula.atoms(AppliedUndef):
         raise ValueError(f"the formula holds the undefined function {min(map(str, undefined))}")
     matched = {x: sp.Rational(as_written("each number", x)) for x in formula.atoms(sp.Float)}
     for symbol in formula.free_symbols:
-        name = renamed.get(symbol.name, symbol.name)
-        if name not in names:
-            raise unknown_name("symbol", name, names)
-        matched[symbol] = names[name]
-    return formula.xreplace(matched).doit(integrals=False)
-
-
-def _points(form: ClosedForm) -> Iterator[Point]:
-    """A plain point, then seeded ones across every regime."""
-    rng = random.Random(0)
-
-    def between(low: float, high: float) -> Fraction:
-        return Fraction(f"{10 ** rng.uniform(low, high):.3g}")
-
-    plain = {
-        sigma: "1",
-        coupling: "1",
-        gamma_min: "0.5",
-        gamma_max: "4.25",
-        omega: "2",
-        tau: "0.3",
-        t: "0.7",
-        v: "2.72",
-        gamma: "1.2",
-    }
-    yield {n: Fraction(_EXPONENTS[0])} | {
-        symbol: Fraction(value) for symbol, value in plain.items()
-    }
-    for index in range(1, _POINTS):
-        reach = 1 + index / 8
-        low = between(-reach, reach)
-        high = low * (1 + between(-reach, 2 * reach))
-        rate = (low, high)[index % 2] * between(-reach, reach)
-        yield {
-            n: Fraction(_EXPONENTS[index % len(_EXPONENTS)]),
-            sigma: between(-1, 1),
-            coupling: between(-1, 1),
-            gamma_min: low,
-            gamma_max: high,
-            omega: rate,
-            tau: between(-1, 1) / rate,
-            t: between(-1, 1) / rate,
-            v: rate * between(-1, 1) if index % 9 else rate,
-            gamma: (low + high) / 2 if form.quantity.name == "density" else rate,
-        }
+        if symbol.name not in {*names, *where}:
+            raise unknown_name("symbol", symbol.name, names)
+        is_defined = symbol.name in where
+        matched[symbol] = (
+            readings(symbol.name, names, where)[0].expr if is_defined else names[symbol.name]
+        )
+    exact = formula.xreplace(matched)
+    return [Reading(exact.doit(integrals=False) if exact.has(sp.Derivative) else exact)]
 
 
 def _cases(reference: sp.Expr) -> list[dict[sp.Symbol, sp.Expr]]:
@@ -104,148 +72,134 @@ def _cases(reference: sp.Expr) -> list[dict[sp.Symbol, sp.Expr]]:
 
 
 def _proved(difference: sp.Expr, reference: sp.Expr) -> bool:
+    if difference == 0:
+        return True
+    if difference.has(sp.Mod, sp.Sum, sp.Integral, N):  # no substitution reaches every branch
+        return False
     branches = (algebra.generic(difference.subs(case)) for case in _cases(reference))
     defined = [branch for branch in branches if not branch.has(sp.nan, sp.zoo)]
     return bool(defined) and all(map(algebra.reduces_to_zero, defined))
 
 
-def _constant(ratio: mpmath.mpf) -> str:
+def _constant(ratio: Any) -> str:
     """A ratio as a small fraction times a power of π, if it is one."""
     for power in (0, 1, -1, 2, -2) if mpmath.im(ratio) == 0 else ():
-        value = float(ratio / mpmath.pi**power)
-        fraction = Fraction(value).limit_denominator(64)
-        if 0 < abs(fraction) < 1000 and abs(fraction / value - 1) < 1e-12:
+        value = ratio / mpmath.pi**power
+        fraction = Fraction(float(value)).limit_denominator(64)
+        if (
+            0 < abs(fraction) < 1000
+            and abs(fraction.numerator / value / fraction.denominator - 1) < 1e-12
+            and (power or fraction != 1)
+        ):
             return notation.plain(sp.Rational(fraction) * sp.pi**power).replace("*", "")
-    return number(ratio, 12)
+    return number(ratio, max(12, 3 - int(mpmath.log10(abs(ratio - 1)))))
 
 
-class _Against:
-    """The check of one formula against a derivation."""
-
-    def __init__(self, derived: Derivation, reference: sp.Expr, digits: int) -> None:
-        self.form, self.numeric, self.reference = form_of(derived), derived.lambdify(), reference
-        self.digits = digits
-
-    def __call__(self, statement: Statement) -> Outcome:
-        method, undefined, compared = f"{algebra.DIGITS}-digit comparison", [], 0
-        for point in _points(self.form):
-            true, mine = (
-                algebra.value_at(side, point) for side in (self.reference, statement.right)
-            )
-            if mine is None and self._on_a_branch_edge(point):
-                undefined.append(f"n = {point[n]}" if self.reference.has(n) else "v = γ")
-            elif mine is None or not algebra.agree(true, mine, self.digits):
-                return self._failure(statement.right, point, true, mine, method)
-            else:
-                compared += 1
-        caveat = (
-            f" As written it is undefined at {', '.join(dict.fromkeys(undefined))}."
-            if undefined
-            else ""
-        )
-        return Outcome(
-            True,
-            method,
-            f"It agrees with the derived formula to {self.digits} digits at {compared} "
-            f"points.{caveat}",
-        )
-
-    def _on_a_branch_edge(self, point: Point) -> bool:
-        """Where a right general formula may read 0/0."""
-        if self.reference.has(n):
-            return point[n].denominator == 1
-        return self.reference.has(v) and point[v] == point[gamma]
-
-    def _failure(
-        self, formula: sp.Expr, point: Point, true: Any, mine: Any, method: str
-    ) -> Outcome:
-        gap = 1 if mine is None else abs(mine - true) / max(abs(mine), abs(true))
-        digits = max(4, 3 - int(mpmath.log10(gap)))
-        found = Counterexample(
-            algebra.describe(point, self.reference, formula),
-            number(true, digits),
-            number(mine, digits),
-        )
-        evidence = (
-            f"At {found.at}, the derived value is {found.left} but the formula is {found.right}."
-        )
-        if mine and self._has_ratio(formula, mine, true):
-            with mpmath.workdps(20):
-                ratio = mine / true
-                evidence += (
-                    f" They differ only by a constant factor: the formula is {_constant(ratio)} "
+def _hints(formula: sp.Expr, check: Everywhere, asked: str | None) -> Iterator[str]:
+    """What a refuted formula gets right."""
+    with mpmath.workdps(algebra.DIGITS):
+        if ratio := check.ratio(formula):
+            if not algebra.agree(ratio, mpmath.mpf(1), check.digits):
+                yield (
+                    f"They differ only by a constant factor: the formula is {_constant(ratio)} "
                     f"times the derived one, so multiply it by {_constant(1 / ratio)}."
                 )
-
-        def second_route() -> str | None:
-            used = [x for x in self.form.parameters if x != coupling or self.reference.has(x)]
-            value = self.numeric(**{x.name: float(point[x]) for x in used})
-            if abs(value - true) > 1e-9 * abs(true) + 1e-300 + 1e-12 * formula.has(v):
-                return None
-            return f"the float64 kernel gives {number(value)} for the derived value."
-
-        return Outcome(False, method, evidence, counterexample=found, second_route=second_route)
-
-    def _has_ratio(self, formula: sp.Expr, mine: Any, true: Any) -> bool:
-        with mpmath.workdps(algebra.DIGITS):
-            for point in _points(self.form):
-                here, expected = (
-                    algebra.value_at(side, point) for side in (formula, self.reference)
-                )
-                if here is None and self._on_a_branch_edge(point):
-                    continue
-                if here is None or not algebra.agree(here * true, expected * mine, self.digits):
-                    return False
-        return True
+            return
+        for words, change in _CONVENTIONS.items():
+            if formula.has(*change) and (ratio := check.ratio(formula.xreplace(change))):
+                is_one = algebra.agree(ratio, mpmath.mpf(1), check.digits)
+                factor = "" if is_one else f", but for a factor {_constant(ratio)}"
+                yield f"It is right under another convention{factor}: {words}."
+                return
+    for regime in regimes(form_of(check.derived)):
+        if regime.name != asked and InRegime(check, regime)(eq(0, formula)).holds:
+            yield f"It is right in the regime {regime.name} ({regime.condition})."
 
 
-def findings(formula: str | sp.Expr, derived: Derivation) -> Iterator[Finding]:
-    """The numerical verdict, and then, if that is favourable, the verdict after seeking a proof."""
-    form = form_of(derived)
-    expr = _read(formula, form, {exponent_of(derived).name: "n"})
+def _comparison(expr: sp.Expr, derived: Derivation) -> tuple[sp.Expr, Everywhere]:
     # The density is compared on the band, and a formula without the coupling has it equal to 1.
     on_band = {gamma >= gamma_min: sp.true, gamma <= gamma_max: sp.true}
-    expr, reference = expr.xreplace(on_band), form.expr.xreplace(on_band)
+    on_band |= {gamma < gamma_min: sp.false, gamma > gamma_max: sp.false}
+    expr, reference = expr.xreplace(on_band), form_of(derived).expr.xreplace(on_band)
     if not expr.has(coupling):
-        reference = reference.subs(coupling, 1)
+        reference = reference.xreplace({coupling: sp.S.One})
     # A long decimal is a rounded constant, such as π in float64.
-    rounded = any(x.q > 10**11 for x in expr.atoms(sp.Rational) - reference.atoms(sp.Rational))
-    check = _Against(derived, reference, 12 if rounded else algebra.DIGITS - 2)
-    title = form.quantity.summary
+    rounded = any(
+        10**11 < x.q < 10**18 for x in expr.atoms(sp.Rational) - reference.atoms(sp.Rational)
+    )
+    return expr, Everywhere(derived, reference, 12 if rounded else algebra.DIGITS - 2)
+
+
+def _judged(reading: Reading, derived: Derivation, regime: str | None) -> Finding:
+    form, (expr, everywhere) = form_of(derived), _comparison(reading.expr, derived)
+    check: Check = everywhere
+    right = form.shown
+    if regime is not None:
+        known = {x.name: x for x in regimes(form)}
+        check = InRegime(everywhere, known[require_known("regime", regime, known)])
+        right = replace(right, body=known[regime].expr, where=(), special=())
+    note = f"It was read with {' and '.join(reading.choices)}." * bool(reading.choices)
     try:
-        finding = judge(Claim("formula", title, (Line(eq(form.label, expr), check),)))
+        finding = judge(
+            Claim("formula", form.quantity.summary, (Line(eq(form.label, expr), check),), note)
+        )
     except (PrintMethodNotImplementedError, NameError, AttributeError, TypeError):
         raise ValueError("the formula holds a function that mpmath cannot evaluate") from None
     except (ArithmeticError, MemoryError, mpmath.libmp.NoConvergence):
         reason = "The formula is too large, or too close to zero, to evaluate."
-        finding = Finding("formula", title, "undecided", "none", reason)
-    if finding.verdict == "refuted":
-        finding = replace(
-            finding,
-            correction=str(eq(form.label, form.expr)),
-            _corrected=(eq(form.label, form.expr).typeset(),),
-        )
+        return Finding("formula", form.quantity.summary, "undecided", "none", reason)
+    if finding.verdict != "refuted":
+        return finding
+    fixed = Typeset(f"{form.label.name} = {right.text()}", f"{form.label.tex} = {right.latex()}")
+    return replace(finding, correction=fixed.text, _corrected=(fixed,))
+
+
+def findings(
+    formula: str | sp.Expr,
+    derived: Derivation,
+    where: Mapping[str, str] | None = None,
+    regime: str | None = None,
+) -> Iterator[Finding]:
+    """The numerical verdict on the most favourable reading, and then each refinement of it."""
+    tried = []
+    for reading in _read(formula, derived, where or {}):
+        tried.append((_judged(reading, derived, regime), reading))
+        if tried[-1][0].verdict == "confirmed":
+            break
+    finding, reading = tried[-1] if tried[-1][0].verdict == "confirmed" else tried[0]
     yield finding
-    if finding.verdict == "confirmed" and _proved(expr - reference, reference):
+    expr, everywhere = _comparison(reading.expr, derived)
+    if finding.verdict == "refuted":
+        for hint in _hints(expr, everywhere, regime):
+            finding = replace(finding, evidence=f"{finding.evidence} {hint}")
+            yield finding
+    elif (
+        finding.verdict == "confirmed"
+        and not regime
+        and _proved(expr - everywhere.reference, everywhere.reference)
+    ):
         evidence = f"The difference from the derived formula reduces to zero. {finding.evidence}"
         yield replace(finding, verdict="proved", method="symbolic", evidence=evidence)
 
 
-def main() -> None:
+def main(folder: Path) -> None:
+    """Files carry the job and its answer, as anything at all may print to standard output."""
+
     def send(message: Finding | ValueError) -> None:
-        pickle.dump(message, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        (folder / "draft").write_bytes(pickle.dumps(message))
+        (folder / "draft").replace(folder / "answer")
 
     try:
-        for finding in findings(*pickle.load(sys.stdin.buffer)):
+        for finding in findings(*pickle.loads((folder / "job").read_bytes())):
             send(finding)
-            # A proof is a bonus: give up on it early, and the verdict already sent stands.
+            # A proof or a hint is a bonus: give up on it early, and the verdict sent stands.
             timer = threading.Timer(PROOF_SECONDS, os._exit, [0])
             timer.daemon = True
             timer.start()
     except ValueError as error:
-        send(error)
+        if not (folder / "answer").exists():
+            send(error)
 
 
 if __name__ == "__main__":
-    main()
+    main(Path(sys.argv[1]))

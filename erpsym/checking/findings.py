@@ -115,7 +115,7 @@ def number(value: Any, digits: int = 4) -> str:
     if value is None:
         return "undefined"
     value = mpmath.mpmathify(value)
-    parts = [x if abs(x) > 1e-7 * abs(value) else 0 for x in (value.real, value.imag)]
+    parts = [x if abs(x) > abs(value) / 10 ** (digits + 3) else 0 for x in (value.real, value.imag)]
     real, imaginary = (
         re.sub(r"\.0(?=e|$)", "", mpmath.nstr(x, digits, min_fixed=-4, max_fixed=7)) for x in parts
     )

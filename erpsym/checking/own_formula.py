@@ -1,10 +1,13 @@
 """`erpsym.check`: a verdict on a user's own formula."""
 
-import io
+import numbers
 import os
 import pickle
 import subprocess
 import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
 
 import sympy as sp
 
@@ -13,24 +16,34 @@ from erpsym.formulas.derivation import Derivation, derive, form_of
 
 
 def check(
-    expr: str | sp.Expr | float, against: Derivation | str, *, seconds: float = 20
+    expr: str | sp.Expr | float,
+    against: Derivation | str,
+    *,
+    seconds: float = 20,
+    where: Mapping[str, str | sp.Expr | float] | None = None,
+    regime: str | None = None,
 ) -> Finding:
     """Compare a formula with a derived one: `verdict` is proved, confirmed, refuted or undecided.
 
-    `expr` is text or SymPy, and its symbols are matched by name. `against` is a result of `derive`,
-    or a quantity's name for general n. A check that takes over `seconds` is undecided.
+    `expr` is SymPy, or text as plain mathematics, LaTeX or Mathematica; its symbols are matched by
+    name, and `where` defines any shorthand. `against` is a result of `derive`, or a quantity's name
+    for general n. With `regime`, the formula is checked as an asymptote there. A check that takes
+    over `seconds` is undecided.
     """
     derived = derive(against) if isinstance(against, str) else against
     if not isinstance(derived, Derivation):
         raise ValueError("against must be the result of erpsym.derive, or the name of a quantity")
-    if isinstance(expr, int | float):
-        expr = repr(expr)
+    if isinstance(expr, numbers.Real) and not isinstance(expr, sp.Expr):
+        expr = str(expr)
+    if not isinstance(where, Mapping | None):
+        raise ValueError("where must map each name to its formula")
+    shorthand = {str(name): str(value) for name, value in (where or {}).items()}
     if not isinstance(expr, str | sp.Expr):
         raise ValueError(f"expr must be text or a SymPy expression, not {type(expr).__name__}")
     if not 0 < seconds <= 3600:
         raise ValueError("seconds must be positive and at most 3600")
     try:
-        job = pickle.dumps((expr, derived))
+        job = pickle.dumps((expr, derived, shorthand, regime))
     except (pickle.PicklingError, AttributeError, RecursionError):
         raise ValueError(
             "expr is too deeply nested, or holds a function that SymPy lacks"
@@ -38,20 +51,21 @@ def check(
     # A separate process, because nothing can interrupt long integer arithmetic within this one.
     command = [sys.executable, "-P", "-m", "erpsym.checking.comparison"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    try:
-        done = subprocess.run(
-            command, input=job, capture_output=True, timeout=seconds, env=environment
-        )
-        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        output, problem = done.stdout, f"The check stopped early. {last_words}"
-    except subprocess.TimeoutExpired as expired:
-        output, problem = expired.stdout or b"", f"No method concluded within {seconds:g} seconds."
-    result: Finding | ValueError = Finding(
-        "formula", form_of(derived).quantity.summary, "undecided", "none", problem
-    )
-    stream = io.BytesIO(output)
-    while stream.tell() < len(output):
-        result = pickle.load(stream)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "job").write_bytes(job)
+        try:
+            done = subprocess.run(
+                [*command, folder], input=b"", capture_output=True, timeout=seconds, env=environment
+            )
+            last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            problem = f"The check stopped early. {last_words}"
+        except subprocess.TimeoutExpired:
+            problem = f"No method concluded within {seconds:g} seconds."
+        if not Path(folder, "answer").exists():
+            return Finding(
+                "formula", form_of(derived).quantity.summary, "undecided", "none", problem
+            )
+        result = pickle.loads(Path(folder, "answer").read_bytes())
     if isinstance(result, ValueError):
         raise result
     return result

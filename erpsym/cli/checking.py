@@ -1,11 +1,12 @@
 """`erpsym verify` and `erpsym check`."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import click
 
-from erpsym.cli.common import echo_json, examples, json_option, say, sequence_option
+from erpsym.cli.common import echo_json, examples, json_option, n_option, say, sequence_option
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -139,28 +140,59 @@ def verify(ids: tuple[str, ...], every: bool, as_json: bool, report: str | None)
     return int(totals(findings)["undecided"] > 0)
 
 
+class _FormulaCommand(click.Command):
+    def parse_args(self, context: click.Context, words: list[str]) -> list[str]:
+        """A formula may start with a minus. A space in front keeps it from being read as flags."""
+        spaced = [
+            " " * bool(re.match(r"-(?!-|h$|n(-?[\d./]+)?$)", word) and before not in ("-n", "--n"))
+            + word
+            for before, word in zip(["", *words], words, strict=False)
+        ]
+        return super().parse_args(context, spaced)
+
+
 @click.command(
+    cls=_FormulaCommand,
     epilog=examples(
-        'check "σ^2*A_n*(arctan(ω/(2*γ_m)) - arctan(ω/(2*γ_c)))/(π*ω)" --against spectrum --n 1'
+        "check '8 sin(ω t/4)^4' --against filter_function --sequence echo",
+        "check 'A/ω' --where 'A=σ^2 A_n/2' --against spectrum -n 1 --regime inside",
     ),
-    context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]},
 )
 @click.argument("expr")
 @click.option(
     "--against", required=True, metavar="QUANTITY", help="The derived quantity to compare with."
 )
-@click.option("--n", metavar="N", help="The exponent. Without it, n is general.")
+@n_option
 @sequence_option
+@click.option(
+    "--where", multiple=True, metavar="NAME=EXPR", help="Define shorthand; may be repeated."
+)
+@click.option(
+    "--regime", metavar="NAME", help="Check it as an asymptote in a regime that `limits` lists."
+)
 @json_option
-def check(expr: str, against: str, n: str | None, sequence: str | None, as_json: bool) -> int:
+def check(
+    expr: str,
+    against: str,
+    n: str | None,
+    sequence: str | None,
+    where: tuple[str, ...],
+    regime: str | None,
+    as_json: bool,
+) -> int:
     """Give a verdict on your own formula.
 
-    EXPR may use ^, Greek letters, ln, arctan, E_3(x), expint(n, x), hyp2f1(a, b, c, z) and A_n.
-    Write * between factors. Exits with 1 unless the formula is proved or confirmed.
+    EXPR is plain mathematics, LaTeX or Mathematica. Exits with 1 unless the formula is proved or
+    confirmed.
     """
     import erpsym
 
-    finding = erpsym.check(expr, erpsym.derive(against, n, sequence))
+    if not all("=" in definition for definition in where):
+        raise ValueError("--where takes NAME=EXPR, such as 'b=2 γ_m'")
+    shorthand = {name: text for name, _, text in (x.partition("=") for x in where)}
+    finding = erpsym.check(
+        expr, erpsym.derive(against, n, sequence), where=shorthand, regime=regime
+    )
     if as_json:
         echo_json(finding.as_dict())
     else:

@@ -1,0 +1,35 @@
+"""What the symbols of a formula may be called."""
+
+import sympy as sp
+
+from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, v
+from erpsym.theory.code_formats import mathematica_name
+from erpsym.theory.kinds import ClosedForm, normalization
+
+# The paper's spellings, in which # is n or its value.
+_ALIASES = {
+    gamma_min: "gamma_m gamma_m# gammam",
+    gamma_max: "gamma_c gamma_c# gammac",
+    coupling: "D D_z D_lambdaz D_lambdabot D_lambdaperp",
+    sigma: "sigma_#",
+    omega: "Omega",
+    v: "v_i",
+    gamma: "gamma_i",
+}
+
+
+def known_names(form: ClosedForm) -> dict[str, sp.Expr]:
+    symbols = {*form.quantity.parameters, *form.parameters}
+    names: dict[str, sp.Expr] = {x.name: x for x in sorted(symbols, key=str)}
+    names |= {mathematica_name(name): x for name, x in names.items()}
+    indices = ("n", str(form.n))
+    # A general formula may give its case n = 1 in the symbols of that case.
+    subscripts = (*indices, "1") if form.n == n else indices
+    for symbol, aliases in _ALIASES.items():
+        if symbol in symbols:
+            names |= {x.replace("#", i): symbol for x in aliases.split() for i in subscripts}
+    if n in symbols:
+        names |= {"n": form.n} | {f"A_{index}": normalization(form.n) for index in indices}
+    if N not in symbols and form.sequence.count:
+        names["N"] = sp.S(form.sequence.count)
+    return names
