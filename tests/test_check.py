@@ -7,7 +7,7 @@ import sympy as sp
 
 import erpsym
 from erpsym.checking.comparison import findings
-from erpsym.checking.parsing import parse_formula, readings
+from erpsym.syntax.parsing import parse_formula, readings
 
 S1 = "σ²*(arctan(ω/(2*γ_m)) − atan(omega/2/gamma_max))/(π*ω*ln(γ_c/γ_m))"
 MU = "sqrt(1 - v^2/γ^2)"

@@ -16,7 +16,7 @@ from harness import ROOT
 import erpsym
 
 STAGES = (
-    "kernels base symbols theory reference asymptotics codegen numerics formulas dynamics "
+    "kernels base symbols theory reference asymptotics numerics codegen syntax formulas dynamics "
     "checking verification reports tables fitting cli __main__"
 )
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

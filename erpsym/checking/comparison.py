@@ -23,9 +23,9 @@ from erpsym.checking.against import Everywhere, InRegime
 from erpsym.checking.findings import Finding, Typeset, number
 from erpsym.checking.judging import Check, Claim, Line, eq, judge
 from erpsym.checking.names import known_names
-from erpsym.checking.parsing import Reading, readings
 from erpsym.formulas.derivation import Derivation, exponent_of, form_of
 from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, v
+from erpsym.syntax.parsing import Reading, readings
 from erpsym.theory import notation
 
 PROOF_SECONDS = 5

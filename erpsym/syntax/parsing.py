@@ -12,10 +12,10 @@ import sympy as sp
 from lark import Lark, Token, UnexpectedInput
 from lark.lexer import Lexer
 
-from erpsym.checking.building import AMBIGUITIES, Builder
-from erpsym.checking.functions import applied, raised
-from erpsym.checking.spelling import is_mathematica, respelled
-from erpsym.checking.tokens import name_of, tokens
+from erpsym.syntax.building import AMBIGUITIES, Builder
+from erpsym.syntax.spelling import is_mathematica, respelled
+from erpsym.syntax.tokens import name_of, tokens
+from erpsym.syntax.vocabulary import applied, raised
 
 MAX_LENGTH = 4000
 MAX_NESTING = 50
@@ -59,7 +59,7 @@ class _Given(Lexer):
 
 @cache
 def _grammar() -> Lark:
-    text = (resources.files("erpsym.checking") / "grammar.lark").read_text(encoding="utf-8")
+    text = (resources.files("erpsym.syntax") / "grammar.lark").read_text(encoding="utf-8")
     return Lark(text, parser="lalr", lexer=_Given, maybe_placeholders=False)
 
 

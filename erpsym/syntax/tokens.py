@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from lark import Token
 
 from erpsym.base.names import unknown_name
-from erpsym.checking.functions import FUNCTIONS
+from erpsym.syntax.vocabulary import FUNCTIONS
 
 # Letters that may count the terms of a sum without being declared.
 _INDICES = ("j", "k", "l", "m")

@@ -9,8 +9,8 @@ from lark import Token, Tree
 
 from erpsym.base.exact import exact
 from erpsym.base.names import unknown_name
-from erpsym.checking.functions import BINDERS, applied, raised
 from erpsym.symbols import gamma
+from erpsym.syntax.vocabulary import BINDERS, applied, raised
 
 # Each ambiguity, with the words for its usual reading and for the other one.
 AMBIGUITIES = {

@@ -1,0 +1,1 @@
+"""Text to SymPy, by a grammar. It stands before `formulas`, which reads densities with it."""
