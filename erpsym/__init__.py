@@ -16,16 +16,20 @@ if TYPE_CHECKING:
     from erpsym.dynamics.evolution import evolve
     from erpsym.fitting.estimate import fit
     from erpsym.formulas.derivation import Derivation, derive
+    from erpsym.numerics.ensemble import Ensemble
     from erpsym.numerics.noise import Noise
     from erpsym.numerics.sources import Band, Fluctuator
+    from erpsym.numerics.white import White
     from erpsym.theory.master import averaged_equations, gaussian_equation
     from erpsym.verification.audit import verify
 
 __all__ = [
     "Band",
     "Derivation",
+    "Ensemble",
     "Fluctuator",
     "Noise",
+    "White",
     "__version__",
     "averaged_equations",
     "check",
@@ -41,8 +45,10 @@ __all__ = [
 _HOMES = {
     "Band": "numerics.sources",
     "Derivation": "formulas.derivation",
+    "Ensemble": "numerics.ensemble",
     "Fluctuator": "numerics.sources",
     "Noise": "numerics.noise",
+    "White": "numerics.white",
     "averaged_equations": "theory.master",
     "check": "checking.own_formula",
     "derive": "formulas.derivation",

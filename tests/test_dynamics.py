@@ -237,3 +237,18 @@ def test_exponentials_meet_their_tolerance_even_at_tiny_rates(tolerance):
     np.testing.assert_allclose(
         environment.power_spectrum(x), 2 * np.pi * noise.spectrum(x), rtol=tolerance
     )
+
+
+def test_white_noise_is_a_lindblad_term_and_an_ensemble_is_a_band():
+    z, x, plus = np.diag([1.0, -1]), np.array([[0, 1.0], [1, 0]]), np.full((2, 2), 0.5)
+    peak = erpsym.Ensemble(lambda g: np.exp(-(np.log(g) ** 2)), 1.0, 1e-2, 1e2)
+    noise = erpsym.White(0.1) + erpsym.Fluctuator(1, 2) + peak
+    assert 2 * erpsym.evolve(0 * z, -z / 2, plus, [1], noise)[0, 0, 1] == pytest.approx(
+        noise.coherence(1), abs=1e-9
+    )
+    silent, jump = erpsym.Fluctuator(0, 1), (2 * np.pi * 0.1) ** 0.5 * z
+    expected = erpsym.evolve(x, z, np.diag([1, 0]), [0.7], silent, [jump])
+    for V in (z, lambda t: z * (1 + 1e-13 * t)):
+        np.testing.assert_allclose(
+            erpsym.evolve(x, V, np.diag([1, 0]), [0.7], erpsym.White(0.1)), expected, atol=1e-9
+        )

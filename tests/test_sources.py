@@ -7,12 +7,18 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from erpsym import Band, Fluctuator
+from erpsym import Band, Ensemble, Fluctuator, White
 
 
 def sources(unit=1.0, sigma=1.5):
     band, one = Band(1.3, sigma * unit, 0.05 * unit, 4 * unit), Fluctuator(sigma * unit, 0.7 * unit)
+    scale = np.ravel(unit)[0]  # an ensemble's cutoffs do not broadcast
+    peak = Ensemble(
+        lambda g: np.exp(-(np.log(g / scale) ** 2)), sigma * unit, 0.05 * scale, 4 * scale
+    )
     return {
+        "ensemble": peak,
+        "finite ensemble": peak.finite(7),
         "band": band,
         "narrow": Band(2, sigma * unit, unit, unit),
         "fluctuator": one,
@@ -51,7 +57,10 @@ def test_behaves_like_numpy(kind, method):
 @pytest.mark.parametrize("points", [2, 40])
 def test_parameters_broadcast(kind, method, points):
     units, x = np.array([[0.5], [1.0], [30.0]]), np.linspace(0, 2, points)
-    expected = [getattr(sources(unit)[kind], method)(x) for unit in units.ravel()]
+    each = (
+        sources(0.5, 3 * unit) if "ensemble" in kind else sources(unit) for unit in units.ravel()
+    )
+    expected = [getattr(made[kind], method)(x) for made in each]
     np.testing.assert_allclose(
         getattr(sources(units)[kind], method)(x), expected, rtol=1e-12, atol=1e-15
     )
@@ -106,6 +115,68 @@ def test_a_silent_source(kind):
     assert silent.coherence_time() == np.inf and silent.effective_rate() > 0
 
 
+@each_kind
+def test_traces_have_the_correlation_and_the_coherence(kind):
+    noise, count = sources()[kind], 6000
+    times = np.concatenate([np.linspace(0, 1, 41), [1.0, 3.7]])
+    drawn = noise.trace(times, count, rng=5)
+    np.testing.assert_array_equal(drawn, noise.trace(times, count, np.random.default_rng(5)))
+    assert drawn.shape == (count, 43) and noise.trace(times).shape == (43,)
+    for start in (0, 20):
+        products = drawn[:, start:] * drawn[:, start, None]
+        error = products.mean(axis=0) - noise.correlation(times[start:] - times[start])
+        assert np.all(np.abs(error) <= 4.5 * products.std(axis=0) / count**0.5 + 1e-12)
+    phase = np.trapezoid(drawn[:, :21], dx=1 / 40) - np.trapezoid(drawn[:, 20:41], dx=1 / 40)
+    assert (
+        abs(np.cos(phase).mean() - noise.coherence(1, "echo"))
+        < 4.5 * np.cos(phase).std() / count**0.5
+    )
+
+
+def test_a_monte_carlo_echo_and_a_long_trace():
+    drawn = Fluctuator(2, 1).trace((np.arange(200) + 0.5) / 200, 40_000, rng=1)
+    assert np.cos(drawn @ np.repeat([1, -1], 100) / 200).mean() == pytest.approx(
+        0.719834, abs=0.008
+    )
+    # Across many chunks, increments stay as small as the correlation says.
+    band = Band(1, 1, 1e-6, 1)
+    steps = np.diff(band.trace(np.arange(20_000) * 1e-3, rng=2))
+    assert steps.var() == pytest.approx(2 * (1 - band.correlation(1e-3)), rel=0.05)
+    assert np.abs(steps).max() < 6 * steps.std()
+
+
+def test_white_noise():
+    white, band = White(0.3), Band(1, 1, 0.1, 2)
+    for sequence in ("fid", "cpmg:7", [0.1]):
+        assert white.coherence(2, sequence, 1.5) == pytest.approx(np.exp(-np.pi * 2.25 * 0.6))
+    assert list(white.spectrum([0, -5, np.inf])) == [0.3] * 3 and white.correlation(1) == 0
+    assert white.coherence_time() == pytest.approx(1 / (0.3 * np.pi), rel=1e-13)
+    assert (white + band).coherence(1) == pytest.approx(white.coherence(1) * band.coherence(1))
+    assert (
+        pickle.loads(pickle.dumps(white + band)) == white + band and White(0).coherence(np.inf) == 1
+    )
+    # It is the limit of a fast fluctuator.
+    assert Fluctuator((2e12 * np.pi * 0.3) ** 0.5, 1e12).coherence(2) == pytest.approx(
+        white.coherence(2)
+    )
+    for noise in (white, white + band):
+        for call in ("correlation 0", "effective_rate", "correlation_time", "to_qutip 0.1"):
+            name, *arguments = call.split()
+            with pytest.raises(ValueError, match="white noise"):
+                getattr(noise, name)(*map(float, arguments))
+        with pytest.raises(ValueError, match="white noise"):
+            noise.trace([0, 1])
+
+
+@pytest.mark.parametrize(("n", "variance"), [(1, 20.7233), (0.9, 61.1603), (1.4, None)])
+def test_a_band_from_its_quoted_spectrum(n, variance):
+    assert variance is None or Band.from_spectrum(1, n, 1, 1e9).sigma ** 2 == pytest.approx(
+        variance, abs=1e-4
+    )
+    wide = Band.from_spectrum(2.5, n, 1e-20, 1e20)
+    assert 4 * np.pi * wide.spectrum(2 * np.pi * 3) == pytest.approx(2.5 / 3**n, rel=1e-10)
+
+
 def test_a_static_fluctuator():
     static = Fluctuator(2, 0)
     assert list(static.correlation([0, 5, np.inf])) == [4] * 3
@@ -153,6 +224,11 @@ def test_sources_are_immutable_values(kind):
         (lambda: Fluctuator(1, 1).coherence(1, [0.6, 0.4]), "must increase"),
         (lambda: Fluctuator(1, 1).coherence(1, 3), "sequence must be"),
         (lambda: Fluctuator(1, [1, 2]).coherence_time(), "single numbers"),
+        (lambda: Band.from_spectrum(1, 2, 1, 9), "between 0 and 2"),
+        (lambda: White(-1), "level must not be negative"),
+        (lambda: Fluctuator(1, 1).trace([1, 0]), "do not decrease"),
+        (lambda: Fluctuator(1, 1).trace(np.arange(1e4), 10**6), "must not exceed"),
+        (lambda: Band(1, 1, 1, 2).finite(10**12).trace([0, 1]), "must not exceed"),
         (lambda: Band(1, 1, 1, 2).finite(2.5), "count"),
         (lambda: Band(1, 1, 1, 2).sample(10**9), "count"),
     ],

@@ -15,7 +15,9 @@ from erpsym.dynamics.system import AveragedSystem
 from erpsym.dynamics.validity import GaussianWatch
 from erpsym.kernels.arguments import not_negative
 from erpsym.numerics.noise import Noise, exponentials, scalar_parts
-from erpsym.numerics.sources import Band, Fluctuator
+from erpsym.numerics.sources import Fluctuator
+from erpsym.numerics.switching import Finite, Gaussian
+from erpsym.numerics.white import White
 
 MAX_STATE = 2**18
 MAX_OUTPUT = 2**26
@@ -74,8 +76,8 @@ def evolve(
 
 def _system(H0: Any, V: Any, size: int, noise: Noise, collapse: Iterable[Any]) -> AveragedSystem:
     if not isinstance(noise, Noise):
-        raise ValueError("noise must be a Band, a Fluctuator or a sum of them")
-    if not all(isinstance(part, Band | Fluctuator) for part in scalar_parts(noise, "evolve")):
+        raise ValueError("noise must be a source such as a Band or a Fluctuator, or a sum of them")
+    if any(isinstance(part, Finite) for part in scalar_parts(noise, "evolve")):
         raise ValueError(
             "noise holds a finite() band, whose average over rates has no closed system: "
             "average evolve over draws of band.sample(count) instead"
@@ -86,7 +88,7 @@ def _system(H0: Any, V: Any, size: int, noise: Noise, collapse: Iterable[Any]) -
             f"noise has too many fluctuators: 2^{len(fluctuators)} × {size}² unknowns, "
             f"and the limit is {MAX_STATE:,}"
         )
-    bands = [part for part in noise.parts if isinstance(part, Band) and part.sigma]
+    bands = [part for part in noise.parts if isinstance(part, Gaussian) and part.sigma]
     if hasattr(collapse, "full") or getattr(collapse, "ndim", 0) == 2:
         collapse = [collapse]
     return AveragedSystem(
@@ -95,6 +97,7 @@ def _system(H0: Any, V: Any, size: int, noise: Noise, collapse: Iterable[Any]) -
         [operators.matrix("collapse", jump, size) for jump in collapse],
         fluctuators,
         exponentials(bands, _BAND_TOLERANCE),
+        sum(part.level for part in noise.parts if isinstance(part, White)),
     )
 
 

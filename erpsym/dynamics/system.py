@@ -35,7 +35,9 @@ class AveragedSystem:
         collapse: Sequence[np.ndarray],
         fluctuators: Sequence[Fluctuator],
         exponentials: np.ndarray,
+        white_level: float,
     ) -> None:
+        self.white = np.pi * white_level  # its Lindblad term is −πS[V, [V, ρ]]
         self.H0, self.V, self.collapse, self.dimension = H0, V, collapse, H0.dimension
         self.variances, self.band_rates = exponentials
         self.moments = 2 ** len(fluctuators)
@@ -83,6 +85,8 @@ class AveragedSystem:
         moments, memory = state[: self.moments], state[self.moments :]
         change = -1j * commutator(self.H0(t), state) - self.damping[:, None, None] * state
         driven = -1j * (self.noise @ moments.reshape(self.moments, -1)).reshape(moments.shape)
+        if self.white:
+            driven -= self.white * commutator(V, moments)
         if memory.size:
             driven -= commutator(memory.sum(axis=0), moments)
             change[self.moments :] += self.variances[:, None, None] * V
@@ -96,12 +100,14 @@ class AveragedSystem:
         one, size = np.eye(self.dimension), self.damping.size
         bath = sum(_sandwich(jump, jump.conj().T) for jump in self.collapse)
         bath = bath - _sandwich(self.leak, one) - _sandwich(one, self.leak)
+        kick = _rotation(self.V(t))
+        bath = bath + self.white * (kick @ kick)
         noise = self.noise.copy()
         noise.resize((size, size))
         blocks = (
             (sparse.eye_array(size), _rotation(self.H0(t))),
             (sparse.diags_array(-self.damping), sparse.eye_array(one.size)),
             (sparse.diags_array(1.0 * (np.arange(size) < self.moments)), bath),
-            (noise, _rotation(self.V(t))),
+            (noise, kick),
         )
         return sum(sparse.kron(*pair, format="csr") for pair in blocks)

@@ -15,12 +15,12 @@ from erpsym.kernels import derived
 from erpsym.kernels.arguments import common_shape, not_negative, real
 from erpsym.kernels.arrays import picked
 from erpsym.kernels.averages import average, band_constant
+from erpsym.kernels.density import normalization, power_density
 from erpsym.kernels.intervals import free_intervals
 from erpsym.kernels.limits import MAX_PULSES
 from erpsym.kernels.pulsed_variance import variance_response
 from erpsym.kernels.rates import PowerLaw
 from erpsym.kernels.telegraph_signal import telegraph_signal
-from erpsym.numerics import distribution
 from erpsym.numerics.noise import amplitude
 from erpsym.theory.kinds import BandAverage
 from erpsym.theory.quantities import QUANTITIES
@@ -57,8 +57,8 @@ def _band_average(
 
 # The stable kernels of the other quantities. They take the parameters, and then any sequence.
 _KERNELS: dict[str, Callable[..., np.ndarray]] = {
-    "density": distribution.density,
-    "normalization": distribution.normalization,
+    "density": power_density,
+    "normalization": normalization,
     "telegraph_coherence": lambda t, v, gamma, pulses: telegraph_signal(
         t, v, gamma, free_intervals(pulses.plain)
     ),

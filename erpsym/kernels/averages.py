@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from erpsym.kernels.arguments import common_shape, not_negative, real
 from erpsym.kernels.arrays import anywhere, in_blocks, least, most, product_of_powers
-from erpsym.kernels.interpolation import Table, span_within, table_size
+from erpsym.kernels.interpolation import SteepTable, Table, span_within, table_size
 from erpsym.kernels.rates import Rates
 from erpsym.kernels.response import Response
 
@@ -63,7 +63,9 @@ def _for_one_set(
     if rates.suits_table(response, *shaping) and _is_moderate(inner_sigma) and _is_moderate(low):
         span = span_within(x, *_MODERATE)
         if x.size > 14 * table_size(*span):
-            smooth = Table(lambda x: in_blocks(computed, x), *span)
+            smooth = (SteepTable if response.exponential and rates.is_steep else Table)(
+                lambda x: in_blocks(computed, x), *span
+            )
 
     def block(x: np.ndarray) -> np.ndarray:
         x = abs(x)

@@ -77,3 +77,25 @@ class Table:
             outside = ~((x >= self.low) & (x <= self.high))
             total[outside] = self.function(x[outside])
         return total
+
+
+class SteepTable:
+    """A table of the logarithm of a function. Panels that no polynomial follows are computed."""
+
+    def __init__(
+        self, function: Callable[[np.ndarray], np.ndarray], low: float, high: float
+    ) -> None:
+        self.function = function
+        self.logarithm = Table(lambda x: np.log(np.maximum(function(x), 5e-324)), low, high)
+        # The highest power is 2^13 times the last Chebyshev coefficient.
+        self.logarithm.powers[0, np.abs(self.logarithm.powers[-1]) > 2**13 * 2e-12] = np.nan
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        logarithm = self.logarithm(x)
+        values = np.exp(logarithm)
+        if not least(logarithm) > -744:
+            values[logarithm <= -744] = 0
+            missing = np.isnan(logarithm)
+            if missing.any():
+                values[missing] = self.function(x[missing])
+        return values

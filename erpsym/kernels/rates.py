@@ -5,7 +5,16 @@ from numpy.typing import ArrayLike
 
 from erpsym.kernels.antiderivative import TABLED_EXPONENTS, TABLED_RANGE, integral
 from erpsym.kernels.arguments import common_shape, not_negative, positive, real
-from erpsym.kernels.arrays import anywhere, everywhere, in_blocks, picked, remembered, value_at
+from erpsym.kernels.arrays import (
+    anywhere,
+    everywhere,
+    in_blocks,
+    least,
+    most,
+    picked,
+    remembered,
+    value_at,
+)
 from erpsym.kernels.limits import MAX_BAND_RATIO, MAX_EXPONENT
 from erpsym.kernels.quadrature import power_law_rule, weighted_mean
 from erpsym.kernels.response import Response
@@ -14,6 +23,8 @@ from erpsym.kernels.response import Response
 _NARROWEST = 1.5
 # Beyond this y, an exponential falls too steeply for the antiderivative's polynomials.
 _EXPONENTIAL_REACH = 2.0
+# Above this, the absolute error of a coarse rule is also a small relative one.
+_FAINT = 1e-2
 _shared_rule = remembered(power_law_rule)
 
 
@@ -29,6 +40,8 @@ class Rates:
     given: dict[str, np.ndarray]
     # With this many points to each set of parameters, the sets are best taken one at a time.
     points_to_separate = 8192
+    # Whether the correlation may fall like an exponential even after the slowest is taken out.
+    is_steep = False
 
     def rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Rates over `low`, and their weights, along a last axis."""
@@ -53,6 +66,43 @@ class OneRate(Rates):
 
     def suits_table(self, response: Response, *shaping: np.ndarray) -> bool:
         return bool(response.series)
+
+
+class Discrete(Rates):
+    """Any distribution, as increasing rates with weights.
+
+    A correlation that has all but died comes from the far tail, and needs the finer rule.
+    """
+
+    is_steep = True
+
+    def __init__(
+        self, rates: ArrayLike, weights: ArrayLike, fine_rates: ArrayLike, fine_weights: ArrayLike
+    ) -> None:
+        self.low, self.given = np.asarray(fine_rates)[0], {}
+        self.coarse = np.asarray(rates) / self.low, np.asarray(weights)
+        self.fine = np.asarray(fine_rates) / self.low, np.asarray(fine_weights)
+
+    def rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.coarse
+
+    def mean(self, response: Response, x: np.ndarray, *shaping: np.ndarray) -> np.ndarray:
+        value = weighted_mean(response, x, *self.coarse)
+        if not response.exponential or not anywhere(faint := value * response.closed(x) < _FAINT):
+            return value
+        rates, weights = self.fine
+
+        def block(late: np.ndarray) -> np.ndarray:
+            # Leave out the rates that are negligible even at the earliest of these times.
+            first, last = (
+                weights * response.closed(x * (rates - 1)) for x in (least(late), most(late))
+            )
+            matter = first > 1e-20 * last.sum()
+            return response.closed(late[..., None] * (rates[matter] - 1)) @ weights[matter]
+
+        value = np.array(value)
+        value[faint] = in_blocks(block, picked(faint, x), size=128)
+        return value[()]
 
 
 class PowerLaw(Rates):

@@ -9,13 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from erpsym.base.exact import whole_number
 from erpsym.base.sequences import SequenceLike, parse_sequence
-from erpsym.kernels import derived
 from erpsym.kernels.arguments import common_shape, not_negative, real
-from erpsym.kernels.averages import average, band_constant
-from erpsym.kernels.pulsed_variance import variance_response
-from erpsym.kernels.rates import Rates
-from erpsym.numerics import crossing, qutip_bridge
+from erpsym.numerics import crossing, qutip_bridge, traces
 
 # With more points than this, the overhead of a call for each source no longer shows.
 _MOST_STACKED_POINTS = 4096
@@ -81,6 +78,30 @@ class Noise(ABC):
             frequency=float(strength) * sum(part._oscillation() for part in parts),
         )
 
+    def trace(
+        self,
+        times: ArrayLike,
+        count: int | None = None,
+        rng: "np.random.Generator | int | None" = None,
+    ) -> np.ndarray:
+        """Draw ξ at these increasing times, or `count` such traces as rows.
+
+        The traces are stationary, and exact for any spacing. `rng` is a generator or a seed.
+        """
+        parts, at = scalar_parts(self, "trace"), real("times", times)
+        if at.ndim != 1 or not np.isfinite(at).all() or (at[1:] < at[:-1]).any():
+            raise ValueError("times must be a list of finite numbers that do not decrease")
+        rows = 1 if count is None else whole_number("count", count, traces.MAX_SAMPLES)
+        draws = sum(part._draws() for part in parts)
+        if rows * at.size > min(traces.MAX_SAMPLES, traces.MAX_DRAWS / draws):
+            limit = min(traces.MAX_SAMPLES, traces.MAX_DRAWS // draws)
+            raise ValueError(f"count × len(times) must not exceed {limit:,} for this source")
+        generator, total = np.random.default_rng(rng), np.zeros((rows, at.size))
+        with np.errstate(all="ignore"):
+            for part in parts if at.size else ():
+                total += part._trace(at, rows, generator)
+        return total[0] if count is None else total
+
     def to_qutip(self, tolerance: float | None = None) -> Any:
         """A QuTiP environment with C(t) = χ and the power spectrum 2πS.
 
@@ -102,32 +123,29 @@ class Noise(ABC):
 
 
 class Source(Noise):
-    """One independent source, of variance σ²."""
-
-    sigma: Any
-    _rates: Rates
+    """One independent source."""
 
     @property
     def parts(self) -> tuple["Source", ...]:
         return (self,)
 
-    def correlation(self, tau: ArrayLike) -> np.ndarray:
-        return average(derived.CORRELATION, tau, self.sigma, self._rates)
-
-    def spectrum(self, omega: ArrayLike) -> np.ndarray:
-        return average(derived.SPECTRUM, omega, self.sigma, self._rates)
-
-    def phase_variance(
-        self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
+    def _gaussian_coherence(
+        self, t: ArrayLike, sequence: SequenceLike, coupling: ArrayLike
     ) -> np.ndarray:
-        response = variance_response(parse_sequence(sequence).plain)
-        return average(response, t, amplitude(self.sigma, coupling), self._rates)
+        exponent = self.phase_variance(t, sequence, coupling)
+        with np.errstate(under="ignore"):
+            exponent *= -0.5
+            return np.exp(exponent, out=exponent if exponent.ndim else None)
 
-    def effective_rate(self) -> np.ndarray:
-        return band_constant(derived.EFFECTIVE_RATE, 1.0, self._rates)
+    @abstractmethod
+    def _rms(self) -> Any: ...
 
-    def correlation_time(self) -> np.ndarray:
-        return band_constant(derived.CORRELATION_TIME, 1.0, self._rates)
+    @abstractmethod
+    def _draws(self) -> int:
+        """How many random numbers one sample of a trace takes."""
+
+    @abstractmethod
+    def _trace(self, times: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray: ...
 
     @classmethod
     def _stacked(cls, sources: Sequence[Any]) -> "list[Source] | None":
@@ -138,9 +156,9 @@ class Source(Noise):
     def _exponentials(self, tolerance: float) -> np.ndarray:
         """This source's share of `exponentials`."""
 
-    @abstractmethod
     def _oscillation(self) -> float:
         """A bound on the angular frequency of any beats in the coherence, at unit coupling."""
+        return 0.0
 
     def _values(self) -> list[Any]:
         return [getattr(self, field.name) for field in fields(self)]  # type: ignore[arg-type]
@@ -148,15 +166,12 @@ class Source(Noise):
     def _is_single(self) -> bool:
         return not any(isinstance(value, np.ndarray) for value in self._values())
 
-    def _freeze(self, rates: Rates, sigma: np.ndarray) -> None:
+    def _freeze(self, **parameters: np.ndarray) -> None:
         """Store the parameters as floats or arrays. NaN may mask entries of an array."""
-        parameters = {"sigma": sigma, **rates.given}
-        common_shape(**parameters)
         for name, value in parameters.items():
             if not value.ndim and value != value:
                 raise ValueError(f"{name} must be a number, not NaN")
             self.__dict__[name] = value if value.ndim else float(value)
-        self.__dict__["_rates"] = rates
 
     def _key(self) -> tuple[Any, ...]:
         return tuple(
@@ -173,6 +188,15 @@ class Source(Noise):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(self._values())
+
+
+def owned(name: str, value: ArrayLike) -> np.ndarray:
+    """A parameter that the caller can no longer change."""
+    number = real(name, value)
+    if number.ndim:
+        number = number.copy()
+        number.flags.writeable = False
+    return number
 
 
 def amplitude(sigma: ArrayLike, coupling: ArrayLike) -> np.ndarray:
@@ -265,8 +289,8 @@ class Sum(Noise):
     @np.errstate(all="ignore")
     def _weighted(self, method: str) -> np.ndarray:
         """The mean by variance. Where every part is silent, they count equally."""
-        loudest = reduce(np.maximum, (part.sigma for part in self.sources))
-        weights = [np.where(loudest == 0, 1, (part.sigma / loudest) ** 2) for part in self.sources]
+        loudest = reduce(np.maximum, (part._rms() for part in self.sources))
+        weights = [np.where(loudest == 0, 1, (part._rms() / loudest) ** 2) for part in self.sources]
         values = (getattr(part, method)() for part in self.sources)
         total = sum(np.where(w == 0, 0, w * x) for w, x in zip(weights, values, strict=True))
         return np.divide(total, sum(weights))

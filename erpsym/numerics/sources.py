@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 
 from erpsym.base.exact import whole_number
 from erpsym.base.sequences import SequenceLike, parse_sequence
-from erpsym.kernels.arguments import not_negative, real
-from erpsym.kernels.finite_signal import finite_signal
+from erpsym.kernels.arguments import common_shape, not_negative, real
+from erpsym.kernels.arrays import anywhere
+from erpsym.kernels.density import normalization
 from erpsym.kernels.intervals import free_intervals
 from erpsym.kernels.rates import OneRate, PowerLaw
 from erpsym.kernels.telegraph_signal import telegraph_signal
-from erpsym.numerics import distribution
-from erpsym.numerics.noise import Noise, Source, Sum, amplitude, scalar_parts
+from erpsym.numerics import distribution, traces
+from erpsym.numerics.noise import Noise, Source, Sum, amplitude, owned, scalar_parts
+from erpsym.numerics.switching import Finite, Gaussian, Switching
 
 MAX_SAMPLE = 100_000
 MAX_COUNT = 10**15
@@ -24,52 +26,63 @@ MAX_COUNT = 10**15
 _STACK_SIZES = (4, 80)
 
 
-def _own(name: str, value: ArrayLike) -> np.ndarray:
-    """A parameter that the caller can no longer change."""
-    number = real(name, value)
-    if number.ndim:
-        number = number.copy()
-        number.flags.writeable = False
-    return number
+class Spread(Switching):
+    """Fluctuators with a continuous distribution of rates."""
+
+    def effective(self) -> Noise:
+        return Fluctuator(self.sigma, self.effective_rate())
+
+    def _sample(self, count: int, rng: "np.random.Generator | int | None") -> Noise:
+        count = whole_number("count", count, MAX_SAMPLE)
+        scalar_parts(self, "sample")
+        rates = self._draw_rates(count, np.random.default_rng(rng))
+        return Sum(tuple(Fluctuator(self.sigma / count**0.5, rate) for rate in rates))
 
 
 @dataclass(frozen=True, eq=False)
-class _PowerLaw(Source):
-    """Everything that depends only on the correlation function of a band."""
-
+class _PowerLaw(Spread):
     n: Any
     sigma: Any
     gamma_min: Any
     gamma_max: Any
 
     def __post_init__(self) -> None:
-        rates = PowerLaw(
-            _own("n", self.n), _own("gamma_min", self.gamma_min), _own("gamma_max", self.gamma_max)
-        )
-        self._freeze(rates, sigma=not_negative("sigma", _own("sigma", self.sigma)))
+        low, high = owned("gamma_min", self.gamma_min), owned("gamma_max", self.gamma_max)
+        self._set_rates(PowerLaw(owned("n", self.n), low, high))
 
-    def effective(self) -> Noise:
-        return Fluctuator(self.sigma, self.effective_rate())
+    def _draw_rates(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        return distribution.quantile(rng.random(count), self.n, self.gamma_min, self.gamma_max)
 
     def _exponentials(self, tolerance: float) -> np.ndarray:
-        weights, rates = distribution.few_rates(self.n, self.gamma_min, self.gamma_max, tolerance)
+        candidates = distribution.legendre_rules(self.n, self.gamma_min, self.gamma_max)
+        rates, weights = distribution.first_within(
+            tolerance, self._rates, self.gamma_max, candidates
+        )
         return np.array([self.sigma**2 * weights, rates])
 
 
 @dataclass(frozen=True, eq=False)
-class Band(_PowerLaw):
+class Band(_PowerLaw, Gaussian):
     """Infinitely many fluctuators of total variance σ², with rates of density ∝ 1/γⁿ.
 
     The rates lie in [gamma_min, gamma_max]. The noise is Gaussian; n = 1 gives 1/f noise.
     """
 
-    def coherence(
-        self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
-    ) -> np.ndarray:
-        exponent = self.phase_variance(t, sequence, coupling)
-        with np.errstate(under="ignore"):
-            exponent *= -0.5
-            return np.exp(exponent, out=exponent if exponent.ndim else None)
+    @classmethod
+    def from_spectrum(
+        cls, amplitude: ArrayLike, n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike
+    ) -> "Band":
+        """The band whose one-sided spectrum 4πS(2πf) is amplitude/fⁿ well inside it; 0 < n < 2."""
+        level, n = not_negative("amplitude", amplitude), real("n", n)
+        if anywhere((n <= 0) | (n >= 2)):
+            raise ValueError("n must lie strictly between 0 and 2: only then is the spectrum 1/fⁿ")
+        constant = normalization(n, gamma_min, gamma_max)
+        common_shape(amplitude=level, band=constant)
+        if anywhere(real("gamma_min", gamma_min) == real("gamma_max", gamma_max)):
+            raise ValueError("gamma_min must lie below gamma_max for the band to have an inside")
+        # Over all rates, the Lorentzians add up to S = σ² A_n (ω/2)^−n / (4 sin(πn/2)).
+        variance = level * np.pi ** (n - 1) * np.sin(np.pi * n / 2) / constant
+        return cls(n, np.sqrt(variance), gamma_min, gamma_max)
 
     def finite(self, count: int) -> Noise:
         """`count` fluctuators of amplitude σ/√count, averaged over their rates: not Gaussian."""
@@ -78,42 +91,25 @@ class Band(_PowerLaw):
 
     def sample(self, count: int, rng: "np.random.Generator | int | None" = None) -> Noise:
         """Draw one concrete set of `count` fluctuators. `rng` is a generator or a seed."""
-        count = whole_number("count", count, MAX_SAMPLE)
-        scalar_parts(self, "sample")
-        chances = np.random.default_rng(rng).random(count)
-        rates = distribution.quantile(chances, self.n, self.gamma_min, self.gamma_max)
-        return Sum(tuple(Fluctuator(self.sigma / count**0.5, rate) for rate in rates))
-
-    def _oscillation(self) -> float:
-        return 0.0
+        return self._sample(count, rng)
 
 
 @dataclass(frozen=True, eq=False)
-class FiniteBand(_PowerLaw):
+class FiniteBand(_PowerLaw, Finite):
     """The result of `Band.finite`."""
 
     count: int
 
-    def coherence(
-        self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
-    ) -> np.ndarray:
-        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).plain
-        return finite_signal(t, v, self._rates, self.count, free_intervals(pulses))
-
-    def _oscillation(self) -> float:
-        return self.sigma / self.count**0.5
-
 
 @dataclass(frozen=True, eq=False)
-class Fluctuator(Source):
+class Fluctuator(Switching):
     """One telegraph process: it jumps between ±sigma, and leaves each value at the rate gamma."""
 
     sigma: Any
     gamma: Any
 
     def __post_init__(self) -> None:
-        rates = OneRate(_own("gamma", self.gamma))
-        self._freeze(rates, sigma=not_negative("sigma", _own("sigma", self.sigma)))
+        self._set_rates(OneRate(owned("gamma", self.gamma)))
 
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
@@ -138,3 +134,12 @@ class Fluctuator(Source):
 
     def _oscillation(self) -> float:
         return self.sigma
+
+    def _draws(self) -> int:
+        return 1
+
+    def _draw_rates(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        return np.full(count, self.gamma)
+
+    def _trace(self, times: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+        return self.sigma * traces.flips(times, self._draw_rates(count, rng), rng)

@@ -1,0 +1,189 @@
+"""Any density of rates, resolved into polynomials on panels in ln γ, and then into a rule."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from erpsym.kernels.derived import GAUSS_NODES, GAUSS_WEIGHTS
+
+# The first samples then lie under 0.025 apart in ln γ, so a feature that wide cannot be missed.
+_FIRST_WIDTH = 0.25
+# A 16-point rule is exact to twice the degree that is tested, so it errs by far less than this.
+_RESOLVED = 1e-10
+_NARROWEST, _MOST_PANELS = 6e-16, 20_000
+_NEGLIGIBLE, _UNDERFLOW = 3e-13, 1e-290
+_POINTS = GAUSS_NODES.size
+_TO_SERIES = legendre.legvander(2 * GAUSS_NODES - 1, _POINTS - 1) * np.outer(
+    GAUSS_WEIGHTS, 2 * np.arange(_POINTS) + 1
+)
+_TO_ENDS = legendre.legvander(np.array([-1.0, 1.0]), _POINTS - 1).T
+
+
+class ResolvedDensity:
+    """γ P(γ) at the Gauss nodes of each panel. It is also the density, in a form that pickles."""
+
+    def __init__(self, left: np.ndarray, right: np.ndarray, values: np.ndarray) -> None:
+        self.left, self.right, self.values = left, right, values
+
+    def __repr__(self) -> str:
+        return f"<density on {self.left.size} panels>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ResolvedDensity) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple[bytes, ...]:
+        return self.left.tobytes(), self.right.tobytes(), self.values.tobytes()
+
+    def __call__(self, gamma: Any) -> np.ndarray:
+        gamma = np.asarray(gamma, dtype=float)
+        panel = np.minimum(np.searchsorted(self.right, gamma), self.right.size - 1)
+        inside = (gamma >= self.left[0]) & (gamma <= self.right[-1])
+        rate = np.where(inside, gamma, self.left[panel])
+        place = _width(self.left[panel], rate) / _width(self.left[panel], self.right[panel])
+        return np.where(inside, self._within(panel, place) / rate, 0.0)[()]
+
+    def _within(self, panel: np.ndarray, place: np.ndarray) -> np.ndarray:
+        series = (self.values @ _TO_SERIES)[panel]
+        return np.maximum(
+            legendre.legval(2 * place - 1, np.moveaxis(series, -1, 0), tensor=False), 0
+        )
+
+    def masses(self) -> np.ndarray:
+        return self.values * GAUSS_WEIGHTS * _width(self.left, self.right)[:, None]
+
+    def fine_rule(self) -> tuple[np.ndarray, np.ndarray]:
+        """Rates and weights that keep a relative accuracy even in the far tails."""
+        rates, masses = _nodes(self.left, self.right).ravel(), self.masses().ravel()
+        return rates[masses > 0], masses[masses > 0] / masses.sum()
+
+    def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """A panel by its mass, and then a place in it by rejection."""
+        masses = self.masses().sum(axis=1)
+        panel, place = rng.choice(masses.size, count, p=masses / masses.sum()), np.empty(count)
+        waiting = np.arange(count)
+        while waiting.size:
+            place[waiting] = rng.random(waiting.size)
+            ceiling = 1.5 * self.values[panel[waiting]].max(axis=1)
+            heights = self._within(panel[waiting], place[waiting])
+            waiting = waiting[rng.random(waiting.size) * ceiling > heights]
+        return self.left[panel] * np.exp(place * _width(self.left, self.right)[panel])
+
+
+def _width(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return np.log1p((right - left) / left)
+
+
+def _nodes(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    return left[:, None] * np.exp(_width(left, right)[:, None] * GAUSS_NODES)
+
+
+def as_function(density: Any) -> Callable[[Any], Any]:
+    sympy = sys.modules.get("sympy")
+    if sympy is not None and isinstance(density, sympy.Expr):
+        if len(density.free_symbols) > 1:
+            names = ", ".join(sorted(map(str, density.free_symbols)))
+            raise ValueError(f"density must depend on the rate alone, but it holds {names}")
+        rate = next(iter(density.free_symbols), sympy.Dummy())
+        return sympy.lambdify(rate, density, ["scipy", "numpy"], dummify=True)
+    if not callable(density):
+        raise ValueError("density must be a function of the rate, or a SymPy expression")
+    return density
+
+
+def _sampled(density: Callable[[Any], Any], rates: np.ndarray) -> np.ndarray:
+    flat = rates.ravel()
+    try:
+        values = np.broadcast_to(density(flat.copy()), flat.shape)
+    except (TypeError, ValueError):  # a function of one number
+        try:
+            values = np.array([density(rate) for rate in flat.tolist()])
+        except ArithmeticError as error:
+            raise ValueError(f"density is not finite on the band: {error}") from None
+    if values.dtype.kind not in "biufO" or values.shape != flat.shape:
+        raise ValueError("density must give one real number for each rate")
+    values = values.astype(float)
+    for wrong, fault in ((~np.isfinite(values), "not finite"), (values < 0, "negative")):
+        if wrong.any():
+            raise ValueError(f"density is {fault} at the rate {flat[wrong][0]:.6g}")
+    return values.reshape(rates.shape)
+
+
+@np.errstate(all="ignore")
+def resolve(density: Callable[[Any], Any], low: float, high: float) -> ResolvedDensity:
+    """Halve each panel until a polynomial follows the density there, relative to its own size."""
+    span = float(_width(np.array(low), np.array(high)))
+    # The first panels are graded, as a correlation at long times comes from the lowest rates.
+    steps = np.linspace(0, span, int(span / _FIRST_WIDTH) + 2)
+    edges = low * np.exp(np.concatenate([[0], steps[1] / [64, 16, 4], steps[1:]]))
+    edges = np.unique(np.append(np.minimum(edges[:-1], high), high))
+    left, right = edges[:-1], edges[1:]
+    done: list[tuple[np.ndarray, ...]] = []
+    while left.size:
+        # The ends show a step that lies outside the first or last node.
+        rates = np.column_stack([_nodes(left, right), left, right])
+        raw = _sampled(density, rates)
+        values = raw * (rates / low)
+        series = values[:, :_POINTS] @ _TO_SERIES
+        misfit = np.abs(np.column_stack([series[:, -2:], series @ _TO_ENDS - values[:, _POINTS:]]))
+        smooth = (misfit.max(axis=1) <= _RESOLVED * values.max(axis=1)) | (
+            raw.max(axis=1) < _UNDERFLOW
+        )
+        settled = smooth | (_width(left, right) < _NARROWEST)
+        done.append((left[settled], right[settled], values[settled, :_POINTS], smooth[settled]))
+        left, right = left[~settled], right[~settled]
+        if left.size + sum(part[0].size for part in done) > _MOST_PANELS:
+            raise ValueError(f"density is unresolved near the rate {left[0]:.6g}: it is too rough")
+        middle = left + (right - left) / 2
+        left, right = np.concatenate([left, middle]), np.concatenate([middle, right])
+    left, right, values, smooth = (np.concatenate(column) for column in zip(*done, strict=True))
+    order = np.argsort(left)
+    found = ResolvedDensity(left[order], right[order], values[order])
+    masses = found.masses().sum(axis=1)
+    if not masses.sum() < np.inf:
+        raise ValueError("density is not finite when integrated: divide it by a constant")
+    if not masses.sum() > 1e10 * _UNDERFLOW:
+        raise ValueError(
+            "density is zero everywhere on the band, or has only a peak too narrow to find"
+        )
+    doubtful = masses * ~smooth[order]
+    if doubtful.sum() > _NEGLIGIBLE * masses.sum():
+        rate = found.left[doubtful.argmax()]
+        raise ValueError(f"density is unresolved near the rate {rate:.6g}: it is too sharp there")
+    return ResolvedDensity(found.left, found.right, found.values * (1 / masses.sum()))
+
+
+@np.errstate(under="ignore")
+def compressed(
+    rates: np.ndarray, weights: np.ndarray, points: int = _POINTS
+) -> tuple[np.ndarray, np.ndarray]:
+    """The Gauss rule for these weights on each factor 8 in the rate, with positive weights."""
+    logs = np.log(rates / rates[0])
+    panel = (logs / np.log(8)).astype(int)
+    parts = []
+    for index in np.unique(panel):
+        mine, masses = rates[panel == index], weights[panel == index]
+        centre = mine[masses.argmax()]
+        nodes, shares = _gauss_rule(np.log(mine / centre), masses / masses.sum(), points)
+        parts.append((np.clip(centre * np.exp(nodes), mine[0], mine[-1]), shares * masses.sum()))
+    new_rates, new_weights = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return new_rates, new_weights / new_weights.sum()
+
+
+def _gauss_rule(x: np.ndarray, weights: np.ndarray, points: int) -> tuple[np.ndarray, np.ndarray]:
+    """By the Lanczos method: the eigenvalues of x in the first orthogonal polynomials."""
+    basis = np.sqrt(weights)[None]
+    while len(basis) < min(points, x.size):
+        following = x * basis[-1]
+        for _ in range(2):  # once is not enough to stay orthogonal
+            following -= basis.T @ (basis @ following)
+        if (size := np.linalg.norm(following)) < 1e-9:
+            break
+        basis = np.vstack([basis, following / size])
+    nodes, vectors = np.linalg.eigh((basis * x) @ basis.T)
+    return nodes, vectors[0] ** 2
