@@ -8,14 +8,14 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from erpsym.asymptotics.band_regimes import band_regimes
+from erpsym.asymptotics.band_regimes import band_regimes, missing_regimes
 from erpsym.asymptotics.regime import Regime
 from erpsym.asymptotics.signal_regimes import filter_regimes, telegraph_regimes
 from erpsym.reference.precise import evaluate_expr
 from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
 from erpsym.theory.kinds import ClosedForm, FilterFunction, TelegraphSignal
-from erpsym.theory.presentation import Presentation, display_math, present
-from erpsym.theory.quantities import closed_form
+from erpsym.theory.laws import abbreviations, pieces
+from erpsym.theory.presentation import Presentation, display_math, present, spelled_out
 
 # Far enough apart that even a logarithmic error falls fourfold from one to the next.
 SEPARATIONS = (Fraction(10**4), Fraction(10**16), Fraction(10**64))
@@ -42,9 +42,16 @@ def tends_to_zero(errors: Sequence[float]) -> bool:
     return errors[-1] < 1e-12 or errors[-1] < min(errors[-2] / 2.5, 0.05)
 
 
+def _generic(form: ClosedForm) -> dict[sp.Symbol, Fraction]:
+    own = {x: Fraction(13 + 4 * index, 10) for index, x in enumerate(form.law.parameters)}
+    return own | _GENERIC
+
+
 def _exponents(form: ClosedForm) -> Sequence[Any]:
     if n not in form.parameters:
         return (form.n,)
+    if form.n is None:
+        return (Fraction(1), Fraction(3, 2))
     return [x for x in _EXPONENTS if not form.whole_n or (x >= 1 and x % 1 == 0)]
 
 
@@ -85,7 +92,7 @@ def regimes(form: ClosedForm, terms: int = 1) -> list[Regime]:
 def paths(form: ClosedForm, regime: Regime) -> list[list[dict[sp.Symbol, Any]]]:
     """Points ever deeper inside the regime, for one exponent on each branch."""
     return [
-        [{**_GENERIC, n: exponent, **regime.path(far)} for far in SEPARATIONS]
+        [{**_generic(form), n: exponent, **regime.path(far)} for far in SEPARATIONS]
         for exponent in _exponents(form)
     ]
 
@@ -104,10 +111,20 @@ def checked(
     return Asymptote(regime.name, regime.condition, rename(regime.expr), errors, holds, shown)
 
 
-def asymptotes(
-    form: ClosedForm, terms: int, rename: Callable[[sp.Basic], sp.Basic]
-) -> list[Asymptote]:
-    return [checked(form, regime, rename) for regime in regimes(form, terms)]
+class Asymptotes(list[Asymptote]):
+    """`missing` names each regime that has no asymptote for this density, with the reason."""
+
+    missing: dict[str, str]
+
+    def __repr__(self) -> str:
+        reasons = (f"\nNo asymptote for {name}: {why}." for name, why in self.missing.items())
+        return super().__repr__() + "".join(reasons)
+
+
+def asymptotes(form: ClosedForm, terms: int, rename: Callable[[sp.Basic], sp.Basic]) -> Asymptotes:
+    found = Asymptotes(checked(form, regime, rename) for regime in regimes(form, terms))
+    found.missing = missing_regimes(form)
+    return found
 
 
 @dataclass(frozen=True)
@@ -127,10 +144,11 @@ def invariants(form: ClosedForm) -> list[Invariant]:
         statement, test = _SUM_RULES[form.quantity.name]
         tests[statement] = test
     power = form.quantity.time_power
-    tests[f"has the dimension of time^{'(1 − n)' if power is None else power}"] = _rescaled
+    if form.n is not None:  # the dimensions of a density's own parameters are not known
+        tests[f"has the dimension of time^{'(1 − n)' if power is None else power}"] = _rescaled
     if form.kernel is not None:
         tests["a narrow band acts as one fluctuator"] = _narrow
-    points = [{**_GENERIC, n: exponent} for exponent in _exponents(form)]
+    points = [{**_generic(form), n: exponent} for exponent in _exponents(form)]
     with mpmath.workdps(15):
         return [
             Invariant(statement, max(float(abs(test(form, point) - 1)) for point in points))
@@ -144,11 +162,10 @@ def _value(expr: sp.Expr, point: dict[sp.Symbol, Any], **changes: Any) -> mpmath
 
 
 def _total_probability(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
-    density = closed_form("density", form.n).expr
-    ends = mpmath.linspace(float(point[gamma_min]), float(point[gamma_max]), 5)
-    return mpmath.quad(
-        lambda rate: _value(density, point, gamma=rate), ends, method="gauss-legendre"
-    )
+    """By quadrature, which shares nothing with the rules that gave the normalisation."""
+    law = form.law
+    parts = (sp.Integral(weight, (gamma, low, high)) for weight, low, high in pieces(law)[0])
+    return _value(spelled_out(law.constant_name * sp.Add(*parts), abbreviations(law)), point)
 
 
 def _initial_correlation(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:

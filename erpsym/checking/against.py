@@ -22,7 +22,7 @@ from erpsym.theory.kinds import ClosedForm, Density
 
 _EXPONENTS = ("2.5", "3", "0.7", "1", "2", "1.3", "0", "4", "-0.6", "5.2", "-1", "6")
 _WHOLE_EXPONENTS = ("3", "4", "1", "2", "5", "6", "7", "8")
-_POINTS = 36
+_POINTS, _POINTS_BY_QUADRATURE = 36, 5
 
 
 def _points(form: ClosedForm) -> Iterator[Point]:
@@ -34,13 +34,15 @@ def _points(form: ClosedForm) -> Iterator[Point]:
 
     symbols = (n, N, sigma, coupling, gamma_min, gamma_max, omega, tau, t, v, gamma)
     plain = f"{exponents[0]} 3 1 1 0.5 4.25 2 0.3 0.7 2.72 1.2".split()
-    yield dict(zip(symbols, map(Fraction, plain), strict=True))
+    own = [x for x in form.law.parameters if x != n]
+    first = dict(zip(symbols, map(Fraction, plain), strict=True))
+    yield first | {x: Fraction(13 + 4 * index, 10) for index, x in enumerate(own)}
     for index in range(1, _POINTS):
         reach = 1 + index / 8
         low = between(-reach, reach)
         high = low * (1 + between(-reach, 2 * reach))
         rate = (low, high)[index % 2] * between(-reach, reach)
-        yield {
+        yield {x: between(-0.4, 0.4) for x in own} | {
             n: Fraction(exponents[index % len(exponents)]),
             N: Fraction(index % 7 + 1),
             sigma: between(-1, 1),
@@ -75,14 +77,22 @@ class Everywhere:
         return at
 
     def _pairs(self, formula: sp.Expr) -> Iterator[tuple[Point, Any, Any]]:
-        for point, true in map(self._values, range(_POINTS)):
-            yield point, true, algebra.value_at(formula, point)
+        count = (
+            _POINTS_BY_QUADRATURE if sp.Tuple(formula, self.reference).has(sp.Integral) else _POINTS
+        )
+        for point, true in map(self._values, range(count)):
+            if true is not None:
+                yield (
+                    point,
+                    true,
+                    true if formula == self.reference else algebra.value_at(formula, point),
+                )
 
     def __call__(self, statement: Statement) -> Outcome:
         method, undefined, compared = f"{algebra.DIGITS}-digit comparison", [], 0
         for point, true, mine in self._pairs(statement.right):
             if mine is None and self._on_a_branch_edge(point):
-                undefined.append(f"n = {point[n]}" if self.reference.has(n) else "v = γ")
+                undefined.append(self._edge_in_words(point))
             elif mine is None or not algebra.agree(true, mine, self.digits):
                 return self.failure(statement.right, point, method)
             else:
@@ -97,8 +107,17 @@ class Everywhere:
             evidence + f" As written it is undefined at {places}." * bool(places),
         )
 
+    def _edge_in_words(self, point: Point) -> str:
+        if self.reference.has(v):
+            return "v = γ"
+        return algebra.describe(point, *form_of(self.derived).law.parameters)
+
     def _on_a_branch_edge(self, point: Point) -> bool:
         """Where a right general formula may read 0/0."""
+        if any(
+            at.xreplace(point) is sp.true for at in self.reference.atoms(sp.Eq) if not at.has(n, v)
+        ):
+            return True
         if self.reference.has(n):
             return point[n].denominator == 1 and (
                 point[n] <= 2 or not form_of(self.derived).whole_n

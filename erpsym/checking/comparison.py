@@ -15,6 +15,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.codeprinter import PrintMethodNotImplementedError
 
+from erpsym.asymptotics.band_regimes import missing_regimes
 from erpsym.asymptotics.checks import regimes
 from erpsym.base.exact import as_written
 from erpsym.base.names import require_known, unknown_name
@@ -74,7 +75,9 @@ def _cases(reference: sp.Expr) -> list[dict[sp.Symbol, sp.Expr]]:
 def _proved(difference: sp.Expr, reference: sp.Expr) -> bool:
     if difference == 0:
         return True
-    if difference.has(sp.Mod, sp.Sum, sp.Integral, N):  # no substitution reaches every branch
+    if difference.has(sp.Mod, sp.Sum, sp.Integral, sp.Min, N) or any(
+        not x.has(n, v) for x in difference.atoms(sp.Eq)
+    ):  # no substitution reaches every branch
         return False
     branches = (algebra.generic(difference.subs(case)) for case in _cases(reference))
     defined = [branch for branch in branches if not branch.has(sp.nan, sp.zoo)]
@@ -136,6 +139,8 @@ def _judged(reading: Reading, derived: Derivation, regime: str | None) -> Findin
     right = form.shown
     if regime is not None:
         known = {x.name: x for x in regimes(form)}
+        if regime in missing_regimes(form):
+            raise ValueError(f"there is no regime {regime}: {missing_regimes(form)[regime]}")
         check = InRegime(everywhere, known[require_known("regime", regime, known)])
         right = replace(right, body=known[regime].expr, where=(), special=())
     note = f"It was read with {' and '.join(reading.choices)}." * bool(reading.choices)

@@ -1,10 +1,13 @@
 """What the symbols of a formula may be called."""
 
+import re
+
 import sympy as sp
 
 from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, v
 from erpsym.theory.code_formats import mathematica_name
-from erpsym.theory.kinds import ClosedForm, normalization
+from erpsym.theory.kinds import ClosedForm
+from erpsym.theory.laws import normalization
 
 # The paper's spellings, in which # is n or its value.
 _ALIASES = {
@@ -29,7 +32,11 @@ def known_names(form: ClosedForm) -> dict[str, sp.Expr]:
         if symbol in symbols:
             names |= {x.replace("#", i): symbol for x in aliases.split() for i in subscripts}
     if n in symbols:
-        names |= {"n": form.n} | {f"A_{index}": normalization(form.n) for index in indices}
+        names |= {f"A_{index}": normalization(form.law) for index in (*indices, "P")}
+        names |= {} if form.n is None else {"n": form.n}
+    # A parameter of the density keeps its own name, whatever else that could mean.
+    for x in form.law.parameters:
+        names |= {re.sub(r"(?<=[a-zA-Z])(\d+)$", r"_\1", x.name): x, x.name: x}
     if N not in symbols and form.sequence.count:
         names["N"] = sp.S(form.sequence.count)
     return names

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from erpsym.cli.common import echo_json, examples, json_option, n_option, say, sequence_option
+from erpsym.cli.common import (
+    density_option,
+    echo_json,
+    examples,
+    json_option,
+    n_option,
+    say,
+    sequence_option,
+)
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -164,6 +172,7 @@ class _FormulaCommand(click.Command):
 )
 @n_option
 @sequence_option
+@density_option
 @click.option(
     "--where", multiple=True, metavar="NAME=EXPR", help="Define shorthand; may be repeated."
 )
@@ -176,6 +185,7 @@ def check(
     against: str,
     n: str | None,
     sequence: str | None,
+    density: str | None,
     where: tuple[str, ...],
     regime: str | None,
     as_json: bool,
@@ -191,7 +201,7 @@ def check(
         raise ValueError("--where takes NAME=EXPR, such as 'b=2 γ_m'")
     shorthand = {name: text for name, _, text in (x.partition("=") for x in where)}
     finding = erpsym.check(
-        expr, erpsym.derive(against, n, sequence), where=shorthand, regime=regime
+        expr, erpsym.derive(against, n, sequence, density), where=shorthand, regime=regime
     )
     if as_json:
         echo_json(finding.as_dict())

@@ -25,6 +25,11 @@ sequence_option = click.option(
     metavar="SEQ",
     help="fid (the default), echo, cpmg:N, udd:N, pdd:N, cdd:K, or pulse times such as 0.2,0.7.",
 )
+density_option = click.option(
+    "--density",
+    metavar="EXPR",
+    help="A density of rates in place of the power law, such as 'exp(-gamma/g0)/gamma'.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

@@ -2,11 +2,20 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import click
 
 from erpsym.base.exact import exact, whole_number
-from erpsym.cli.common import QUANTITIES, echo_json, examples, json_option, say, sequence_option
+from erpsym.cli.common import (
+    QUANTITIES,
+    density_option,
+    echo_json,
+    examples,
+    json_option,
+    say,
+    sequence_option,
+)
 
 MAX_ROWS = 1_000_000
 MAX_PRECISE_ROWS = 10_000
@@ -74,32 +83,53 @@ def _float(name: str, text: str) -> float:
 @click.argument("quantity")
 @_parameter_options
 @sequence_option
+@density_option
+@click.option(
+    "--set",
+    "-s",
+    "others",
+    multiple=True,
+    metavar="NAME=VALUES",
+    help="A parameter of the density, or the count N of cpmg:N; may be repeated.",
+)
 @click.option("--digits", type=int, help="Use mpmath, with this many correct digits.")
 @click.option("--output", "-o", metavar="FILE", help="Write the CSV here.")
 @json_option
 def evaluate(
     quantity: str,
     sequence: str | None,
+    density: str | None,
+    others: tuple[str, ...],
     digits: int | None,
     output: str | None,
     as_json: bool,
     **given: str | None,
 ) -> None:
+    import inspect
     import itertools
 
     from erpsym.base.files import write_atomically
     from erpsym.base.names import require_known
-    from erpsym.formulas.functions import bind
+    from erpsym.base.sequences import parse_symbolic_sequence
+    from erpsym.formulas.densities import read_density
+    from erpsym.formulas.functions import NumericFunction, bind
     from erpsym.theory.quantities import QUANTITIES
 
     require_known("quantity", quantity, [*QUANTITIES, "coherence"])
     declared = QUANTITIES["phase_variance" if quantity == "coherence" else quantity]
     if sequence is not None and not declared.takes_sequence:
         raise ValueError(f"{quantity} does not depend on the sequence")
+    if density is not None and "n" not in map(str, declared.parameters):
+        raise ValueError(f"{quantity} does not depend on the density")
     if as_json and output is not None:
         raise ValueError("--output writes CSV and --json prints JSON: choose one")
-    names = [symbol.name for symbol in declared.parameters]
+    if not all("=" in text for text in others):
+        raise ValueError("--set takes NAME=VALUES, such as g0=1,2")
+    law = None if density is None else read_density(density, None)
+    function = NumericFunction(declared.name, None, parse_symbolic_sequence(sequence or "fid"), law)
+    names = list(inspect.signature(function).parameters)
     texts = {name: text for name, text in given.items() if text is not None}
+    texts |= {name.strip(): text for name, _, text in (x.partition("=") for x in others)}
     if unused := [name for name in texts if name not in names]:
         raise ValueError(f"{quantity} does not depend on {unused[0]}; it takes {', '.join(names)}")
     texts = bind(names, {name: "1" for name in ("sigma", "coupling") if name in names} | texts)
@@ -113,9 +143,9 @@ def evaluate(
         if len(grids[name]) > 1 or name == getattr(declared.argument, "name", "")
     ]
     if digits is None:
-        values = _rounded(quantity, declared.name, sequence, grids)
+        values = _rounded(quantity, function, grids)
     else:
-        values = _precise(quantity, sequence, grids, digits)
+        values = _precise(quantity, sequence, density, grids, digits)
     rows = [
         [*place, value]
         for place, value in zip(itertools.product(*(grids[x] for x in shown)), values, strict=True)
@@ -137,25 +167,21 @@ def evaluate(
         say(f"Wrote {write_atomically(output, table)}")
 
 
-def _rounded(
-    quantity: str, base: str, sequence: str | None, grids: dict[str, list[str]]
-) -> list[str]:
+def _rounded(quantity: str, function: Callable[..., Any], grids: dict[str, list[str]]) -> list[str]:
     import numpy as np
 
-    from erpsym.base.sequences import parse_sequence
-    from erpsym.formulas.functions import NumericFunction
-
     axes = np.ix_(*([_float(name, text) for text in grid] for name, grid in grids.items()))
-    values = NumericFunction(base, None, parse_sequence(sequence or "fid"))(
-        *(x.item() if x.size == 1 else x for x in axes)
-    )
-    return list(
-        map(repr, np.ravel(np.exp(-values / 2) if quantity == "coherence" else values).tolist())
-    )
+    values = function(*(x.item() if x.size == 1 else x for x in axes))
+    values = np.exp(-values / 2) if quantity == "coherence" else values
+    return list(map(repr, np.ravel(values).tolist()))
 
 
 def _precise(
-    quantity: str, sequence: str | None, grids: dict[str, list[str]], digits: int
+    quantity: str,
+    sequence: str | None,
+    density: str | None,
+    grids: dict[str, list[str]],
+    digits: int,
 ) -> list[str]:
     import itertools
 
@@ -165,12 +191,10 @@ def _precise(
 
     if quantity == "coherence":
         raise ValueError("--digits is not available for coherence: it is exp(−phase_variance/2)")
-    derived = erpsym.derive(quantity, sequence=sequence)
-    return [
-        mpmath.nstr(
-            derived.evaluate(digits, **dict(zip(grids, row, strict=True))),
-            digits,
-            strip_zeros=False,
-        )
-        for row in itertools.product(*grids.values())
-    ]
+
+    def value(point: dict[str, str]) -> str:
+        # The formula for this n is far quicker than the general one.
+        derived = erpsym.derive(quantity, point.pop("n", None), sequence, density)
+        return mpmath.nstr(derived.evaluate(digits, **point), digits, strip_zeros=False)
+
+    return [value(dict(zip(grids, row, strict=True))) for row in itertools.product(*grids.values())]

@@ -6,10 +6,12 @@ import click
 
 from erpsym.cli.common import (
     QUANTITIES,
+    density_option,
     echo_json,
     examples,
     json_option,
     n_option,
+    say,
     sequence_option,
 )
 
@@ -26,6 +28,7 @@ _MAIN = ("correlation", "spectrum", "phase_variance", "effective_rate", "correla
 @click.argument("quantity")
 @n_option
 @sequence_option
+@density_option
 @click.option(
     "--format",
     "style",
@@ -36,13 +39,21 @@ _MAIN = ("correlation", "spectrum", "phase_variance", "effective_rate", "correla
 @click.option("--steps", is_flag=True, help="Show the steps taken.")
 @json_option
 def derive(
-    quantity: str, n: str | None, sequence: str | None, style: str, steps: bool, as_json: bool
+    quantity: str,
+    n: str | None,
+    sequence: str | None,
+    density: str | None,
+    style: str,
+    steps: bool,
+    as_json: bool,
 ) -> None:
     import erpsym
-    from erpsym.formulas.derivation import shown
+    from erpsym.formulas.derivation import remark_on, shown
     from erpsym.theory import code_formats, notation
 
-    derived = erpsym.derive(quantity, n, sequence)
+    derived = erpsym.derive(quantity, n, sequence, density)
+    if remark := remark_on(derived):
+        say(remark.strip("\n# "))
     if as_json:
         listed = [
             {
@@ -90,10 +101,16 @@ def derive(
 @click.argument("quantity", required=False)
 @n_option
 @sequence_option
+@density_option
 @click.option("--terms", type=int, default=1, show_default=True, help="How many orders to give.")
 @json_option
 def limits(
-    quantity: str | None, n: str | None, sequence: str | None, terms: int, as_json: bool
+    quantity: str | None,
+    n: str | None,
+    sequence: str | None,
+    density: str | None,
+    terms: int,
+    as_json: bool,
 ) -> int:
     import erpsym
     from erpsym.asymptotics.checks import invariants, presentation_of
@@ -115,7 +132,7 @@ def limits(
     )
     results: list[dict[str, Any]] = []
     for name, pulses in wanted:
-        derived = erpsym.derive(name, n, pulses)
+        derived = erpsym.derive(name, n, pulses, density)
         found, rules = derived.asymptotes(terms), invariants(form_of(derived))
         results.append(
             {
@@ -132,6 +149,7 @@ def limits(
                     }
                     for x in found
                 ],
+                "missing": found.missing,
                 "invariants": [
                     {"statement": x.statement, "error": x.error, "holds": x.holds} for x in rules
                 ],
@@ -148,6 +166,8 @@ def limits(
                 f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by 1e4, 1e16, "
                 "1e64"
             )
+        for regime, reason in found.missing.items():
+            click.echo(f"  {regime}: no asymptote, because {reason}")
         for rule in rules:
             click.echo(f"  {_mark(rule.holds)}: {rule.statement} (error {rule.error:.0e})")
         click.echo()

@@ -10,14 +10,16 @@ import numpy as np
 import sympy as sp
 
 from erpsym import symbols
-from erpsym.asymptotics.checks import MAX_TERMS, Asymptote, asymptotes
+from erpsym.asymptotics.checks import MAX_TERMS, Asymptotes, asymptotes
 from erpsym.base import exact
 from erpsym.base.names import require_known
 from erpsym.base.sequences import FID, SequenceLike, parse_symbolic_sequence
+from erpsym.formulas.densities import read_density
 from erpsym.formulas.functions import NumericFunction, bind
 from erpsym.kernels.limits import MAX_PULSES
-from erpsym.reference.precise import evaluate_form
+from erpsym.reference.precise import evaluate_expr, evaluate_form
 from erpsym.theory.kinds import ClosedForm
+from erpsym.theory.laws import BAND, RateLaw
 from erpsym.theory.presentation import Presentation, display_math
 from erpsym.theory.quantities import QUANTITIES, WHOLE_N, closed_form
 from erpsym.theory.steps import Step
@@ -47,7 +49,7 @@ class Derivation:
             return sp.Eq(*map(self._renamed, expr.args), evaluate=False)
         return expr.xreplace({symbols.n: self._exponent})
 
-    def asymptotes(self, terms: int = 1) -> list[Asymptote]:
+    def asymptotes(self, terms: int = 1) -> Asymptotes:
         """The first `terms` orders in each regime, with its condition and a numerical check."""
         terms = exact.whole_number("terms", terms, MAX_TERMS)
         return asymptotes(self._form, terms, self._renamed)
@@ -59,6 +61,8 @@ class Derivation:
     def lambdify(self) -> Callable[..., np.ndarray]:
         """A stable, vectorised float64 function, whose keywords are the symbols' names."""
         form = self._form
+        if form.n is None:
+            return NumericFunction(form.quantity.name, None, form.sequence, form.law)
         fixed = None if form.n == symbols.n else float(form.n)
         return NumericFunction(form.quantity.name, fixed, form.sequence)
 
@@ -71,18 +75,23 @@ class Derivation:
         given = bind([symbol.name for symbol in self._form.parameters], parameters)
         values = _in_domain({name: exact.exact(name, value) for name, value in given.items()})
         form = self._form
+        if form.n is None:
+            _require_a_density(form.law, values)
         if form.whole_n and not (values["n"] >= 1 and values["n"] % 1 == 0):
             form = closed_form(form.quantity.name, symbols.n, form.sequence)
         return evaluate_form(form, {x: values[x.name] for x in form.parameters}, digits)
 
     def __repr__(self) -> str:
-        return f"{self._form.label.name} = {shown(self).text()}"
+        return f"{self._form.label.name} = {shown(self).text()}{remark_on(self)}"
 
     def _repr_latex_(self) -> str:
         return display_math(f"{self._form.label.tex} = {self.latex()}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         form = self._form
+        if form.n is None:
+            pulses = form.sequence if form.quantity.takes_sequence else None
+            return derive, (form.quantity.name, None, pulses, form.law.weight)
         fixed = self._exponent if form.n == symbols.n else form.n
         quantity = form.quantity
         has_n = symbols.n in quantity.parameters
@@ -102,8 +111,28 @@ def shown(derivation: Derivation) -> Presentation:
     return derivation._form.shown.mapped(derivation._renamed)
 
 
+def remark_on(derivation: Derivation) -> str:
+    return "\n# No integration rule gives a closed form for this density." * derivation.expr.has(
+        sp.Integral
+    )
+
+
 def exponent_of(derivation: Derivation) -> sp.Symbol:
     return derivation._exponent
+
+
+def _require_a_density(law: RateLaw, values: dict[str, Any]) -> None:
+    """A formula would give a number even for a density that is negative somewhere."""
+    for symbol in law.parameters:
+        if symbol != symbols.n and not values[symbol.name] > 0:
+            raise ValueError(f"{symbol.name} must be positive")
+    if law.weight.is_nonnegative or any(x != x for x in values.values()):
+        return
+    point, low = {x: values[x.name] for x in (*law.parameters, *BAND[1:])}, values["gamma_min"]
+    for rate in np.geomspace(float(low), float(values["gamma_max"]), 200)[1:-1]:
+        weight = evaluate_expr(law.weight, point | {symbols.gamma: rate}, 5)
+        if mpmath.im(weight) or weight < 0:
+            raise ValueError(f"density is negative or not real at the rate {rate:.6g}")
 
 
 def _in_domain(values: dict[str, Any]) -> dict[str, Any]:
@@ -130,6 +159,7 @@ def derive(
     quantity: str,
     n: float | Fraction | str | sp.Expr | None = None,
     sequence: "SequenceLike | None" = None,
+    density: str | sp.Expr | None = None,
 ) -> Derivation:
     """Derive a quantity from the definitions.
 
@@ -139,6 +169,9 @@ def derive(
     leave it out, or pass a symbol, for the general formula. A positive integer symbol, or
     "integer", gives the spectrum as a finite sum. `sequence` defaults to "fid"; in "cpmg:N" the
     count stays the symbol N.
+
+    `density` replaces the power law by any function of gamma, as text or SymPy. It is normalised,
+    and its other symbols become positive parameters.
     """
     declared = QUANTITIES[require_known("quantity", quantity, QUANTITIES)]
     if n is not None and symbols.n not in declared.parameters:
@@ -146,6 +179,14 @@ def derive(
     if sequence is not None and not declared.takes_sequence:
         raise ValueError(f"{quantity} does not depend on the sequence")
     pulses = FID if sequence is None else parse_symbolic_sequence(sequence)
+    if density is not None:
+        if symbols.n not in declared.parameters:
+            raise ValueError(f"{quantity} does not depend on the density")
+        fixed = None if n is None or isinstance(n, sp.Symbol) else sp.Rational(exact.exponent(n))
+        law = read_density(density, fixed)
+        if law.exponent is not None and law.exponent != symbols.n:
+            exact.exponent(law.exponent)
+        return Derivation(closed_form(quantity, law, pulses))
     if isinstance(n, str) and n.strip() == "integer":
         n = WHOLE_N
     if isinstance(n, sp.Symbol):

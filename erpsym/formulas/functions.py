@@ -2,27 +2,32 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from erpsym.base.exact import whole_number
 from erpsym.base.names import unknown_name
 from erpsym.base.sequences import ANY_CPMG, PulseSequence, parse_sequence
-from erpsym.formulas.filters import filter_function
+from erpsym.formulas.densities import law_rates, weight_at
 from erpsym.kernels import derived
 from erpsym.kernels.arguments import common_shape, not_negative, real
 from erpsym.kernels.arrays import picked
 from erpsym.kernels.averages import average, band_constant
 from erpsym.kernels.density import normalization, power_density
+from erpsym.kernels.filter_function import pulse_filter
 from erpsym.kernels.intervals import free_intervals
 from erpsym.kernels.limits import MAX_PULSES
 from erpsym.kernels.pulsed_variance import variance_response
-from erpsym.kernels.rates import PowerLaw
+from erpsym.kernels.rates import PowerLaw, Rates
 from erpsym.kernels.telegraph_signal import telegraph_signal
 from erpsym.numerics.noise import amplitude
-from erpsym.theory.kinds import BandAverage
+from erpsym.symbols import n
+from erpsym.theory.kinds import BandAverage, Quantity
+from erpsym.theory.laws import BAND, RateLaw
 from erpsym.theory.quantities import QUANTITIES
 
 
@@ -41,10 +46,9 @@ def bind(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _band_average(
-    quantity: BandAverage, sequence: PulseSequence, values: dict[str, Any]
+    quantity: BandAverage, sequence: PulseSequence, values: dict[str, Any], rates: Rates
 ) -> np.ndarray:
     """Its response is the one that was generated from the declaration."""
-    rates = PowerLaw(values["n"], values["gamma_min"], values["gamma_max"])
     sigma = amplitude(not_negative("sigma", values.get("sigma", 1.0)), values.get("coupling", 1.0))
     if quantity.takes_sequence:
         response = variance_response(sequence.plain)
@@ -55,14 +59,31 @@ def _band_average(
     return average(response, values[quantity.argument.name], sigma, rates)
 
 
+def _under_law(
+    quantity: Quantity, sequence: PulseSequence, values: dict[str, Any], law: RateLaw
+) -> np.ndarray:
+    fixed = tuple(float(values[x.name]) for x in (*BAND[1:], *law.parameters))
+    resolved, rates = law_rates(law, fixed)
+    if isinstance(quantity, BandAverage):
+        return _band_average(quantity, sequence, values, rates)
+    # The resolved density is exact at its nodes, so the heaviest of them gives the constant.
+    heaviest, normalised = resolved.heaviest()
+    constant = normalised / weight_at(law, heaviest, fixed)
+    if quantity.argument is None:
+        return np.asarray(constant, float)[()]
+    rate = not_negative("gamma", values["gamma"], finite=False)
+    weight = weight_at(law, np.clip(rate, fixed[0], fixed[1]), fixed)
+    return np.where((rate < fixed[0]) | (rate > fixed[1]), 0.0, constant * weight + 0 * rate)[()]
+
+
 # The stable kernels of the other quantities. They take the parameters, and then any sequence.
 _KERNELS: dict[str, Callable[..., np.ndarray]] = {
     "density": power_density,
     "normalization": normalization,
     "telegraph_coherence": lambda t, v, gamma, pulses: telegraph_signal(
-        t, v, gamma, free_intervals(pulses.plain)
+        t, v, gamma, free_intervals(pulses)
     ),
-    "filter_function": filter_function,
+    "filter_function": pulse_filter,
 }
 
 
@@ -73,12 +94,12 @@ class NumericFunction:
     quantity: str
     n: float | None
     sequence: PulseSequence
+    law: RateLaw | None = None
 
-    @property
+    @cached_property
     def _names(self) -> list[str]:
-        symbols = QUANTITIES[self.quantity].parameters
-        names = [symbol.name for symbol in symbols if symbol.name != "n" or self.n is None]
-        return sorted(names + ["N"] * (self.sequence == ANY_CPMG), key=lambda x: x == "coupling")
+        law = self.law or RateLaw.power(n if self.n is None else sp.S.One)
+        return [x.name for x in QUANTITIES[self.quantity].free_parameters(law, self.sequence)]
 
     @property
     def __signature__(self) -> inspect.Signature:
@@ -102,21 +123,28 @@ class NumericFunction:
         values: dict[str, Any] = {"n": self.n} | bind(
             names, dict(zip(names, positional, strict=False)) | keywords
         )
-        if self.sequence == ANY_CPMG:
-            return self._for_each_count({name: values[name] for name in names})
-        if isinstance(quantity, BandAverage):
-            return _band_average(quantity, self.sequence, values)
-        arguments = [values[x.name] for x in quantity.parameters]
-        return _KERNELS[self.quantity](*arguments, *[self.sequence] * quantity.takes_sequence)
-
-    def _for_each_count(self, given: dict[str, Any]) -> np.ndarray:
-        values = {name: real(name, value) for name, value in given.items()}
-        out = np.empty(common_shape(**values))
-        counts = np.broadcast_to(values.pop("N"), out.shape)
-        for count in np.unique(counts):
-            pulses = parse_sequence(f"cpmg:{whole_number('N', count, MAX_PULSES)}")
-            at = counts == count
-            out[at] = replace(self, sequence=pulses)(
-                **{k: picked(at, x) for k, x in values.items()}
-            )
+        # These choose the rule or the sequence, so each of their values needs a call of its own.
+        apart = ["N"] * (self.sequence == ANY_CPMG)
+        apart += [x.name for x in (*BAND[1:], *self.law.parameters)] if self.law else []
+        if not apart:
+            return self._at(quantity, values)
+        given = {name: real(name, values[name]) for name in names}
+        out = np.full(common_shape(**given), np.nan)
+        columns = np.stack([np.broadcast_to(given[name], out.shape) for name in apart], axis=-1)
+        for row in np.unique(columns.reshape(-1, len(apart)), axis=0):
+            if (at := (columns == row).all(axis=-1)).any():
+                part = {name: picked(at, x) for name, x in given.items()}
+                out[at] = self._at(quantity, values | part | dict(zip(apart, row, strict=True)))
         return out[()]
+
+    def _at(self, quantity: Quantity, values: dict[str, Any]) -> np.ndarray:
+        pulses = self.sequence
+        if pulses == ANY_CPMG:
+            pulses = parse_sequence(f"cpmg:{whole_number('N', values['N'], MAX_PULSES)}")
+        if self.law:
+            return _under_law(quantity, pulses, values, self.law)
+        if isinstance(quantity, BandAverage):
+            rates = PowerLaw(values["n"], values["gamma_min"], values["gamma_max"])
+            return _band_average(quantity, pulses, values, rates)
+        arguments = [values[x.name] for x in quantity.parameters]
+        return _KERNELS[self.quantity](*arguments, *[pulses.plain] * quantity.takes_sequence)

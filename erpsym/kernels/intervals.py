@@ -22,8 +22,7 @@ def free_intervals(sequence: str | ArrayLike) -> Intervals:
     return _listed(tuple(pulses.tolist()))
 
 
-@remembered
-def _named(sequence: str) -> Intervals:
+def family_and_number(sequence: str) -> tuple[str, int]:
     family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
     largest = MAX_CDD_ORDER if family == "cdd" else MAX_PULSES
     if (
@@ -35,7 +34,12 @@ def _named(sequence: str) -> Intervals:
             f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {MAX_PULSES}), cdd:K "
             f"(K up to {MAX_CDD_ORDER}), or pulse times"
         )
-    count = int(digits)
+    return family, int(digits)
+
+
+@remembered
+def _named(sequence: str) -> Intervals:
+    family, count = family_and_number(sequence)
     if count < 2:
         return ECHO_INTERVALS if count else FID_INTERVALS
     if family == "cpmg":

@@ -53,9 +53,9 @@ class _AnyRates(Spread):
         return self._values()[0].draw(count, rng)
 
     def _exponentials(self, tolerance: float) -> np.ndarray:
-        fine = self._values()[0].fine_rule()
-        candidates = (resolving.compressed(*fine, points=points) for points in range(1, 17))
-        rates, weights = distribution.first_within(tolerance, self._rates, fine[0][-1], candidates)
+        nodes, masses = self._values()[0].fine_rule()
+        candidates = (resolving.compressed(nodes, masses, points) for points in range(1, 17))
+        rates, weights = distribution.first_within(tolerance, self._rates, nodes[-1], candidates)
         return np.array([self.sigma**2 * weights, rates])
 
 

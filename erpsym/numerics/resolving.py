@@ -54,6 +54,12 @@ class ResolvedDensity:
             legendre.legval(2 * place - 1, np.moveaxis(series, -1, 0), tensor=False), 0
         )
 
+    def heaviest(self) -> tuple[np.ndarray, float]:
+        """The node with the most weight, and the density there."""
+        index = self.values.argmax()
+        rate = _nodes(self.left, self.right).flat[index]
+        return rate, self.values.flat[index] / rate
+
     def masses(self) -> np.ndarray:
         return self.values * GAUSS_WEIGHTS * _width(self.left, self.right)[:, None]
 

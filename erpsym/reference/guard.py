@@ -35,12 +35,13 @@ def expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
 class _Sums:
     """Adds terms, and records the most bits that cancelled at each depth of a formula."""
 
-    def __init__(self) -> None:
+    def __init__(self, target: int, exact_zeros: bool) -> None:
+        self.target, self.exact_zeros = target, exact_zeros
         self.lost: dict[int, int] = {}
 
     def __call__(self, depth: int, *terms: mpmath.mpf) -> mpmath.mpf:
         total = mpmath.fsum(terms)
-        if any(terms) and mpmath.isfinite(total):
+        if any(terms) and mpmath.isfinite(total) and (total or not self.exact_zeros):
             largest = max(mpmath.mag(term) for term in terms)
             # An exact zero shows only that every bit was lost.
             lost = largest - mpmath.mag(total) if total else mpmath.mp.prec
@@ -49,9 +50,16 @@ class _Sums:
 
 
 def guarded(
-    formula: Callable[..., mpmath.mpf], *values: Fraction | float, constant_bits: int = 0
+    formula: Callable[..., mpmath.mpf],
+    *values: Fraction | float,
+    constant_bits: int = 0,
+    exact_zeros: bool = False,
 ) -> mpmath.mpf:
-    """Raise the precision until it covers the cancellation seen, then confirm at a higher one."""
+    """Raise the precision until it covers the cancellation seen, then confirm at a higher one.
+
+    With `exact_zeros`, a sum that comes to exactly 0 is believed, as over an empty stretch of
+    rates.
+    """
     if any(value != value for value in values):
         return mpmath.nan
     exact = [value for value in values if isinstance(value, Fraction)]
@@ -60,7 +68,7 @@ def guarded(
     base = _SPARE_BITS + 2 * longest + constant_bits
     target, guard, previous = mpmath.mp.prec, base + _SPARE_BITS, None
     while guard <= _MAX_GUARD_BITS:
-        add = _Sums()
+        add = _Sums(target, exact_zeros)
         with mpmath.workprec(target + guard):
             result = mpmath.mpmathify(formula(add, *map(mpmath.mpmathify, values)))
             agrees = previous is not None and abs(result - previous) <= abs(result) / 2 ** (

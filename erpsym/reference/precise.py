@@ -11,9 +11,11 @@ from sympy.printing.pycode import MpmathPrinter
 
 from erpsym.base.exact import exact
 from erpsym.reference.guard import expint, guarded
+from erpsym.reference.integrals import MAX_INTEGRAL_DIGITS, integrate
 from erpsym.theory.kinds import Case, ClosedForm
 from erpsym.theory.notation import FixedSettings
 
+_TAKEN = ("add", "mpmath", "min", "max", "abs")
 _ALSO_IN_MPMATH = {
     "sec",
     "csc",
@@ -57,6 +59,13 @@ class _Printer(FixedSettings, MpmathPrinter):
         self.depth -= 1
         return f"add({self.depth}, *({body} {' '.join(loops)}))"
 
+    def _print_Integral(self, expr: sp.Integral) -> str:
+        ((variable, *ends),) = expr.limits
+        self.depth += 1
+        parts = [self._print(x) for x in (variable, expr.function, *ends)]
+        self.depth -= 1
+        return "_integrate(lambda {}: {}, {}, {}, add.target + 12)".format(*parts)
+
     def _print_Function(self, expr: sp.Function) -> str:
         if (name := type(expr).__name__) not in _ALSO_IN_MPMATH:
             return super()._print_Function(expr)
@@ -66,7 +75,7 @@ class _Printer(FixedSettings, MpmathPrinter):
 
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         # The printed text is executed, so a name must be nothing but a name.
-        if not expr.name.isidentifier():
+        if not expr.name.isidentifier() or expr.name in _TAKEN or expr.name.startswith("_"):
             return f"symbol_{expr.name.encode().hex()}"
         return super()._print_Symbol(expr)
 
@@ -102,19 +111,21 @@ def function_source(
 @lru_cache(maxsize=512)
 def _compiled(
     parameters: tuple[sp.Symbol, ...], cases: tuple[Case, ...]
-) -> tuple[Callable[..., mpmath.mpf], int]:
-    namespace: dict[str, Any] = {"mpmath": mpmath, "_expint": expint}
+) -> tuple[Callable[..., mpmath.mpf], int, bool]:
+    namespace: dict[str, Any] = {"mpmath": mpmath, "_expint": expint, "_integrate": integrate}
     exec(function_source("formula", parameters, cases, "none"), namespace)
     denominators = (x.q.bit_length() for _, expr in cases for x in expr.atoms(sp.Rational))
-    return namespace["formula"], max(denominators, default=0)
+    return namespace["formula"], max(denominators, default=0), cases[-1][1].has(sp.Min, sp.Max)
 
 
 def _run(
     cases: tuple[Case, ...], values: Mapping[sp.Symbol, Fraction | float], digits: int
 ) -> mpmath.mpf:
-    formula, constant_bits = _compiled(tuple(values), cases)
+    formula, bits, is_broken = _compiled(tuple(values), cases)
+    if digits > MAX_INTEGRAL_DIGITS and cases[-1][1].has(sp.Integral):
+        raise ValueError(f"digits must not exceed {MAX_INTEGRAL_DIGITS} for an unsolved integral")
     with mpmath.workdps(digits + 3):
-        return guarded(formula, *values.values(), constant_bits=constant_bits)
+        return guarded(formula, *values.values(), constant_bits=bits, exact_zeros=is_broken)
 
 
 def evaluate_expr(expr: sp.Expr, values: Mapping[sp.Symbol, Any], digits: int) -> mpmath.mpf:

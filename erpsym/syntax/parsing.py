@@ -14,8 +14,8 @@ from lark.lexer import Lexer
 
 from erpsym.syntax.building import AMBIGUITIES, Builder
 from erpsym.syntax.spelling import is_mathematica, respelled
-from erpsym.syntax.tokens import name_of, tokens
-from erpsym.syntax.vocabulary import applied, raised
+from erpsym.syntax.tokens import name_of, tokens, words
+from erpsym.syntax.vocabulary import FUNCTIONS, applied, raised
 
 MAX_LENGTH = 4000
 MAX_NESTING = 50
@@ -90,6 +90,16 @@ def readings(
 
 def parse_formula(text: str, names: Mapping[str, sp.Expr]) -> sp.Expr:
     return readings(text, names)[0].expr
+
+
+def unknown_words(text: str, names: Mapping[str, sp.Expr]) -> set[str]:
+    """The words that are no known name, constant or function, and so may be new symbols."""
+    found = {
+        word
+        for word, is_called in words(respelled(text[:MAX_LENGTH]))
+        if not (is_called and len(word) > 2)
+    }
+    return found - {*names, *CONSTANTS, *FUNCTIONS}
 
 
 def _outside_brackets(pattern: str, text: str) -> list[str]:

@@ -24,9 +24,10 @@ _REWRITES = [
         (r"\\\[Capital(\w+)\]", r" \1"),
         (r"\\\\(?:\[\w+\])?", " \n "),
         (
-            r"\\(?:label|tag|hspace)\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|textstyle|limits)\b",
+            r"\\(?:label|tag|hspace)\{[^{}]*\}|\\(?:nonumber|notag|displaystyle|textstyle)\b",
             " ",
         ),
+        (r"\s*\\(?:no)?limits(?![A-Za-z])\s*", ""),
         (
             r"\\(?:begin|end)\{(?:equation|align|aligned|eqnarray|gather|gathered|multline|split)\*?\}",
             " ",

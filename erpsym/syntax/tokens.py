@@ -70,10 +70,17 @@ def _raw(text: str, names: Collection[str]) -> Iterator[Token]:
             position = match.start("subscript")  # it is a formula of its own
         elif word in _WORDS:
             yield Token(_WORDS[word], word)
-        elif not subscript and (order := re.fullmatch(r"E(\d+)", word)):
+        elif not subscript and word not in names and (order := re.fullmatch(r"E(\d+)", word)):
             yield from (Token("ORDERED", "E"), Token("NUMBER", order[1]))
         else:
             yield from _named(word, subscript, names, text[position:].lstrip()[:1])
+
+
+def words(text: str) -> Iterator[tuple[str, bool]]:
+    """Each name in the text, unsplit, and whether a bracket follows it."""
+    for match in _LEXEME.finditer(text):
+        if match["word"] and (name := name_of(match["word"], match["subscript"])) not in _WORDS:
+            yield name, text[match.end() :].lstrip()[:1] in ("(", "[", "{")
 
 
 def _named(word: str, subscript: str | None, names: Collection[str], following: str) -> list[Token]:

@@ -44,13 +44,17 @@ FUNCTIONS: dict[str, tuple[Callable[..., sp.Expr], tuple[int, ...]]] = {
     "hyp2f1": (lambda a, b, c, z: sp.hyper((a, b), (c,), z), (4,)),
     "hyper": (lambda a, b, z: sp.hyper(a, b if isinstance(b, tuple) else (b,), z), (3,)),
     "Rational": (lambda p, q: p / q, (2,)),
+    "Min": (sp.Min, (2, 3)),
+    "Max": (sp.Max, (2, 3)),
     "Mod": (sp.Mod, (2,)),
     "Eq": (sp.Eq, (2,)),
     "Piecewise": (_cases, tuple(range(1, 40))),
 }
 _OTHER_NAMES = {
     "log": "ln", "atan": "arctan ArcTan", "acot": "arccot ArcCot", "asin": "arcsin ArcSin",
-    "acos": "arccos ArcCos", "Abs": "abs", "Gamma": "gamma uppergamma", "Ei": "ExpIntegralEi expi",
+    "acos": "arccos ArcCos", "Abs": "abs",
+    "Min": "min minimum", "Max": "max maximum",
+    "Gamma": "gamma uppergamma", "Ei": "ExpIntegralEi expi",
     "expint": "ExpIntegralE expn", "hyp2f1": "Hypergeometric2F1", "Si": "SinIntegral",
     "Ci": "CosIntegral", "Heaviside": "Theta HeavisideTheta UnitStep",
 }  # fmt: skip
@@ -69,7 +73,11 @@ def applied(name: str, arguments: list[Any]) -> sp.Expr:
     if len(arguments) not in counts:
         raise ValueError(f"{name} takes {counts[0]} argument{'s' * (counts[0] > 1)}")
     flat = [y for x in arguments for y in (x if isinstance(x, tuple) else [x])]
-    bounded = function in _HARMLESS or name in ("Rational", "Piecewise")
+    bounded = (
+        function in _HARMLESS
+        or name in ("Rational", "Piecewise")
+        or function in (sp.Min, sp.Max, sp.Heaviside)
+    )
     if not bounded and any(_size(x) > _MAX_ARGUMENT for x in flat):
         raise ValueError(f"a constant in {name}(…) exceeds {_MAX_ARGUMENT}")
     if function is sp.exp:  # SymPy turns exp(c ln x) into a power

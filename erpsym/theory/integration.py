@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from erpsym.symbols import t
 from erpsym.theory import rules
 from erpsym.theory.pulse_sums import k, marked, summed
 from erpsym.theory.steps import DerivationError, Step, require_zero
@@ -29,13 +30,18 @@ def split_terms(expr: sp.Expr, x: sp.Symbol) -> dict[Term, sp.Expr]:
             base, exponent = factor.as_base_exp()
             if not factor.has(x):
                 coefficient *= factor
-            elif base == x:
+            elif base == x and not exponent.has(x):
                 power += exponent
-            elif base == sp.E:
+            elif base == sp.E and not exponent.diff(x).has(x):
                 constant = exponent.subs(x, 0)
                 coefficient *= sp.exp(constant)
                 decay -= exponent.diff(x)
-            elif exponent == -1 and sp.Poly(base, x).monoms() == [(2,), (0,)]:
+            elif (
+                exponent == -1
+                and base.is_polynomial(x)
+                and width == 0
+                and sp.Poly(base, x).monoms() == [(2,), (0,)]
+            ):
                 square, constant = sp.Poly(base, x).coeffs()
                 coefficient, width = coefficient / square, sp.sqrt(constant / square)
             else:
@@ -82,6 +88,10 @@ class Integrator:
         return by_term((factor, self._term(term, low, high)) for term, factor in terms)
 
     def _term(self, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        if term.width != 0 and (term.decay != 0 or not term.width.is_positive):
+            raise DerivationError("no integration rule covers this product with a Lorentzian")
+        if term.power != 0 and term.decay != 0 and not _is_positive(term.decay):
+            raise DerivationError("no integration rule covers a power times a growing exponential")
         if term.width != 0:
             return self._lorentzian(term, low, high)
         if term.decay != 0:
@@ -157,6 +167,11 @@ class Integrator:
         if isinstance(shape, sp.log):
             return constant * sp.log(upper.args[0] / lower.args[0])
         return constant * (upper - lower)
+
+
+def _is_positive(decay: sp.Expr) -> bool:
+    """Its multiple of t comes from a gap between pulses, whose sign SymPy cannot always tell."""
+    return bool(decay.xreplace({t: sp.S.Zero}).is_nonnegative)
 
 
 def _substitute(shape: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:

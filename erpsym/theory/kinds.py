@@ -1,8 +1,9 @@
 """The kinds of quantity. Each knows how its closed form is derived, and how it is completed."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -10,9 +11,9 @@ import sympy as sp
 from erpsym.base.sequences import ANY_CPMG, ECHO, PulseSequence
 from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, v
 from erpsym.theory import expansion, filter_forms, fluctuator, notation, pulses, telegraph
-from erpsym.theory.definitions import rate_weight
 from erpsym.theory.integration import Integrator
-from erpsym.theory.presentation import Presentation, present
+from erpsym.theory.laws import BAND, RateLaw, abbreviations, band_integral, integral, normalization
+from erpsym.theory.presentation import Presentation, present, spelled_out
 from erpsym.theory.pulse_sums import marked, summed
 from erpsym.theory.steps import Step, step
 from erpsym.theory.tidying import cancelled, tidy
@@ -20,7 +21,6 @@ from erpsym.theory.tidying import cancelled, tidy
 Case: TypeAlias = tuple[tuple[tuple[sp.Expr, sp.Expr], ...], sp.Expr]
 """Pairs that must all be equal, and the value when they are."""
 
-_BAND = (gamma, gamma_min, gamma_max)
 # With more CPMG pulses than these, the printed form and then `expr` become a sum over the pulses.
 _MOST_PRINTED_OUT, _MOST_WRITTEN_OUT = 2, 64
 _ZERO, _NO_WIDTH = sp.S.Zero, (gamma_min, gamma_max)
@@ -50,20 +50,27 @@ class Quantity:
     def scale(self) -> sp.Expr:
         return sp.Mul(*(symbol**2 for symbol in (sigma, coupling) if symbol in self.parameters))
 
-    def label(self, exponent: sp.Expr, sequence: PulseSequence) -> notation.Label:
-        text, tex = (form.replace("#", str(exponent)) for form in (self.text, self.tex))
+    def free_parameters(self, law: RateLaw, sequence: PulseSequence) -> tuple[sp.Symbol, ...]:
+        """The law's own stand in place of n. The coupling is last, because it has a default."""
+        free = [y for x in self.parameters for y in (law.parameters if x == n else [x])]
+        return tuple(sorted(free + [N] * (sequence == ANY_CPMG), key=lambda x: x == coupling))
+
+    def label(self, law: RateLaw, sequence: PulseSequence) -> notation.Label:
+        text, tex = (form.replace("#", law.subscript) for form in (self.text, self.tex))
+        if not law.subscript:
+            text, tex = re.sub(r"_(?=[(²]|$)", "", text), tex.replace("_{}", "")
         if sequence == ECHO:
             text, tex = text.replace("φ", "ψ"), tex.replace(r"\varphi", r"\psi")
         return notation.Label(text, tex)
 
-    def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> "ClosedForm":
+    def solve(self, law: RateLaw, sequence: PulseSequence) -> "ClosedForm":
         raise NotImplementedError
 
     def presentation(self, form: "ClosedForm") -> Presentation:
-        """For general n the normalisation keeps its name, and otherwise it is multiplied in."""
-        if form.n != n or form.named is None:
+        """For a power law with a fixed n, the normalisation is short and is multiplied in."""
+        if form.named is None or (form.n is not None and form.n != n):
             return present(form.label, form.expr)
-        return present(form.label, form.named, [(normalization_name(n), normalization(n))])
+        return present(form.label, form.named, abbreviations(form.law))
 
     def edges(self, form: "ClosedForm") -> list[Case]:
         """The limits that complete a closed form where it reads 0/0 or ∞ − ∞."""
@@ -75,7 +82,7 @@ class ClosedForm:
     """A derived formula. For a band average, `kernel` is the result for one unit fluctuator."""
 
     quantity: Quantity
-    n: sp.Expr
+    law: RateLaw
     sequence: PulseSequence
     expr: sp.Expr
     steps: tuple[Step, ...]
@@ -85,8 +92,13 @@ class ClosedForm:
     whole_n: bool = False
 
     @property
+    def n(self) -> sp.Expr:
+        """The exponent, or None if the law is no power law."""
+        return self.law.exponent
+
+    @property
     def label(self) -> notation.Label:
-        return self.quantity.label(self.n, self.sequence)
+        return self.quantity.label(self.law, self.sequence)
 
     @cached_property
     def shown(self) -> Presentation:
@@ -98,15 +110,14 @@ class ClosedForm:
 
         steps = tuple(step(x.description, *map(change, x.expr.args)) for x in self.steps)
         changed: dict[str, Any] = {
-            name: change(getattr(self, name)) for name in ("n", "expr", "kernel", "named")
+            name: change(getattr(self, name)) for name in ("expr", "kernel", "named")
         }
-        return replace(self, steps=steps, **changed)
+        law = RateLaw(change(self.law.weight), change(self.n))
+        return replace(self, law=law, steps=steps, **changed)
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
-        """Those that are still free. The coupling is last, because it has a default."""
-        free = [symbol for symbol in self.quantity.parameters if symbol != n or self.n == n]
-        return tuple(sorted(free + [N] * (self.sequence == ANY_CPMG), key=lambda x: x == coupling))
+        return self.quantity.free_parameters(self.law, self.sequence)
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:
@@ -114,46 +125,37 @@ class ClosedForm:
         return (*self.quantity.edges(self), ((), self.expr))
 
 
-def band_integral(kernel: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """∫ kernel/γⁿ over the band."""
-    return Integrator().integrate(rate_weight(exponent) * kernel, *_BAND)
-
-
-@lru_cache(maxsize=256)
-def normalization(exponent: sp.Expr) -> sp.Expr:
-    return tidy(sp.piecewise_fold(1 / band_integral(sp.S.One, exponent)))
-
-
-def normalization_name(exponent: sp.Expr) -> sp.Symbol:
-    return notation.Label(f"A_{exponent}", f"A_{{{exponent}}}")
-
-
-def _normalising(exponent: sp.Expr) -> tuple[sp.Symbol, tuple[Step, ...]]:
-    A = normalization_name(exponent)
-    return A, (
-        step("Require a total probability of 1", A * sp.Integral(rate_weight(exponent), _BAND), 1),
-        step("Solve for the normalisation", A, normalization(exponent)),
+def _normalising(law: RateLaw) -> tuple[Step, ...]:
+    total, (constant, *breaks) = (
+        law.constant_name * sp.Integral(law.weight, BAND),
+        abbreviations(law),
+    )
+    return (
+        step("Require a total probability of 1", total, 1),
+        *(step("Keep a break of the density within the band", *x) for x in breaks[::-1]),
+        step("Solve for the normalisation", *constant),
     )
 
 
 class Normalization(Quantity):
-    def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
-        return ClosedForm(
-            self, exponent, sequence, normalization(exponent), _normalising(exponent)[1]
-        )
+    def solve(self, law: RateLaw, sequence: PulseSequence) -> ClosedForm:
+        return ClosedForm(self, law, sequence, normalization(law), _normalising(law))
+
+    def presentation(self, form: ClosedForm) -> Presentation:
+        (_, constant), *breaks = abbreviations(form.law)
+        return present(form.law.constant_name, constant, breaks)
 
     def edges(self, form: ClosedForm) -> list[Case]:
         return [((_NO_WIDTH,), sp.oo)]
 
 
 class Density(Quantity):
-    def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
+    def solve(self, law: RateLaw, sequence: PulseSequence) -> ClosedForm:
         inside = (gamma >= gamma_min) & (gamma <= gamma_max)
-        A, first_steps = _normalising(exponent)
-        named = sp.Piecewise((A * rate_weight(exponent), inside), (0, True))
-        expr = named.xreplace({A: normalization(exponent)})
-        last = step("Insert the normalisation", self.label(exponent, sequence), expr)
-        return ClosedForm(self, exponent, sequence, expr, (*first_steps, last), named=named)
+        named = sp.Piecewise((law.constant_name * law.weight, inside), (0, True), evaluate=False)
+        expr = spelled_out(named, abbreviations(law))
+        last = step("Insert the normalisation", self.label(law, sequence), expr)
+        return ClosedForm(self, law, sequence, expr, (*_normalising(law), last), named=named)
 
     def edges(self, form: ClosedForm) -> list[Case]:
         return [((_NO_WIDTH, (gamma, gamma_min)), sp.oo)]
@@ -165,32 +167,38 @@ class BandAverage(Quantity):
 
     kernel: Callable[[PulseSequence], fluctuator.Kernel]
 
-    def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
+    def solve(self, law: RateLaw, sequence: PulseSequence) -> ClosedForm:
         if sequence.family == "cpmg" and sequence.count > _MOST_WRITTEN_OUT:
-            return self._from_any_count(exponent, sequence)
+            return self._from_any_count(law, sequence)
         pulses.refuse_hopeless(sequence)
-        (A, first_steps), label = _normalising(exponent), self.label(exponent, sequence)
+        front, label = self.scale * law.constant_name, self.label(law, sequence)
         kernel, integrator = self.kernel(sequence), Integrator()
-        integrand = rate_weight(exponent) * kernel.expr
-        named = tidy(self.scale * A * integrator.integrate(integrand, *_BAND))
-        expr = cancelled(named.xreplace({A: normalization(exponent)}))
+        named = tidy(front * integral(law, kernel.expr, integrator))
+        expr = cancelled(spelled_out(named, abbreviations(law)))
+        how = (
+            "No rule gives a closed form, so the integral stays"
+            if named.has(sp.Integral)
+            else "Integrate term by term"
+        )
         steps = (
-            *first_steps,
+            *_normalising(law),
             *kernel.steps,
-            step("Average over the band", label, self.scale * A * sp.Integral(integrand, _BAND)),
+            step(
+                "Average over the band", label, front * sp.Integral(law.weight * kernel.expr, BAND)
+            ),
             *(used for used in integrator.steps if used not in kernel.steps),
-            step("Integrate term by term", label, named),
+            step(how, label, named),
             step("Insert the normalisation", label, expr),
         )
-        return ClosedForm(self, exponent, sequence, expr, steps, kernel.expr, named)
+        return ClosedForm(self, law, sequence, expr, steps, kernel.expr, named)
 
-    def _from_any_count(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
-        general = self.solve(exponent, ANY_CPMG).substituted({N: sp.S(sequence.count)})
+    def _from_any_count(self, law: RateLaw, sequence: PulseSequence) -> ClosedForm:
+        general = self.solve(law, ANY_CPMG).substituted({N: sp.S(sequence.count)})
         return replace(general, sequence=sequence)
 
     def presentation(self, form: ClosedForm) -> Presentation:
         if form.sequence.family == "cpmg" and form.sequence.count > _MOST_PRINTED_OUT:
-            form = self._from_any_count(form.n, form.sequence)
+            form = self._from_any_count(form.law, form.sequence)
         return super().presentation(form)
 
     def edges(self, form: ClosedForm) -> list[Case]:
@@ -204,16 +212,16 @@ class BandAverage(Quantity):
             start = sp.expand(summed(marked(kernel).subs(x, 0)))
             if start.has(gamma):
                 edges.append((((x, _ZERO), _NO_WIDTH), scale * start.subs(gamma, gamma_min)))
-                start = normalization(form.n) * band_integral(start, form.n)
+                start = normalization(form.law) * band_integral(start, form.law)
             edges.append((((x, _ZERO),), scale * start))
         return [*edges, ((_NO_WIDTH,), scale * kernel.xreplace({gamma: gamma_min}))]
 
 
 class TelegraphSignal(Quantity):
-    def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
+    def solve(self, law: RateLaw, sequence: PulseSequence) -> ClosedForm:
         pulses.refuse_hopeless(sequence)
         expr, steps = telegraph.coherence(sequence)
-        return ClosedForm(self, exponent, sequence, expr, tuple(steps))
+        return ClosedForm(self, law, sequence, expr, tuple(steps))
 
     def presentation(self, form: ClosedForm) -> Presentation:
         return present(form.label, *telegraph.abbreviated(form.sequence))
@@ -224,9 +232,9 @@ class TelegraphSignal(Quantity):
 
 
 class FilterFunction(Quantity):
-    def solve(self, exponent: sp.Expr, sequence: PulseSequence) -> ClosedForm:
-        expr, steps = filter_forms.filter_function(sequence, self.label(exponent, sequence))
-        return ClosedForm(self, exponent, sequence, expr, tuple(steps))
+    def solve(self, law: RateLaw, sequence: PulseSequence) -> ClosedForm:
+        expr, steps = filter_forms.filter_function(sequence, self.label(law, sequence))
+        return ClosedForm(self, law, sequence, expr, tuple(steps))
 
     def edges(self, form: ClosedForm) -> list[Case]:
         return [(((factor, _ZERO),), _ZERO) for factor in (omega, t)]

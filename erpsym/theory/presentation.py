@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from erpsym.symbols import gamma, gamma_max, gamma_min, v
 from erpsym.theory import notation
 from erpsym.theory.tidying import tidy
 
@@ -64,11 +65,14 @@ def present(
     return Presentation(label, main, tuple(generic.items()), tuple(special))
 
 
+def _is_special(at: sp.Basic) -> bool:
+    """A choice by parity, or a break of the density, stays in the formula."""
+    is_break = at.has(gamma) and not at.has(v) and not at.has(gamma_min, gamma_max)
+    return not at.has(sp.Mod) and not is_break
+
+
 def _cases(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Basic, sp.Expr]]]:
-    """A choice by parity stays in the formula, as neither side of it is special."""
-    conditions = {
-        at for x in expr.atoms(sp.Piecewise) for _, at in x.args[:-1] if not at.has(sp.Mod)
-    }
+    conditions = {at for x in expr.atoms(sp.Piecewise) for _, at in x.args[:-1] if _is_special(at)}
     usual = {at: sp.false if isinstance(at, sp.Eq) else sp.true for at in conditions}
     cases = []
     for at in sorted(conditions, key=sp.default_sort_key):

@@ -17,6 +17,7 @@ from erpsym.theory.kinds import (
     Quantity,
     TelegraphSignal,
 )
+from erpsym.theory.laws import RateLaw
 
 WHOLE_N = sp.Symbol("n", integer=True, positive=True)
 _CUTOFFS = (gamma_min, gamma_max)
@@ -74,7 +75,9 @@ QUANTITIES: dict[str, Quantity] = {
 
 
 @lru_cache(maxsize=256)
-def closed_form(name: str, exponent: sp.Expr = n, sequence: PulseSequence = FID) -> ClosedForm:
-    """`exponent` is a number, the symbol n, or `WHOLE_N`."""
-    form = QUANTITIES[name].solve(sp.S(exponent), sequence)
-    return replace(form.substituted({WHOLE_N: n}), whole_n=True) if exponent == WHOLE_N else form
+def closed_form(name: str, law: sp.Expr | RateLaw = n, sequence: PulseSequence = FID) -> ClosedForm:
+    """In place of a power law, give its exponent: a number, the symbol n, or `WHOLE_N`."""
+    form = QUANTITIES[name].solve(
+        law if isinstance(law, RateLaw) else RateLaw.power(sp.S(law)), sequence
+    )
+    return replace(form.substituted({WHOLE_N: n}), whole_n=True) if law == WHOLE_N else form

@@ -9,7 +9,7 @@ from sympy import Float, Integral, Piecewise, Sum, atan, cos, exp, log, oo, pi
 
 from erpsym.checking.judging import AllOf, Claim, Line, When, approx, claim, eq
 from erpsym.symbols import gamma, gamma_max, gamma_min, n, omega, sigma, tau
-from erpsym.theory.kinds import normalization_name
+from erpsym.theory.laws import RateLaw
 from erpsym.theory.quantities import WHOLE_N, closed_form
 from erpsym.verification.checks.closed_forms import Identity, Limit
 from erpsym.verification.checks.examples import OnExamples, value_on
@@ -83,7 +83,12 @@ def _printed_sum() -> sp.Expr:
 
 def _derived_sum() -> sp.Expr:
     """erpsym's formula for a whole n, in the paper's symbols."""
-    theirs = {sigma: sigma_n, gamma_min: gamma_mn, gamma_max: gamma_cn, normalization_name(n): A_n}
+    theirs = {
+        sigma: sigma_n,
+        gamma_min: gamma_mn,
+        gamma_max: gamma_cn,
+        RateLaw.power(n).constant_name: A_n,
+    }
     return sp.S(closed_form("spectrum", WHOLE_N).named).xreplace(theirs)
 
 
