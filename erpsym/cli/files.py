@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from erpsym.base.files import is_checkout, write_atomically
+from erpsym.base.files import destination, is_checkout, write_atomically
 from erpsym.cli.checking import judged
 from erpsym.cli.common import examples, say
 
@@ -48,6 +48,8 @@ def export(
 
     The functions are correlation, spectrum, fid_variance, echo_variance, phase_variance,
     effective_rate, correlation_time, telegraph_fid, telegraph_echo and telegraph_coherence.
+    These are written only when named: density, normalization, relaxation_rate, dephasing_rate and
+    filter_function.
     """
     import erpsym
 
@@ -55,7 +57,7 @@ def export(
     source = erpsym.export(target, output, quantities=names or None, n=n, sequence=sequence)
     if output is None:
         click.echo(source, nl=False)
-    else:
+    elif destination(output):
         say(f"Wrote {output}" + (f" and {Path(output).with_suffix('.h')}" if target == "c" else ""))
 
 
