@@ -37,7 +37,7 @@ class Sequence(ctypes.Structure):
 
 def _to_c(value: Any) -> Any:
     if isinstance(value, str):
-        family, count = value.split(":")
+        family, count = {"fid": "cpmg:0", "echo": "cpmg:1"}.get(value, value).split(":")
         return Sequence(["cpmg", "udd", "times", "pdd", "cdd"].index(family), int(count), None)
     if isinstance(value, list):
         return Sequence(2, len(value), (ctypes.c_double * len(value))(*value))

@@ -401,6 +401,11 @@ typedef struct {
     int smooth;
 } quadrature;
 
+static int is_band(double n, double low, double high)
+{
+    return fabs(n) <= MAX_EXPONENT && low > 0 && low <= high && high / low <= MAX_BAND_RATIO * (1 + 1e-15);
+}
+
 /* The rule for the density A / rate^n. Returns memory to free, or NULL for a bad band.
    The Gauss-Legendre panels are a factor 8 wide. Responses are analytic within pi/2 of the real
    axis of log(rate), which puts the error of the rule below 1e-16. */
@@ -409,7 +414,7 @@ static double *power_law_rule(quadrature *q, double n, double low, double high, 
     /* Extra edges, in panels, for an integrand that falls steeply from the lowest rate. */
     static const double graded[] = {1.0 / 128, 1.0 / 32, 1.0 / 8, 1.0 / 2};
     double ratio = high / low, growth = pow(8, 1 / ceil(fmax(-n / 4, 1))), left = 1, total = 0;
-    if (!(fabs(n) <= MAX_EXPONENT && low > 0 && low <= high && ratio <= MAX_BAND_RATIO * (1 + 1e-15)))
+    if (!is_band(n, low, high))
         return NULL;
     size_t extra = steep || n > 8 ? 4 : 0, size = 0;
     size_t panels = extra + (size_t)fmax(ceil(log(ratio) / log(growth)), 1);
@@ -644,7 +649,7 @@ static double telegraph(double t, double v, double gamma, erp_sequence sequence)
     return gamma == 0 && net_area(sequence) == 0 ? 1 : NAN;
 }
 
-static void telegraph_into(const double *t, size_t count, double v, double gamma, erp_sequence sequence, double *out)
+static void telegraph_signal_into(const double *t, size_t count, double v, double gamma, erp_sequence sequence, double *out)
 {
     if (!(v >= 0 && gamma >= 0 && isfinite(v) && isfinite(gamma) && is_sequence(sequence))) {
         fill(out, count, NAN);
@@ -727,37 +732,37 @@ double erp_correlation_time(double n, double gamma_min, double gamma_max)
 double erp_telegraph_fid(double t, double v, double gamma)
 {
     double out;
-    telegraph_into(&t, 1, v, gamma, (erp_sequence){ERP_CPMG, 0, NULL}, &out);
+    telegraph_signal_into(&t, 1, v, gamma, (erp_sequence){ERP_CPMG, 0, NULL}, &out);
     return out;
 }
 
 void erp_telegraph_fid_array(const double *t, size_t count, double v, double gamma, double *out)
 {
-    telegraph_into(t, count, v, gamma, (erp_sequence){ERP_CPMG, 0, NULL}, out);
+    telegraph_signal_into(t, count, v, gamma, (erp_sequence){ERP_CPMG, 0, NULL}, out);
 }
 
 double erp_telegraph_echo(double t, double v, double gamma)
 {
     double out;
-    telegraph_into(&t, 1, v, gamma, (erp_sequence){ERP_CPMG, 1, NULL}, &out);
+    telegraph_signal_into(&t, 1, v, gamma, (erp_sequence){ERP_CPMG, 1, NULL}, &out);
     return out;
 }
 
 void erp_telegraph_echo_array(const double *t, size_t count, double v, double gamma, double *out)
 {
-    telegraph_into(t, count, v, gamma, (erp_sequence){ERP_CPMG, 1, NULL}, out);
+    telegraph_signal_into(t, count, v, gamma, (erp_sequence){ERP_CPMG, 1, NULL}, out);
 }
 
 double erp_telegraph_coherence(double t, double v, double gamma, erp_sequence sequence)
 {
     double out;
-    telegraph_into(&t, 1, v, gamma, sequence, &out);
+    telegraph_signal_into(&t, 1, v, gamma, sequence, &out);
     return out;
 }
 
 void erp_telegraph_coherence_array(const double *t, size_t count, double v, double gamma, erp_sequence sequence, double *out)
 {
-    telegraph_into(t, count, v, gamma, sequence, out);
+    telegraph_signal_into(t, count, v, gamma, sequence, out);
 }
 
 int erp_self_test(void)

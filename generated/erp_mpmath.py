@@ -63,12 +63,13 @@ def _expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
 class _Sums:
     """Adds terms, and records the most bits that cancelled at each depth of a formula."""
 
-    def __init__(self) -> None:
+    def __init__(self, target: int, exact_zeros: bool) -> None:
+        self.target, self.exact_zeros = target, exact_zeros
         self.lost: dict[int, int] = {}
 
     def __call__(self, depth: int, *terms: mpmath.mpf) -> mpmath.mpf:
         total = mpmath.fsum(terms)
-        if any(terms) and mpmath.isfinite(total):
+        if any(terms) and mpmath.isfinite(total) and (total or not self.exact_zeros):
             largest = max(mpmath.mag(term) for term in terms)
             # An exact zero shows only that every bit was lost.
             lost = largest - mpmath.mag(total) if total else mpmath.mp.prec
@@ -77,9 +78,16 @@ class _Sums:
 
 
 def _guarded(
-    formula: object, *values: Fraction | float, constant_bits: int = 0
+    formula: object,
+    *values: Fraction | float,
+    constant_bits: int = 0,
+    exact_zeros: bool = False,
 ) -> mpmath.mpf:
-    """Raise the precision until it covers the cancellation seen, then confirm at a higher one."""
+    """Raise the precision until it covers the cancellation seen, then confirm at a higher one.
+
+    With `exact_zeros`, a sum that comes to exactly 0 is believed, as over an empty stretch of
+    rates.
+    """
     if any(value != value for value in values):
         return mpmath.nan
     exact = [value for value in values if isinstance(value, Fraction)]
@@ -88,7 +96,7 @@ def _guarded(
     base = _SPARE_BITS + 2 * longest + constant_bits
     target, guard, previous = mpmath.mp.prec, base + _SPARE_BITS, None
     while guard <= _MAX_GUARD_BITS:
-        add = _Sums()
+        add = _Sums(target, exact_zeros)
         with mpmath.workprec(target + guard):
             result = mpmath.mpmathify(formula(add, *map(mpmath.mpmathify, values)))
             agrees = previous is not None and abs(result - previous) <= abs(result) / 2 ** (
@@ -193,6 +201,10 @@ def _switching_times(sequence: str | list[_Number]) -> object:
     return times
 
 
+def _jumps(times: list[Fraction]) -> list[tuple[Fraction, int]]:
+    return [(time, (-1) ** j * (2 if 0 < time < 1 else 1)) for j, time in enumerate(times)]
+
+
 def _pulsed_variance(
     sequence: str | list[_Number], free_variance: object
 ) -> object:
@@ -202,8 +214,7 @@ def _pulsed_variance(
         times, weights = _switching_times(sequence), Counter[Fraction]()
         if t == mpmath.inf:
             return free_variance(add, t, *band)
-        jumps = [1, *(2 * (-1) ** j for j in range(1, len(times) - 1)), (-1) ** (len(times) - 1)]
-        for (early, first), (late, second) in combinations(zip(times, jumps, strict=True), 2):
+        for (early, first), (late, second) in combinations(_jumps(times), 2):
             weights[late - early] -= first * second
         return add(
             -1,

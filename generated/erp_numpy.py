@@ -679,6 +679,28 @@ class _Table:
         return total
 
 
+class _SteepTable:
+    """A table of the logarithm of a function. Panels that no polynomial follows are computed."""
+
+    def __init__(
+        self, function: object, low: float, high: float
+    ) -> None:
+        self.function = function
+        self.logarithm = _Table(lambda x: np.log(np.maximum(function(x), 5e-324)), low, high)
+        # The highest power is 2^13 times the last Chebyshev coefficient.
+        self.logarithm.powers[0, np.abs(self.logarithm.powers[-1]) > 2**13 * 2e-12] = np.nan
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        logarithm = self.logarithm(x)
+        values = np.exp(logarithm)
+        if not _least(logarithm) > -744:
+            values[logarithm <= -744] = 0
+            missing = np.isnan(logarithm)
+            if missing.any():
+                values[missing] = self.function(x[missing])
+        return values
+
+
 # With 13 points on each of 8 panels to the octave, y^-9 is integrated to 2e-16. Within these
 # ranges nothing is steeper than that, and no power overflows.
 _TABLED_EXPONENTS = (-1.0, 8.0)
@@ -835,10 +857,16 @@ class _Rates:
     given: dict[str, np.ndarray]
     # With this many points to each set of parameters, the sets are best taken one at a time.
     points_to_separate = 8192
+    # Whether the correlation may fall like an exponential even after the slowest is taken out.
+    is_steep = False
 
     def rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Rates over `low`, and their weights, along a last axis."""
         raise NotImplementedError
+
+    def steep_rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The same for a response that falls exponentially."""
+        return self.rule(*shaping)
 
     def mean(self, response: _Response, x: np.ndarray, *shaping: np.ndarray) -> np.ndarray:
         """The mean of k(y), where y = x at the lowest rate. An exponential is divided by k(x)."""
@@ -870,6 +898,9 @@ class _PowerLaw(_Rates):
     def rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         n, ratio = shaping
         return (_power_law_rule if n.ndim or ratio.ndim else _shared_rule)(n, ratio, False)
+
+    def steep_rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return _power_law_rule(shaping[0], shaping[1], True)
 
     def suits_table(self, response: _Response, *shaping: np.ndarray) -> bool:
         # Below n = -1 the correlation can fall too steeply for a table's polynomials.
@@ -972,7 +1003,9 @@ def _for_one_set(
     if rates.suits_table(response, *shaping) and _is_moderate(inner_sigma) and _is_moderate(low):
         span = _span_within(x, *_MODERATE)
         if x.size > 14 * _table_size(*span):
-            smooth = _Table(lambda x: _in_blocks(computed, x), *span)
+            smooth = (_SteepTable if response.exponential and rates.is_steep else _Table)(
+                lambda x: _in_blocks(computed, x), *span
+            )
 
     def block(x: np.ndarray) -> np.ndarray:
         x = abs(x)
@@ -1064,8 +1097,7 @@ def _free_intervals(sequence: str | ArrayLike) -> _Intervals:
     return _listed(tuple(pulses.tolist()))
 
 
-@_remembered
-def _named(sequence: str) -> _Intervals:
+def _family_and_number(sequence: str) -> tuple[str, int]:
     family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
     largest = _MAX_CDD_ORDER if family == "cdd" else _MAX_PULSES
     if (
@@ -1077,7 +1109,12 @@ def _named(sequence: str) -> _Intervals:
             f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {_MAX_PULSES}), cdd:K "
             f"(K up to {_MAX_CDD_ORDER}), or pulse times"
         )
-    count = int(digits)
+    return family, int(digits)
+
+
+@_remembered
+def _named(sequence: str) -> _Intervals:
+    family, count = _family_and_number(sequence)
     if count < 2:
         return _ECHO_INTERVALS if count else _FID_INTERVALS
     if family == "cpmg":

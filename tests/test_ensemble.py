@@ -115,3 +115,12 @@ def test_the_narrowest_promised_feature_is_always_seen():
 def test_a_bad_density_is_refused_by_name(density, message):
     with pytest.raises(ValueError, match=message):
         Ensemble(density, 1, 1, 10)
+
+
+@pytest.mark.parametrize(("temperature", "expected"), [(0.04, 0.030135), (0.05, 0.044100)])
+def test_thermally_activated_rates(temperature, expected):
+    def density(rate):
+        return np.exp(-((temperature * np.log(1e9 / rate) - 1) ** 2) / (2 * 0.2**2)) / rate
+
+    noise = Ensemble(density, 1, 1e9 * np.exp(-2 / temperature), 1e9)
+    assert noise.spectrum(1) == pytest.approx(expected, abs=5e-7)

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import erpsym
-from erpsym.codegen.catalog import FUNCTIONS, tolerance
+from erpsym.codegen.catalog import FUNCTIONS, OFFERED, tolerance
 from erpsym.codegen.formula_modules import formula_modules
 
 FIXED = [name for name, function in FUNCTIONS.items() if function.sequence]
@@ -64,7 +64,7 @@ sys.stdout.write("".join([*map(erpsym.export, sys.argv[1:]), *formula_modules().
     assert output.count(f"erpsym {erpsym.__version__}") >= 4
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", OFFERED)
 @pytest.mark.parametrize("target", ["numpy", "mpmath"])
 def test_a_narrowed_export_is_complete_and_smaller(name, target, tmp_path, capsys):
     source = erpsym.export(target, tmp_path / "one.py", quantities=[name], n=0.9)
@@ -75,7 +75,7 @@ def test_a_narrowed_export_is_complete_and_smaller(name, target, tmp_path, capsy
     assert len(source) < len((harness.GENERATED / f"erp_{target}.py").read_text())
 
 
-@pytest.mark.parametrize("name", [None, *FUNCTIONS])
+@pytest.mark.parametrize("name", [None, *OFFERED])
 def test_each_c_export_compiles_cleanly_and_passes_its_self_test(name, compiler, tmp_path):
     sequence = [0.2, 0.7] if name in (None, "phase_variance") else None
     erpsym.export("c", tmp_path / "my noise.c", quantities=name, n=name and 2, sequence=sequence)
@@ -87,7 +87,7 @@ def test_each_c_export_compiles_cleanly_and_passes_its_self_test(name, compiler,
 def test_the_c_runtime_compiles_as_it_stands(compiler):
     folder = harness.ROOT / "erpsym" / "codegen" / "runtimes"
     unused = ["-Wno-unused-function", "-Wno-unused-const-variable"]
-    for name in ("runtime.c", "self_test.c"):
+    for name in ("model.c", "density_and_filter.c", "self_test.c"):
         flags = [*harness.C_FLAGS, *unused, "-DERP_SELF_TEST", "-fsyntax-only"]
         subprocess.run(["cc", *flags, folder / name], check=True)
 
@@ -118,7 +118,7 @@ def test_a_sequence_becomes_the_default(tmp_path):
 )
 def test_bad_arguments_give_nan_or_an_error(name, arguments, modules, c_export):
     assert np.isnan(getattr(c_export, name)(*arguments))
-    assert name not in FIXED or np.isnan(getattr(modules["jax"], name)(*arguments))
+    assert np.isnan(getattr(modules["jax"], name)(*arguments))
     for target in ("numpy", "mpmath"):
         with pytest.raises(ValueError, match="must"):
             getattr(modules[target], name)(*arguments)
@@ -227,7 +227,10 @@ def test_bad_choices_are_refused_and_nothing_is_lost(tmp_path, monkeypatch):
     for options, message in (
         ({"target": "nunpy"}, "did you mean 'numpy'"),
         ({"target": "numpy", "quantities": ["echo_varience"]}, "did you mean 'echo_variance'"),
-        ({"target": "jax", "sequence": "cpmg:2"}, "not available"),
+        ({"target": "latex", "noise": erpsym.White(1)}, "numpy, c or jax"),
+        ({"target": "c", "noise": erpsym.White([1, 2])}, "single numbers"),
+        ({"target": "numpy", "noise": "White(1)"}, "must be a source"),
+        ({"target": "numpy", "noise": erpsym.White(1), "n": 1}, "own parameters"),
         ({"target": "numpy", "n": "1); import os #"}, "n must be a number"),
     ):
         with pytest.raises(ValueError, match=message):

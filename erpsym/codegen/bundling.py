@@ -152,8 +152,8 @@ def _edits(
             yield *span(annotation), "object"
 
 
-def c_bundle(file: str, code: str, supplied: str) -> str:
-    """The definitions in a runtime file and its includes that `code` needs.
+def c_bundle(files: Iterable[str], code: str, supplied: str) -> str:
+    """The definitions in runtime files and their includes that `code` needs.
 
     The include `supplied` is left out, because the export's own header holds it.
     """
@@ -169,7 +169,7 @@ def c_bundle(file: str, code: str, supplied: str) -> str:
                 yield definition
 
     wanted = (token for token in _C_TOKEN.findall(code) if token.isidentifier())
-    return _joined(_reached(list(definitions(file)), wanted), "\n\n")
+    return _joined(_reached([x for file in files for x in definitions(file)], wanted), "\n\n")
 
 
 def runtime_text(name: str) -> str:

@@ -15,12 +15,30 @@ from erpsym.theory import notation, telegraph
 from erpsym.theory.kinds import ClosedForm
 from erpsym.theory.quantities import QUANTITIES, closed_form
 
-CONVENTIONS = (
+PURPOSES = {
+    "numpy": "NumPy 2 functions. Arguments broadcast, NaN passes through, and bad values raise "
+    "ValueError",
+    "jax": "JAX functions for jit, vmap and grad. Importing this file turns on float64. Bad values "
+    "give NaN",
+    "c": "C99 functions. Link with -lm, and do not compile with -ffast-math. They keep no state, "
+    "so any thread may call them. Bad arguments give NaN. Each _array form writes `count` results "
+    "to `out`, which may be its input",
+    "mpmath": "the closed forms in mpmath, right to the caller's precision. Inputs are read "
+    "exactly",
+}
+_CONVENTIONS = (
     "omega is angular; any one time unit serves. One fluctuator has the correlation "
     "sigma^2 exp(-2 gamma |tau|), and S(omega) = (1/pi) int_0^inf chi(tau) cos(omega tau) dtau. "
-    "A band has rates of density A_n / gamma^n on [gamma_min, gamma_max]. For a coupling D, "
-    "pass D * sigma as sigma: that product is also v."
+    "A band has rates of density A_n / gamma^n on [gamma_min, gamma_max]."
 )
+_COUPLING = " For a coupling D, pass D * sigma as sigma: that product is also v."
+# What computes each quantity that is not an average over rates, in every runtime.
+_KERNELS = {
+    "density": "power_density",
+    "normalization": "normalization",
+    "telegraph_coherence": "telegraph_signal",
+    "filter_function": "pulse_filter",
+}
 _BAND_CONVENTION = (
     "Rates have the density A_n / gamma^n on [gamma_min, gamma_max]; chi = exp(-2 gamma |tau|) "
     "for each."
@@ -28,6 +46,13 @@ _BAND_CONVENTION = (
 _TELEGRAPH_CONVENTION = (
     "The qubit frequency jumps between +v and -v, leaving each at the rate gamma."
 )
+_DEFINITIONS = {
+    "density": "A_n / gamma^n inside the band, and 0 outside it.",
+    "normalization": "1 over the integral of gamma^-n across the band.",
+    "filter_function": "|omega times the integral of f(s) exp(i omega s) over [0, t]|^2 / 2, "
+    "where f "
+    "= +-1 flips at each pulse.",
+}
 _SAMPLE_SEQUENCE = PulseSequence("udd", 3)
 _SAMPLES: tuple[dict[str, float], ...] = (
     {
@@ -65,6 +90,18 @@ class Exported:
         return self.quantity == "telegraph_coherence"
 
     @property
+    def is_of_band(self) -> bool:
+        return "n" in self.parameters
+
+    @property
+    def has_variable(self) -> bool:
+        return self.parameters[0] != "n"
+
+    @property
+    def kernel(self) -> str | None:
+        return _KERNELS.get(self.quantity)
+
+    @property
     def parameters(self) -> list[str]:
         return [x.name for x in QUANTITIES[self.quantity].parameters if x != coupling]
 
@@ -90,6 +127,17 @@ FUNCTIONS = {
         ),
     )
 }
+# These are exported only when they are named.
+OFFERED = FUNCTIONS | {
+    function.name: function
+    for function in (
+        Exported("density", "density", "Density of switching rates in a band"),
+        Exported("normalization", "normalization", "Normalisation of the density"),
+        Exported("relaxation_rate", "relaxation_rate", "Bloch-Redfield relaxation rate"),
+        Exported("dephasing_rate", "dephasing_rate", "Bloch-Redfield pure dephasing rate"),
+        Exported("filter_function", "filter_function", "Filter function of a sequence", None),
+    )
+}
 
 
 @dataclass(frozen=True)
@@ -109,7 +157,7 @@ class Selection:
         return [fixed.get(name, name) for name in function.parameters]
 
     def form(self, function: Exported, sequence: PulseSequence = FID) -> ClosedForm:
-        exponent = n if self.n is None or function.is_telegraph else sp.Rational(self.n)
+        exponent = n if self.n is None or not function.is_of_band else sp.Rational(self.n)
         return closed_form(function.quantity, exponent, function.sequence or sequence)
 
     def references(
@@ -119,6 +167,9 @@ class Selection:
         form, rows = self.form(function, _SAMPLE_SEQUENCE), []
         for sample in _SAMPLES:
             values = {x: sample.get(x.name, sample["x"]) for x in form.parameters} | {coupling: 1.0}
+            values[form.parameters[0]] = sample[
+                "x" if function.has_variable else form.parameters[0].name
+            ]
             arguments = [value for x, value in values.items() if x != coupling]
             sequence = None if function.sequence else _SAMPLE_SEQUENCE
             rows.append((arguments, sequence, evaluate_form(form, values, 32)))
@@ -129,15 +180,18 @@ class Selection:
         paragraphs = [
             f"{function.summary}.",
             f"Formula: {self._formula(function)}",
-            _TELEGRAPH_CONVENTION if function.is_telegraph else _BAND_CONVENTION,
+            *[_TELEGRAPH_CONVENTION] * function.is_telegraph,
+            *[_BAND_CONVENTION] * function.is_of_band,
             f"Accuracy: {accuracy}",
         ]
-        if self.n is not None and not function.is_telegraph:
+        if self.n is not None and function.is_of_band:
             paragraphs[2] += f" Here n = {self.n}."
         wrapped = (textwrap.fill(text, width, break_long_words=False) for text in paragraphs)
         return "\n\n".join(wrapped).splitlines()
 
     def _formula(self, function: Exported) -> str:
+        if function.name in _DEFINITIONS:
+            return _DEFINITIONS[function.name]
         if function.sequence is None:
             if function.is_telegraph:
                 return (
@@ -171,6 +225,11 @@ def float_accuracy(function: Exported, relative: float = 1e-14) -> str:
     bound = tolerance(function, relative)
     if function.is_telegraph:
         return f"absolute error below {bound:g}{'' if function.sequence else ' for v t up to 1e4'}."
+    if not function.is_of_band:
+        return (
+            f"relative error below {bound:g}, beyond what rounding omega t and the pulse "
+            f"times causes."
+        )
     factor = " times max(1, 2 gamma_min tau)" if function.name == "correlation" else ""
     return (
         f"relative error below {bound:g}{factor}, for n in [0, 8] and gamma_max / gamma_min up "
@@ -178,11 +237,11 @@ def float_accuracy(function: Exported, relative: float = 1e-14) -> str:
     )
 
 
-def banner(purpose: str) -> list[str]:
+def banner(purpose: str, general: bool = True) -> list[str]:
     paragraphs = (
         f"Qubit dephasing by telegraph fluctuators: {purpose}.",
         f"Generated by erpsym {__version__} from its SymPy derivations; do not edit. You may use, "
         f"copy and change this file freely, for any purpose. The theory is that of {PAPER}.",
-        CONVENTIONS,
+        _CONVENTIONS + _COUPLING * general,
     )
     return "\n\n".join(textwrap.fill(text, 96) for text in paragraphs).splitlines()

@@ -1,49 +1,27 @@
 """The NumPy, JAX and mpmath exports: public functions, above them the source that they call."""
 
-import textwrap
-
 import mpmath
 import sympy as sp
 
 from erpsym.base.sequences import FID, PulseSequence
 from erpsym.codegen import catalog, responses
-from erpsym.codegen.bundling import python_bundle
 from erpsym.codegen.catalog import Exported, Selection
+from erpsym.codegen.layout import RUNTIMES, python_function, python_module, python_self_test
 from erpsym.reference.precise import function_source
 from erpsym.symbols import coupling, t, v
 from erpsym.theory.kinds import BandAverage
 from erpsym.theory.quantities import QUANTITIES, closed_form
 
-_ENGINE = [f"erpsym.kernels.{x}" for x in ("averages", "pulsed_variance", "telegraph_signal")]
-_RUNTIMES = "erpsym.codegen.runtimes"
-_MAIN = 'if __name__ == "__main__":\n    self_test()\n    print("self-test passed")\n'
-
-
-def _docstring(lines: list[str]) -> str:
-    return '"""' + "\n".join(lines) + ("\n" if len(lines) > 1 else "") + '"""'
-
-
-def _function(signature: str, notes: list[str], body: list[str]) -> str:
-    return f"def {signature}:\n" + textwrap.indent("\n".join([_docstring(notes), *body]), "    ")
-
-
-def _self_test(compare: str, rows: list[str]) -> str:
-    notes = ["Compare with values computed in mpmath from the closed forms. Raises if any differs."]
-    return _function(
-        "self_test() -> None", notes, [f"{compare}(", *(f"    {x}," for x in rows), ")"]
-    )
+_ENGINE = [
+    f"erpsym.kernels.{x}"
+    for x in ("averages", "pulsed_variance", "telegraph_signal", "density", "filter_function")
+]
+_CHECKED = "in mpmath from the closed forms"
 
 
 def _module(purpose: str, selection: Selection, sources: list[str], parts: list[str]) -> str:
-    code = "\n\n\n".join([*parts, _MAIN])
-    imports, definitions = python_bundle(sources, code)
-    names = sorted([*(function.name for function in selection.functions), "self_test"])
-    head = [
-        _docstring(catalog.banner(purpose)),
-        f"# fmt: off\n{imports}",
-        "__all__ = [\n" + "".join(f'    "{name}",\n' for name in names) + "]",
-    ]
-    return "\n\n\n".join(["\n\n".join(head), definitions, code])
+    names = (function.name for function in selection.functions)
+    return python_module(catalog.banner(purpose), names, sources, parts)
 
 
 def _signature(selection: Selection, function: Exported, takes: str, gives: str) -> str:
@@ -63,10 +41,14 @@ def _engine_call(selection: Selection, function: Exported, jax: bool) -> str:
     quantity = QUANTITIES[function.quantity]
     given = dict(zip(function.parameters, selection.passed_on(function), strict=True))
     if not isinstance(quantity, BandAverage):
-        intervals = "_free_intervals(sequence)"
-        if function.sequence:
-            intervals = "((0.5, 0.5), 0.0)" if function.sequence.count else "((1.0,), 1.0)"
-        return f"_telegraph_signal({', '.join(given.values())}, {intervals})"
+        passed = list(given.values())
+        if function.is_telegraph and function.sequence:
+            passed.append("((0.5, 0.5), 0.0)" if function.sequence.count else "((1.0,), 1.0)")
+        elif function.is_telegraph:
+            passed.append(f"_{'pulse' if jax else 'free'}_intervals(sequence)")
+        elif function.takes_sequence:
+            return f"_{'filter_value' if jax else function.kernel}(omega, t, sequence)"
+        return f"_{function.kernel}({', '.join(passed)})"
     rates = f"{'_power_law' if jax else '_PowerLaw'}({given['n']}, gamma_min, gamma_max)"
     rest = f"{given.get('sigma', 1.0)}, {rates}"
     if function.sequence is None:
@@ -82,36 +64,32 @@ def _array_parts(selection: Selection, jax: bool) -> list[str]:
     functions, rows, relative = [], [], 1e-13 if jax else 1e-14
     for function in selection.functions:
         call = _engine_call(selection, function, jax)
-        if jax:
+        if jax and function.sequence:
             call = f"_with_nan_gradients({call}, {', '.join(selection.arguments(function))})"
         signature = _signature(
             selection, function, "ArrayLike", "jax.Array" if jax else "np.ndarray"
         )
         notes = selection.description(function, catalog.float_accuracy(function, relative), 92)
-        functions.append("@jax.jit\n" * jax + _function(signature, notes, [f"return {call}"]))
+        decorator = "@jax.jit\n" if function.sequence else "@_compiled\n"
+        functions.append(decorator * jax + python_function(signature, notes, [f"return {call}"]))
         for arguments, sequence, value in selection.references(function):
             bound = catalog.allowed_error(function, float(value), relative)
             rows.append(
                 f"({function.name}, {_call(arguments, sequence)}, {float(value)!r}, {bound:.1e})"
             )
-    return [*functions, _self_test("_compare", rows)]
+    return [*functions, python_self_test("_compare", rows, _CHECKED)]
 
 
 def numpy_source(selection: Selection) -> str:
-    purpose = (
-        "NumPy 2 functions.\nArguments broadcast, NaN passes through, and bad values raise "
-        "ValueError"
-    )
-    sources = [*_ENGINE, f"{_RUNTIMES}.self_test"]
-    return _module(purpose, selection, sources, _array_parts(selection, jax=False))
+    sources = [*_ENGINE, f"{RUNTIMES}.self_test"]
+    return _module(catalog.PURPOSES["numpy"], selection, sources, _array_parts(selection, False))
 
 
 def jax_source(selection: Selection) -> str:
     purpose = (
-        "JAX functions for jit, vmap and grad. Importing this file turns on float64. Bad values "
-        "give NaN, as does gamma_max / gamma_min above 4e21 (less for n below -4)"
+        catalog.PURPOSES["jax"] + ", as does gamma_max / gamma_min above 4e21 (less for n < -4)"
     )
-    sources = [f"{_RUNTIMES}.jax_runtime", f"{_RUNTIMES}.self_test"]
+    sources = [f"{RUNTIMES}.jax_pulses", f"{RUNTIMES}.self_test"]
     return _module(purpose, selection, sources, _array_parts(selection, jax=True))
 
 
@@ -135,24 +113,32 @@ def _telegraph_reach() -> str:
     return function_source("_telegraph_reach", free.parameters, [((), reach)]).rstrip()
 
 
+def _mpmath_call(selection: Selection, function: Exported, formulas: dict[str, str]) -> str:
+    """The formula to evaluate. Those that it needs are added to `formulas`."""
+    if function.name == "filter_function":
+        return "_pulsed_filter(sequence)"
+    base = function
+    if function.sequence is None:
+        base = catalog.FUNCTIONS["telegraph_fid" if function.is_telegraph else "fid_variance"]
+    formula = f"_{base.name}"
+    formulas[formula] = _mpmath_formula(selection, base)
+    if function.sequence:
+        return formula
+    if not function.is_telegraph:
+        return f"_pulsed_variance(sequence, {formula})"
+    formulas["_telegraph_reach"] = _telegraph_reach()
+    return f"_pulsed_telegraph(sequence, {formula}, _telegraph_reach)"
+
+
 def mpmath_source(selection: Selection) -> str:
-    formulas, functions, rows = {}, [], []
+    formulas, functions, rows = dict[str, str](), [], []
     # A fixed n stands in the formulas as a constant, whose length also calls for guard bits.
     bits = "" if selection.n is None else f", constant_bits={selection.n.denominator.bit_length()}"
     for function in selection.functions:
-        base = function
-        if function.sequence is None:
-            base = catalog.FUNCTIONS["telegraph_fid" if function.is_telegraph else "fid_variance"]
-        formula = f"_{base.name}"
-        formulas[formula] = _mpmath_formula(selection, base)
-        if function.sequence is None and function.is_telegraph:
-            formulas["_telegraph_reach"] = _telegraph_reach()
-            formula = f"_pulsed_telegraph(sequence, {formula}, _telegraph_reach)"
-        elif function.sequence is None:
-            formula = f"_pulsed_variance(sequence, {formula})"
+        formula = _mpmath_call(selection, function, formulas)
         named = ", ".join(f"{name}={name}" for name in selection.arguments(function))
         functions.append(
-            _function(
+            python_function(
                 _signature(selection, function, "_Number", "mpmath.mpf"),
                 selection.description(function, "the precision of mpmath.mp.", 92),
                 [f"return _guarded({formula}, *_read_exactly({named}){bits})"],
@@ -162,7 +148,6 @@ def mpmath_source(selection: Selection) -> str:
             f'({function.name}, {_call(arguments, sequence)}, "{mpmath.nstr(value, 31)}")'
             for arguments, sequence, value in selection.references(function)
         ]
-    purpose = "the closed forms in mpmath, right to the caller's precision. Inputs are read exactly"
-    sources = ["erpsym.reference.guard", f"{_RUNTIMES}.mpmath_runtime"]
-    parts = [*formulas.values(), *functions, _self_test("_compare_precisely", rows)]
-    return _module(purpose, selection, sources, parts)
+    sources = ["erpsym.reference.guard", f"{RUNTIMES}.mpmath_runtime"]
+    parts = [*formulas.values(), *functions, python_self_test("_compare_precisely", rows, _CHECKED)]
+    return _module(catalog.PURPOSES["mpmath"], selection, sources, parts)

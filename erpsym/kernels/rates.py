@@ -47,6 +47,10 @@ class Rates:
         """Rates over `low`, and their weights, along a last axis."""
         raise NotImplementedError
 
+    def steep_rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The same for a response that falls exponentially."""
+        return self.rule(*shaping)
+
     def mean(self, response: Response, x: np.ndarray, *shaping: np.ndarray) -> np.ndarray:
         """The mean of k(y), where y = x at the lowest rate. An exponential is divided by k(x)."""
         return weighted_mean(response, x, *self.rule(*shaping))
@@ -69,7 +73,7 @@ class OneRate(Rates):
 
 
 class Discrete(Rates):
-    """Any distribution, as increasing rates with weights.
+    """Any distribution, as increasing rates in units of `low`, with weights.
 
     A correlation that has all but died comes from the far tail, and needs the finer rule.
     """
@@ -77,14 +81,22 @@ class Discrete(Rates):
     is_steep = True
 
     def __init__(
-        self, rates: ArrayLike, weights: ArrayLike, fine_rates: ArrayLike, fine_weights: ArrayLike
+        self,
+        low: float,
+        rates: ArrayLike,
+        weights: ArrayLike,
+        fine_rates: ArrayLike,
+        fine_weights: ArrayLike,
     ) -> None:
-        self.low, self.given = np.asarray(fine_rates)[0], {}
-        self.coarse = np.asarray(rates) / self.low, np.asarray(weights)
-        self.fine = np.asarray(fine_rates) / self.low, np.asarray(fine_weights)
+        self.low, self.given = np.asarray(low)[()], {}
+        self.coarse = np.asarray(rates), np.asarray(weights)
+        self.fine = np.asarray(fine_rates), np.asarray(fine_weights)
 
     def rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self.coarse
+
+    def steep_rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.fine
 
     def mean(self, response: Response, x: np.ndarray, *shaping: np.ndarray) -> np.ndarray:
         value = weighted_mean(response, x, *self.coarse)
@@ -126,6 +138,9 @@ class PowerLaw(Rates):
     def rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         n, ratio = shaping
         return (power_law_rule if n.ndim or ratio.ndim else _shared_rule)(n, ratio, False)
+
+    def steep_rule(self, *shaping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return power_law_rule(shaping[0], shaping[1], True)
 
     def suits_table(self, response: Response, *shaping: np.ndarray) -> bool:
         # Below n = -1 the correlation can fall too steeply for a table's polynomials.

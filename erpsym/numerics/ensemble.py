@@ -25,8 +25,9 @@ def resolved_rates(
         isinstance(density, ResolvedDensity) and (density.left[0], density.right[-1]) == (low, high)
     ):
         density = resolving.resolve(resolving.as_function(density), low, high)
-    fine = density.fine_rule()
-    return density, Discrete(*resolving.compressed(*fine), *fine)
+    nodes, masses = density.fine_rule()
+    rates, weights = resolving.compressed(nodes, masses)
+    return density, Discrete(nodes[0], rates / nodes[0], weights, nodes / nodes[0], masses)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,11 +3,14 @@
 A branch sees harmless stand-ins where it does not apply, or its NaN would reach the gradient.
 """
 
+from typing import Any
+
 import jax
 import jax.numpy as jnp
 from jax.typing import ArrayLike
 
 from erpsym.codegen.runtimes.jax_formulas import (
+    CARRIED_A,
     CRITICAL_STEP,
     EVEN_SERIES,
     GAUSS_NODES,
@@ -31,7 +34,7 @@ _NEAR, _FAR = 2.0**-700, 2.0**300
 Rule = tuple[jax.Array, jax.Array, jax.Array]
 
 
-def _floats(*values: ArrayLike) -> list[jax.Array]:
+def floats(*values: ArrayLike) -> list[jax.Array]:
     return [jnp.asarray(value, dtype=jnp.float64) for value in values]
 
 
@@ -53,7 +56,7 @@ with_nan_gradients.defjvp(_nan_tangent)
 
 def power_law(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> Rule:
     """The rule for the density A / rate^n."""
-    n, low, high = (x[..., None] for x in jnp.broadcast_arrays(*_floats(n, gamma_min, gamma_max)))
+    n, low, high = (x[..., None] for x in jnp.broadcast_arrays(*floats(n, gamma_min, gamma_max)))
     unit = jax.lax.stop_gradient(low)
     valid = (low > 0) & (low <= high) & (jnp.abs(n) <= MAX_EXPONENT)
     low, high = low / unit, high / unit
@@ -75,15 +78,15 @@ def power_law(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> Rule:
     return unit[..., 0], rates, weights
 
 
-def _polynomial(coefficients: tuple[float, ...], x: jax.Array) -> jax.Array:
+def _horner(coefficients: tuple[float, ...], x: jax.Array) -> jax.Array:
     return jnp.polyval(jnp.array(coefficients[::-1]), x, unroll=len(coefficients))
 
 
-def _value_at(response: Response, y: jax.Array) -> jax.Array:
+def response_at(response: Response, y: jax.Array) -> jax.Array:
     if not response.series:
         return response.closed(y)
     below = y < response.crossover
-    series = _polynomial(response.series, jnp.where(below, y, 0))
+    series = _horner(response.series, jnp.where(below, y, 0))
     return jnp.where(below, series, response.closed(jnp.where(below, 1, y)))
 
 
@@ -99,7 +102,7 @@ def average(
     drop: Response | None = None,
 ) -> jax.Array:
     """sigma^2 times the mean response. `drop` is 1 minus a response that starts at 1."""
-    x, sigma = _floats(argument, sigma)
+    x, sigma = floats(argument, sigma)
     if not response.of_time:
         return _checked(_at_frequency(response, jnp.abs(x), sigma, rule), sigma)
     unit, rates, weights = rule
@@ -108,10 +111,10 @@ def average(
     capped = jnp.minimum(finite, _FAR / unit)
     tiny = (finite > 0) & (finite * unit < _NEAR)
     y = jnp.where(tiny, _NEAR, capped * unit)[..., None] * rates
-    mean = (_value_at(response, y) * weights).sum(axis=-1)
+    mean = (response_at(response, y) * weights).sum(axis=-1)
     if drop is not None:
         # Near 1, average the drop from 1: the gradients of the weights would cancel against it.
-        fallen = (_value_at(drop, y) * weights).sum(axis=-1)
+        fallen = (response_at(drop, y) * weights).sum(axis=-1)
         mean = jnp.where(fallen < 0.5, 1 - fallen, mean)
     growth = response.time_power + response.fast_power
     shrunk = (jnp.where(tiny, finite / _NEAR, 0) * unit + ~tiny) ** response.slow_power
@@ -133,7 +136,7 @@ def _at_frequency(response: Response, omega: jax.Array, sigma: jax.Array, rule: 
 
 
 def band_constant(response: Response, sigma: ArrayLike, rule: Rule) -> jax.Array:
-    (sigma,), (unit, rates, weights) = _floats(sigma), rule
+    (sigma,), (unit, rates, weights) = floats(sigma), rule
     mean = (response.closed(rates) * weights).sum(axis=-1)
     return _checked(sigma * (sigma * unit**-response.time_power * mean), sigma)
 
@@ -151,7 +154,7 @@ def _product_error(a: jax.Array, b: jax.Array) -> jax.Array:
 def _critical(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
     """Series in (gamma^2 - v^2) d^2, which passes smoothly through v = gamma."""
     square = ((gamma - v) * d) * ((gamma + v) * d)
-    even, odd = _polynomial(EVEN_SERIES, square), _polynomial(ODD_SERIES, square)
+    even, odd = _horner(EVEN_SERIES, square), _horner(ODD_SERIES, square)
     return [entry(jnp.exp(-gamma * d), even, odd, d, v, gamma) for entry in CRITICAL_STEP]
 
 
@@ -179,7 +182,7 @@ def _strong(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
     return [entry(jnp.exp(-gamma * d), even, odd, ratio, root) for entry in STRONG_STEP]
 
 
-def _free_step(d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
+def free_step(d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
     """The entries (stay, swing, back) of the propagator over a free interval d."""
     square = ((gamma - v) * d) * ((gamma + v) * d)
     step = jnp.zeros((3, *d.shape))
@@ -194,15 +197,44 @@ def _free_step(d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
 
 
 def telegraph_signal(
-    t: ArrayLike, v: ArrayLike, gamma: ArrayLike, intervals: tuple[tuple[float, ...], float]
+    t: ArrayLike, v: ArrayLike, gamma: ArrayLike, intervals: tuple[Any, Any]
 ) -> jax.Array:
-    t, v, gamma = jnp.broadcast_arrays(*_floats(t, v, gamma))
-    signal, slope = jnp.ones(t.shape), jnp.zeros(t.shape)
-    for length in intervals[0]:
-        stay, swing, back = _free_step(jnp.where(t == jnp.inf, 0, t) * length, v, gamma)
+    """`intervals` are the lengths, and their alternating sum."""
+    t, v, gamma = jnp.broadcast_arrays(*floats(t, v, gamma))
+
+    @jax.checkpoint
+    def advance(state: tuple, length: jax.Array) -> tuple[tuple, None]:
+        signal, slope = state
+        stay, swing, back = free_step(jnp.where(t == jnp.inf, 0, t) * length, v, gamma)
         # The pulse that ends the interval reverses the slope.
-        signal, slope = stay * signal - swing * slope, -(swing * signal + back * slope)
-    static = jnp.nan if intervals[1] else 1.0
+        return (stay * signal - swing * slope, -(swing * signal + back * slope)), None
+
+    lengths, net_area = floats(*intervals)
+    (signal, _), _ = jax.lax.scan(advance, (jnp.ones(t.shape), jnp.zeros(t.shape)), lengths)
+    static = jnp.where(net_area == 0, 1.0, jnp.nan)
     at_infinity = jnp.where(v == 0, 1.0, jnp.where(gamma > 0, 0.0, static))
-    valid = (t >= 0) & (v >= 0) & (gamma >= 0) & jnp.isfinite(v) & jnp.isfinite(gamma)
+    valid = (t >= 0) & (v >= 0) & (gamma >= 0) & jnp.isfinite(v + gamma + net_area)
     return jnp.where(valid, jnp.where(t == jnp.inf, at_infinity, signal), jnp.nan)
+
+
+def _mass(n: jax.Array, low: jax.Array, high: jax.Array) -> tuple[jax.Array, jax.Array]:
+    """The cutoff at which gamma P is largest, and the band's mass in units of that."""
+    width = jnp.log1p((high - low) / low)
+    mass = width * response_at(CARRIED_A, jnp.where(n < 1, 1 - n, n - 1) * width / 2)
+    valid = (low > 0) & (low <= high) & (jnp.abs(n) <= MAX_EXPONENT)
+    return jnp.where(n < 1, high, low), jnp.where(valid, mass, jnp.nan)
+
+
+def normalization(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> jax.Array:
+    n, low, high = floats(n, gamma_min, gamma_max)
+    end, mass = _mass(n, low, high)
+    return end**n / end / mass
+
+
+def power_density(
+    gamma: ArrayLike, n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike
+) -> jax.Array:
+    gamma, n, low, high = floats(gamma, n, gamma_min, gamma_max)
+    (end, mass), inside = _mass(n, low, high), (gamma >= low) & (gamma <= high)
+    value = jnp.where(inside, (jnp.where(inside, gamma, end) / end) ** -n / (end * mass), 0)
+    return jnp.where((gamma >= 0) & ~jnp.isnan(mass), value, jnp.nan)

@@ -95,6 +95,10 @@ def _switching_times(sequence: str | list[Number]) -> list[Any]:
     return times
 
 
+def _jumps(times: list[Fraction]) -> list[tuple[Fraction, int]]:
+    return [(time, (-1) ** j * (2 if 0 < time < 1 else 1)) for j, time in enumerate(times)]
+
+
 def pulsed_variance(
     sequence: str | list[Number], free_variance: Callable[..., mpmath.mpf]
 ) -> Callable[..., mpmath.mpf]:
@@ -104,8 +108,7 @@ def pulsed_variance(
         times, weights = _switching_times(sequence), Counter[Fraction]()
         if t == mpmath.inf:
             return free_variance(add, t, *band)
-        jumps = [1, *(2 * (-1) ** j for j in range(1, len(times) - 1)), (-1) ** (len(times) - 1)]
-        for (early, first), (late, second) in combinations(zip(times, jumps, strict=True), 2):
+        for (early, first), (late, second) in combinations(_jumps(times), 2):
             weights[late - early] -= first * second
         return add(
             -1,
@@ -114,6 +117,19 @@ def pulsed_variance(
                 for gap, w in weights.items()
             ),
         )
+
+    return formula
+
+
+def pulsed_filter(sequence: str | list[Number]) -> Callable[..., mpmath.mpf]:
+    """|sum of q exp(i omega t x)|^2 / 2, over the jumps q of the sign function at the times x."""
+
+    def formula(add: Any, omega: mpmath.mpf, t: mpmath.mpf) -> mpmath.mpf:
+        times = _switching_times(sequence)
+        if omega == 0 or t == 0:
+            return mpmath.mpf(0)
+        terms = [q * mpmath.expj(omega * t * mpmath.mpmathify(x)) for x, q in _jumps(times)]
+        return abs(add(-1, *terms)) ** 2 / 2
 
     return formula
 

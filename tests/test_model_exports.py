@@ -1,0 +1,101 @@
+import subprocess
+
+import harness
+import jax
+import mpmath
+import numpy as np
+import pytest
+
+import erpsym
+from erpsym import Band, Ensemble, Fluctuator, White
+from erpsym.codegen.catalog import FUNCTIONS, OFFERED
+
+PEAK = Ensemble(lambda g: np.exp(-(np.log(g) ** 2)) / g, 0.7, 1e-4, 1e3)
+MODELS = {
+    "everything": Band(1, 0.8, 5e-7, 0.5)
+    + Band(2, 0.6, 0.5, 4.25).finite(3)
+    + PEAK
+    + PEAK.finite(10**6)
+    + Fluctuator(0.3, 0)
+    + Band(1, 0.5, 0.01, 10).sample(5, rng=1)
+    + White(0.01),
+    "wide": Band(0.9, 1, 1e-20, 1e20),
+}
+SEQUENCES = ["fid", "echo", "udd:5", "cdd:3", [0.1, 0.35, 0.8]]
+EXTRA = [name for name in OFFERED if name not in FUNCTIONS]
+
+
+def loaded(target, folder, **options):
+    path = folder / f"exported.{'c' if target == 'c' else 'py'}"
+    erpsym.export(target, path, **options)
+    return harness.CompiledC(path, folder) if target == "c" else harness.load_module(path)
+
+
+@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("target", ["numpy", "c", "jax"])
+def test_a_model_gives_the_values_of_the_library(target, name, compiler, tmp_path):
+    noise, x = MODELS[name], np.array([1e-9, 1e-3, 0.3, 1.0, 2.5, np.inf, np.nan])
+    module = loaded(target, tmp_path, noise=noise)
+    for method in ("correlation", "spectrum"):
+        np.testing.assert_allclose(getattr(module, method)(x), getattr(noise, method)(x), 1e-13)
+    x[-2] = 0
+    for sequence in SEQUENCES[1::3] if target == "jax" else SEQUENCES:
+        for method in ("phase_variance", "coherence"):
+            ours, theirs = (getattr(each, method)(x, sequence) for each in (module, noise))
+            np.testing.assert_allclose(ours, theirs, 1e-13, err_msg=f"{method} {sequence}")
+
+
+@pytest.mark.parametrize("noise", [White(0.5), Fluctuator(2, 1), MODELS["everything"]])
+def test_a_model_carries_a_self_test_that_can_fail(noise, compiler, tmp_path, monkeypatch):
+    erpsym.export("c", tmp_path / "qubit.c", noise=noise)
+    command = ["cc", *harness.C_FLAGS, "-DERP_SELF_TEST", "qubit.c", "-lm", "-o", "test"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert subprocess.check_output([tmp_path / "test"], text=True) == "self-test passed\n"
+    module = loaded("numpy", tmp_path, noise=noise)
+    module.self_test()
+    monkeypatch.setattr(module, "coherence", module.phase_variance)
+    with pytest.raises(AssertionError):
+        module.self_test()
+
+
+@pytest.mark.parametrize("target", ["numpy", "c", "jax"])
+def test_the_other_quantities_agree_with_their_closed_forms(target, compiler, tmp_path):
+    module = loaded(target, tmp_path, quantities=EXTRA)
+    precise = loaded("mpmath", tmp_path.with_name(f"{tmp_path.name}-mp"), quantities=EXTRA)
+    for omega, n, sigma, low, high in harness.sample_points("spectrum", 12, seed=3):
+        for name, point in (
+            ("density", ((low * high) ** 0.5, n, low, high)),
+            ("normalization", (n, low, high)),
+            ("relaxation_rate", (omega, n, sigma, low, high)),
+            ("dephasing_rate", (n, sigma, low, high)),
+        ):
+            true = float(getattr(precise, name)(*point))
+            assert getattr(module, name)(*point) == pytest.approx(true, rel=1e-14, abs=0), name
+    z = np.array([1e-6, 0.01, 0.7, 1.9, 3.0, 7.5, 23.0])
+    for sequence in [*SEQUENCES, "cpmg:6", "pdd:4", [0.25, 0.75]]:
+        true = [float(precise.filter_function(x, 1, sequence)) for x in z]
+        np.testing.assert_allclose(module.filter_function(z, 1.0, sequence), true, 1e-12)
+
+
+def test_every_quantity_has_a_formula_sheet():
+    for name in erpsym.codegen.catalog.QUANTITIES:
+        assert r"\begin{formula}" in erpsym.export("latex", quantities=[name], n=2)
+
+
+@pytest.mark.parametrize("times", [[0.1, 0.35, 0.8], [1 / 6, 0.5, 5 / 6]])
+def test_jax_gradients_in_the_pulse_times(times):
+    module, precise = (
+        harness.load_module(harness.GENERATED / f"erp_{x}.py") for x in ("jax", "mpmath")
+    )
+    for name, point in (("phase_variance", (2, 1, 1, 1e-3, 9)), ("telegraph_coherence", (2, 3, 1))):
+        function = jax.value_and_grad(getattr(module, name), len(point))
+        value, gradient = function(*point, np.array(times))
+        with mpmath.workdps(50):
+            true, step = getattr(precise, name)(*point, times), mpmath.mpf(10) ** -20
+            exact = [mpmath.mpf(x) for x in times]
+            moved = [[*exact[:j], exact[j] + step, *exact[j + 1 :]] for j in range(3)]
+            start = getattr(precise, name)(*point, exact)
+            slopes = [float((getattr(precise, name)(*point, x) - start) / step) for x in moved]
+        assert float(value) == pytest.approx(float(true), rel=1e-13)
+        np.testing.assert_allclose(gradient, slopes, rtol=1e-10, atol=1e-14)
+        assert np.isnan(function(*point, np.array(times[::-1]))[1]).all()
