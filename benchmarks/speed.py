@@ -24,6 +24,7 @@ from erpsym.theory.quantities import QUANTITIES
 LOW, HIGH = 5e-7, 0.5
 RNG = np.random.default_rng(1)
 Row = list[str]
+_UNITS = (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 0))
 
 
 def times(count: int) -> np.ndarray:
@@ -52,8 +53,8 @@ def cold(statement: str, setup: str = "", repeats: int = 1) -> float:
 
 
 def show(seconds: float) -> str:
-    unit, scale = next(pair for pair in (("s", 1), ("ms", 1e-3), ("µs", 0)) if seconds >= pair[1])
-    return f"{seconds / (scale or 1e-6):.3g} {unit}"
+    unit, scale = next(pair for pair in _UNITS if seconds >= pair[1])
+    return f"{seconds / (scale or 1e-9):.3g} {unit}"
 
 
 def versus(case: str, ours: float, peer: str, theirs: float, target: float | None = None) -> Row:
@@ -155,6 +156,23 @@ def small_calls() -> Iterator[Row]:
     )
     each = best(partial(band.finite(10).coherence, many[: 10**4])) / 10**4
     yield limited("`finite(10).coherence`, each of 10⁴ points", show(each), each * 1e6, 20, " µs")
+
+
+def ensembles() -> Iterator[Row]:
+    many, band = times(10**6), erpsym.Band(1.1, 1.0, 1e-6, 1e6)
+    densities = {
+        "a cut-off power law": lambda g: np.exp(-g / 100) / g,
+        "two narrow peaks": lambda g: (
+            sum(np.exp(-200 * np.log(g / x) ** 2) for x in (1e-3, 50)) / g
+        ),
+    }
+    for (name, density), method in itertools.product(
+        densities.items(), ("phase_variance", "correlation")
+    ):
+        ensemble = erpsym.Ensemble(density, 1.0, 1e-6, 1e6)
+        ours, theirs = (best(partial(getattr(x, method), many)) for x in (ensemble, band))
+        case = f"`Ensemble.{method}` over a `Band`'s, {name}, 10⁶ points"
+        yield limited(case, show(ours), ours / theirs, 2, "×")
 
 
 def scaling() -> Iterator[Row]:
@@ -291,7 +309,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         c = harness.CompiledC(harness.GENERATED / "erp.c", Path(folder))
     rows = [*against_scipy(harness.load_module(harness.GENERATED / "erp_numpy.py"), c)]
-    rows += [*small_calls(), *scaling()]
+    rows += [*small_calls(), *ensembles(), *scaling()]
     if importlib.util.find_spec("filter_functions"):
         rows += against_filter_functions()
     rows += [*derivations(), *whole_jobs()]
