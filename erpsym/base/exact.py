@@ -1,15 +1,26 @@
 """Exact reading of the numbers that users give, and the limits on them."""
 
+import math
 import numbers
+import sys
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from erpsym.kernels.arguments import real, without_unit
 from erpsym.kernels.limits import MAX_EXPONENT
 
 MAX_DIGITS = 1000
 MAX_DECADES = 1000
 _MAX_TEXT = 2 * MAX_DIGITS
+
+
+def plain_number(name: str, value: Any) -> Any:
+    """Without any unit, and out of any array that has no axes."""
+    bare = without_unit(name, value)
+    return bare[()] if type(bare) is np.ndarray else bare
 
 
 def exact(name: str, value: Any) -> Fraction | float:
@@ -34,6 +45,7 @@ def exact(name: str, value: Any) -> Fraction | float:
 
 def as_written(name: str, value: Any) -> Fraction:
     """Read a finite number that labels a formula: the float 0.9 stands for 9/10."""
+    value = plain_number(name, value)
     is_double = isinstance(value, float) or getattr(value, "_prec", None) == 53  # SymPy's Float
     number = exact(name, repr(float(value)) if is_double else value)
     if isinstance(number, float):
@@ -50,6 +62,7 @@ def exponent(value: Any) -> Fraction:
 
 
 def whole_number(name: str, value: Any, largest: int) -> int:
+    value = plain_number(name, value)
     is_whole = isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0
     if not is_whole or not 1 <= value <= largest:
         raise ValueError(f"{name} must be a whole number from 1 to {largest:,}")
@@ -58,10 +71,10 @@ def whole_number(name: str, value: Any, largest: int) -> int:
 
 def _from_float(name: str, value: Any) -> Fraction | float:
     try:
-        if isinstance(value, bool | complex) or getattr(value, "shape", None):
-            raise TypeError
-        number = float(value)
-    except (TypeError, ValueError):
+        if (array := real(name, value)).ndim:
+            raise ValueError
+        number = float(array)
+    except ValueError:
         raise ValueError(f"{name} must be one real number, not {type(value).__name__}") from None
     return Fraction(number) if number - number == 0 else number
 
@@ -84,3 +97,12 @@ def _from_text(name: str, text: str) -> Fraction | float:
 
 def _out_of_range(name: str) -> ValueError:
     return ValueError(f"{name} must be 0 or between 1e-{MAX_DECADES} and 1e{MAX_DECADES} in size")
+
+
+def as_float(name: str, value: Any) -> float:
+    number = exact(name, value)
+    if isinstance(number, float):
+        return number
+    if abs(number) > sys.float_info.max or 0 < abs(number) < math.ulp(0):
+        raise ValueError(f"{name} is beyond the range of float64, about 1e-323 to 1e308")
+    return float(number)

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from erpsym.base.exact import as_written
 from erpsym.base.names import unknown_name
+from erpsym.kernels.arguments import without_unit
 from erpsym.kernels.limits import MAX_CDD_ORDER, MAX_PULSES, ROUNDING, SIMPLEST_DENOMINATOR
 
 SequenceLike: TypeAlias = "str | Iterable[Any] | PulseSequence"
@@ -94,7 +95,7 @@ def _pulse_time(given: Any) -> Fraction:
 
 def _listed(pulses: Iterable[Any]) -> PulseSequence:
     try:
-        given = list(islice(pulses, MAX_PULSES + 1))
+        given = list(islice(without_unit("sequence", pulses), MAX_PULSES + 1))
     except TypeError:
         raise ValueError("sequence must be a name or a list of pulse times") from None
     if len(given) > MAX_PULSES:

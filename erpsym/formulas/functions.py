@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from erpsym.base.exact import whole_number
+from erpsym.base.masks import keeping_masks
 from erpsym.base.names import unknown_name
 from erpsym.base.sequences import ANY_CPMG, PulseSequence, parse_sequence
 from erpsym.formulas.densities import law_rates, weight_at
@@ -95,6 +96,7 @@ class NumericFunction:
     n: float | None
     sequence: PulseSequence
     law: RateLaw | None = None
+    _mask = None
 
     @cached_property
     def _names(self) -> list[str]:
@@ -116,6 +118,7 @@ class NumericFunction:
     def __repr__(self) -> str:
         return f"<function {self.quantity}{self.__signature__}>"
 
+    @keeping_masks
     def __call__(self, *positional: Any, **keywords: Any) -> np.ndarray:
         quantity, names = QUANTITIES[self.quantity], self._names
         if len(positional) > len(names) or keywords.keys() & names[: len(positional)]:

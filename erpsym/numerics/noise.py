@@ -3,19 +3,28 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from erpsym.base.exact import whole_number
+from erpsym.base.exact import plain_number, whole_number
+from erpsym.base.masks import joint_mask, keeping_masks
 from erpsym.base.sequences import SequenceLike, parse_sequence
-from erpsym.kernels.arguments import common_shape, not_negative, real
+from erpsym.kernels.arguments import common_shape, mask_of, not_negative, real
 from erpsym.numerics import crossing, qutip_bridge, traces
 
 # With more points than this, the overhead of a call for each source no longer shows.
 _MOST_STACKED_POINTS = 4096
+_ELEMENTWISE = {
+    "correlation",
+    "spectrum",
+    "phase_variance",
+    "coherence",
+    "effective_rate",
+    "correlation_time",
+}
 
 
 class Noise(ABC):
@@ -27,6 +36,11 @@ class Noise(ABC):
     """
 
     __array_ufunc__ = None
+    _mask: Any = None
+
+    def __init_subclass__(cls) -> None:
+        for name in _ELEMENTWISE & vars(cls).keys():
+            setattr(cls, name, keeping_masks(vars(cls)[name]))
 
     @abstractmethod
     def correlation(self, tau: ArrayLike) -> np.ndarray:
@@ -111,6 +125,7 @@ class Noise(ABC):
         parts = scalar_parts(self, "to_qutip")
         if tolerance is None:
             return qutip_bridge.exact_environment(self.correlation, self.spectrum)
+        tolerance = float(plain_number("tolerance", tolerance))
         if not 1e-12 <= tolerance < 1:
             raise ValueError("tolerance must be at least 1e-12 and less than 1")
         return qutip_bridge.exponential_environment(*exponentials(parts, tolerance))
@@ -133,6 +148,8 @@ class Source(Noise):
         self, t: ArrayLike, sequence: SequenceLike, coupling: ArrayLike
     ) -> np.ndarray:
         exponent = self.phase_variance(t, sequence, coupling)
+        if type(exponent) not in (np.ndarray, np.float64):
+            exponent = real("variance", exponent)  # the caller puts the mask back
         with np.errstate(under="ignore"):
             exponent *= -0.5
             return np.exp(exponent, out=exponent if exponent.ndim else None)
@@ -171,6 +188,9 @@ class Source(Noise):
         for name, value in parameters.items():
             if not value.ndim and value != value:
                 raise ValueError(f"{name} must be a number, not NaN")
+            if value.ndim and (mask := mask_of(self.__dict__[name])) is not None:
+                self.__dict__["_mask"] = joint_mask((self._mask, mask.copy()))
+                value = np.ma.masked_array(value, mask.copy())
             self.__dict__[name] = value if value.ndim else float(value)
 
     def _key(self) -> tuple[Any, ...]:
@@ -229,6 +249,10 @@ class Sum(Noise):
     def parts(self) -> tuple[Source, ...]:
         return self.sources
 
+    @cached_property
+    def _mask(self) -> Any:
+        return joint_mask(part._mask for part in self.sources)
+
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.sources))
 
@@ -260,7 +284,7 @@ class Sum(Noise):
 
     @np.errstate(all="ignore")
     def _combined(self, operation: np.ufunc, method: str, *arguments: Any) -> np.ndarray:
-        terms = self._terms(operation, method, *arguments)
+        terms = map(partial(real, method), self._terms(operation, method, *arguments))  # no masks
         total = np.asarray(next(terms))
         for value in terms:
             # In place where the shapes allow, so that a sum needs only one more array.

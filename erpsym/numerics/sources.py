@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from erpsym.base.exact import whole_number
+from erpsym.base.masks import joint_mask
 from erpsym.base.sequences import SequenceLike, parse_sequence
-from erpsym.kernels.arguments import common_shape, not_negative, real
+from erpsym.kernels.arguments import common_shape, mask_of, not_negative, real
 from erpsym.kernels.arrays import anywhere
 from erpsym.kernels.density import normalization
 from erpsym.kernels.intervals import free_intervals
@@ -73,6 +74,7 @@ class Band(_PowerLaw, Gaussian):
         cls, amplitude: ArrayLike, n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike
     ) -> "Band":
         """The band whose one-sided spectrum 4πS(2πf) is amplitude/fⁿ well inside it; 0 < n < 2."""
+        given = (amplitude, n)
         level, n = not_negative("amplitude", amplitude), real("n", n)
         if anywhere((n <= 0) | (n >= 2)):
             raise ValueError("n must lie strictly between 0 and 2: only then is the spectrum 1/fⁿ")
@@ -82,7 +84,10 @@ class Band(_PowerLaw, Gaussian):
             raise ValueError("gamma_min must lie below gamma_max for the band to have an inside")
         # Over all rates, the Lorentzians add up to S = σ² A_n (ω/2)^−n / (4 sin(πn/2)).
         variance = level * np.pi ** (n - 1) * np.sin(np.pi * n / 2) / constant
-        return cls(n, np.sqrt(variance), gamma_min, gamma_max)
+        mask, sigma = joint_mask(map(mask_of, given)), np.sqrt(variance)
+        if mask is not None and sigma.ndim:
+            sigma = np.ma.masked_array(sigma, np.broadcast_to(mask, sigma.shape))
+        return cls(n, sigma, gamma_min, gamma_max)
 
     def finite(self, count: int) -> Noise:
         """`count` fluctuators of amplitude σ/√count, averaged over their rates: not Gaussian."""
