@@ -11,7 +11,8 @@ import sympy as sp
 from erpsym.asymptotics.band_regimes import band_regimes, missing_regimes
 from erpsym.asymptotics.regime import Regime
 from erpsym.asymptotics.signal_regimes import filter_regimes, telegraph_regimes
-from erpsym.reference.precise import evaluate_expr
+from erpsym.base.locking import in_turn
+from erpsym.reference.precise import effort, evaluate_expr
 from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
 from erpsym.theory.kinds import ClosedForm, FilterFunction, TelegraphSignal
 from erpsym.theory.laws import abbreviations, pieces
@@ -19,10 +20,13 @@ from erpsym.theory.presentation import Presentation, display_math, present, spel
 
 # Far enough apart that even a logarithmic error falls fourfold from one to the next.
 SEPARATIONS = (Fraction(10**4), Fraction(10**16), Fraction(10**64))
+# A steep law has no logarithms, and its closed form loses |n| digits to each decade of separation.
+_STEEP, _STEEP_SEPARATIONS = 8, (Fraction(10**4), Fraction(10**5), Fraction(10**6))
 # One exponent on each branch of a formula in symbolic n.
 _EXPONENTS = tuple(Fraction(k, 2) for k in (-3, -2, -1, 0, 1, 2, 3, 4, 6))
 _DIGITS = 20
 MAX_TERMS = 6
+_MOST_FUNCTIONS = 3000
 _GENERIC = {
     sigma: Fraction(3, 2),
     coupling: Fraction(7, 5),
@@ -59,8 +63,9 @@ def _exponents(form: ClosedForm) -> Sequence[Any]:
 class Asymptote:
     """The leading behaviour `expr`, valid in the named `regime` when `condition` holds.
 
-    `errors` are |exact/asymptote − 1| with the scales 1e4, 1e16 and 1e64 apart, the worst over
-    the branches if n is a symbol. `holds` says whether they tend to zero.
+    `errors` are |exact/asymptote − 1| with the scales 1e4, 1e16 and 1e64 apart (1e4, 1e5 and
+    1e6 for |n| > 8), the worst over the branches if n is a symbol. `holds` says whether they tend
+    to zero.
     """
 
     regime: str
@@ -70,9 +75,11 @@ class Asymptote:
     holds: bool
     _shown: Presentation | None = None
 
+    @in_turn
     def __repr__(self) -> str:
         return f"{self.regime} ({self.condition}): {presentation_of(self).text()}"
 
+    @in_turn
     def latex(self) -> str:
         return presentation_of(self).latex()
 
@@ -89,10 +96,19 @@ def regimes(form: ClosedForm, terms: int = 1) -> list[Regime]:
     return by_kind.get(type(form.quantity), band_regimes)(form, terms)
 
 
+def _separations(form: ClosedForm) -> tuple[Fraction, ...]:
+    is_steep = form.n is not None and form.n.is_number and abs(form.n) > _STEEP
+    return _STEEP_SEPARATIONS if is_steep else SEPARATIONS
+
+
+def separations_text(form: ClosedForm) -> str:
+    return ", ".join(f"1e{len(str(far)) - 1}" for far in _separations(form))
+
+
 def paths(form: ClosedForm, regime: Regime) -> list[list[dict[sp.Symbol, Any]]]:
     """Points ever deeper inside the regime, for one exponent on each branch."""
     return [
-        [{**_generic(form), n: exponent, **regime.path(far)} for far in SEPARATIONS]
+        [{**_generic(form), n: exponent, **regime.path(far)} for far in _separations(form)]
         for exponent in _exponents(form)
     ]
 
@@ -116,12 +132,18 @@ class Asymptotes(list[Asymptote]):
 
     missing: dict[str, str]
 
+    @in_turn
     def __repr__(self) -> str:
         reasons = (f"\nNo asymptote for {name}: {why}." for name, why in self.missing.items())
         return super().__repr__() + "".join(reasons)
 
 
 def asymptotes(form: ClosedForm, terms: int, rename: Callable[[sp.Basic], sp.Basic]) -> Asymptotes:
+    if effort(form.expr)[1] * len(_exponents(form)) ** 0.5 > _MOST_FUNCTIONS:
+        raise ValueError(
+            "this sequence has too many pulses for its asymptotes to be checked in minutes: use "
+            "fewer, fix n, or take cpmg:N, which holds for every count"
+        )
     found = Asymptotes(checked(form, regime, rename) for regime in regimes(form, terms))
     found.missing = missing_regimes(form)
     return found
@@ -169,15 +191,15 @@ def _total_probability(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.
 
 
 def _initial_correlation(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
-    return _value(form.expr / sigma**2, point, tau="1e-30")
+    return _value(form.expr / sigma**2, point, tau="1e-15")
 
 
 def _total_power(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
-    # The integrand is analytic for |Im ln ω| < π/2, so the trapezoid rule errs by e^(−π²/h).
-    spacing = 0.3
-    integrand = 2 * omega * form.expr / sigma**2
-    nodes = (mpmath.exp(spacing * k) for k in range(-105, 115))
-    return spacing * mpmath.fsum(_value(integrand, point, omega=node) for node in nodes)
+    # With ω = 3 tan θ the integrand is periodic, and analytic as far as the poles at ω = 2iγ allow.
+    # For the generic band, each further point of the midpoint rule gains a factor 4.
+    count, integrand = 28, 2 * (3 + omega**2 / 3) * form.expr / sigma**2
+    nodes = (3 * mpmath.tan(mpmath.pi * (k + 0.5) / (2 * count)) for k in range(count))
+    return mpmath.pi / (2 * count) * mpmath.fsum(_value(integrand, point, omega=x) for x in nodes)
 
 
 def _rescaled(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:

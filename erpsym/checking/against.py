@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from erpsym.asymptotics.checks import paths, tends_to_zero
+from erpsym.asymptotics.checks import paths, separations_text, tends_to_zero
 from erpsym.asymptotics.regime import Regime
 from erpsym.checking import algebra
 from erpsym.checking.algebra import Point
@@ -194,6 +194,7 @@ class InRegime:
 
     def _trend(self, errors: list[Any]) -> str:
         return (
-            f"In the regime {self.regime.name} ({self.regime.condition}), with the scales 1e4, "
-            f"1e16 and 1e64 apart, its relative error is {', '.join(number(x, 2) for x in errors)}."
+            f"In the regime {self.regime.name} ({self.regime.condition}), with the scales "
+            f"{separations_text(form_of(self.everywhere.derived))} apart, its relative error is "
+            f"{', '.join(number(x, 2) for x in errors)}."
         )

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import sympy as sp
 
+from erpsym.base.exact import plain_number
 from erpsym.checking.findings import Finding
 from erpsym.formulas.derivation import Derivation, derive, form_of
 
@@ -40,6 +41,7 @@ def check(
     shorthand = {str(name): str(value) for name, value in (where or {}).items()}
     if not isinstance(expr, str | sp.Expr):
         raise ValueError(f"expr must be text or a SymPy expression, not {type(expr).__name__}")
+    seconds = float(plain_number("seconds", seconds))
     if not 0 < seconds <= 3600:
         raise ValueError("seconds must be positive and at most 3600")
     try:

@@ -113,7 +113,7 @@ def limits(
     as_json: bool,
 ) -> int:
     import erpsym
-    from erpsym.asymptotics.checks import invariants, presentation_of
+    from erpsym.asymptotics.checks import invariants, presentation_of, separations_text
     from erpsym.formulas.derivation import form_of
     from erpsym.theory import notation
 
@@ -163,8 +163,8 @@ def limits(
             formula = "\n      ".join(presentation_of(x).lines(notation.pretty))
             click.echo(f"  {x.regime}, {x.condition}\n    ≈ {formula}")
             click.echo(
-                f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by 1e4, 1e16, "
-                "1e64"
+                f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by "
+                + separations_text(form_of(derived))
             )
         for regime, reason in found.missing.items():
             click.echo(f"  {regime}: no asymptote, because {reason}")

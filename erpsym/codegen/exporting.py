@@ -8,6 +8,7 @@ from pathlib import Path
 
 from erpsym.base.exact import exponent
 from erpsym.base.files import destination, write_atomically
+from erpsym.base.locking import in_turn
 from erpsym.base.names import require_known
 from erpsym.base.sequences import SequenceLike, parse_sequence, parse_symbolic_sequence
 from erpsym.codegen import model_targets
@@ -94,6 +95,7 @@ def select(
     )
 
 
+@in_turn
 def export(
     target: str,
     path: str | os.PathLike[str] | None = None,

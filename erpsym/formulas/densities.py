@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from erpsym import symbols
 from erpsym.base.exact import as_written
+from erpsym.base.locking import in_turn
 from erpsym.kernels.rates import Discrete
 from erpsym.numerics.ensemble import resolved_rates
 from erpsym.numerics.resolving import ResolvedDensity
@@ -66,6 +67,7 @@ def _parameter(name: str) -> sp.Symbol:
 
 
 @lru_cache(maxsize=16)
+@in_turn
 def _compiled(law: RateLaw) -> Any:
     variables = (gamma, gamma_min, gamma_max, *law.parameters)
     return sp.lambdify(variables, law.weight, ["scipy", "numpy"], dummify=True)

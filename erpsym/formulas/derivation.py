@@ -12,6 +12,7 @@ import sympy as sp
 from erpsym import symbols
 from erpsym.asymptotics.checks import MAX_TERMS, Asymptotes, asymptotes
 from erpsym.base import exact
+from erpsym.base.locking import in_turn
 from erpsym.base.names import require_known
 from erpsym.base.sequences import FID, SequenceLike, parse_symbolic_sequence
 from erpsym.formulas.densities import read_density
@@ -33,11 +34,13 @@ class Derivation:
         self._exponent = exponent
 
     @property
+    @in_turn
     def expr(self) -> sp.Expr:
         """The result as plain SymPy, in the symbols of `erpsym.symbols`."""
         return self._renamed(self._form.expr)
 
     @property
+    @in_turn
     def steps(self) -> tuple[Step, ...]:
         """The steps taken. Each has a `description`, an `expr` and a `latex()`."""
         return tuple(Step(step.description, self._renamed(step.expr)) for step in self._form.steps)
@@ -49,11 +52,13 @@ class Derivation:
             return sp.Eq(*map(self._renamed, expr.args), evaluate=False)
         return expr.xreplace({symbols.n: self._exponent})
 
+    @in_turn
     def asymptotes(self, terms: int = 1) -> Asymptotes:
         """The first `terms` orders in each regime, with its condition and a numerical check."""
         terms = exact.whole_number("terms", terms, MAX_TERMS)
         return asymptotes(self._form, terms, self._renamed)
 
+    @in_turn
     def latex(self) -> str:
         """The formula as LaTeX, in the paper's notation, with a line for each abbreviation."""
         return shown(self).latex()
@@ -66,6 +71,7 @@ class Derivation:
         fixed = None if form.n == symbols.n else float(form.n)
         return NumericFunction(form.quantity.name, fixed, form.sequence)
 
+    @in_turn
     def evaluate(self, digits: int = 15, **parameters: Any) -> mpmath.mpf:
         """The value, right to `digits` significant digits.
 
@@ -81,6 +87,7 @@ class Derivation:
             form = closed_form(form.quantity.name, symbols.n, form.sequence)
         return evaluate_form(form, {x: values[x.name] for x in form.parameters}, digits)
 
+    @in_turn
     def __repr__(self) -> str:
         return f"{self._form.label.name} = {shown(self).text()}{remark_on(self)}"
 
@@ -155,6 +162,7 @@ def _in_domain(values: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
+@in_turn
 def derive(
     quantity: str,
     n: float | Fraction | str | sp.Expr | None = None,

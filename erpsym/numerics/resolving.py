@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import legendre
 
+from erpsym.base.locking import PRECISION_LOCK
 from erpsym.kernels.derived import GAUSS_NODES, GAUSS_WEIGHTS
 
 # The first samples then lie under 0.025 apart in ln γ, so a feature that wide cannot be missed.
@@ -96,7 +97,8 @@ def as_function(density: Any) -> Callable[[Any], Any]:
             names = ", ".join(sorted(map(str, density.free_symbols)))
             raise ValueError(f"density must depend on the rate alone, but it holds {names}")
         rate = next(iter(density.free_symbols), sympy.Dummy())
-        return sympy.lambdify(rate, density, ["scipy", "numpy"], dummify=True)
+        with PRECISION_LOCK:
+            return sympy.lambdify(rate, density, ["scipy", "numpy"], dummify=True)
     if not callable(density):
         raise ValueError("density must be a function of the rate, or a SymPy expression")
     return density

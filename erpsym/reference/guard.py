@@ -5,6 +5,8 @@ from fractions import Fraction
 
 import mpmath
 
+from erpsym.base.locking import PRECISION_LOCK
+
 _SPARE_BITS = 48
 _MAX_GUARD_BITS = 200_000
 
@@ -54,12 +56,26 @@ def guarded(
     *values: Fraction | float,
     constant_bits: int = 0,
     exact_zeros: bool = False,
+    most_bits: int = _MAX_GUARD_BITS,
 ) -> mpmath.mpf:
     """Raise the precision until it covers the cancellation seen, then confirm at a higher one.
 
     With `exact_zeros`, a sum that comes to exactly 0 is believed, as over an empty stretch of
     rates.
     """
+    with PRECISION_LOCK:
+        return _until_confirmed(
+            formula, values, constant_bits, exact_zeros, min(most_bits, _MAX_GUARD_BITS)
+        )
+
+
+def _until_confirmed(
+    formula: Callable[..., mpmath.mpf],
+    values: tuple[Fraction | float, ...],
+    constant_bits: int,
+    exact_zeros: bool,
+    most_bits: int,
+) -> mpmath.mpf:
     if any(value != value for value in values):
         return mpmath.nan
     exact = [value for value in values if isinstance(value, Fraction)]
@@ -67,7 +83,7 @@ def guarded(
     # Two inputs can be this close, or their product this large inside an exponential.
     base = _SPARE_BITS + 2 * longest + constant_bits
     target, guard, previous = mpmath.mp.prec, base + _SPARE_BITS, None
-    while guard <= _MAX_GUARD_BITS:
+    while guard <= most_bits:
         add = _Sums(target, exact_zeros)
         with mpmath.workprec(target + guard):
             result = mpmath.mpmathify(formula(add, *map(mpmath.mpmathify, values)))
@@ -84,5 +100,6 @@ def guarded(
         else:
             guard, previous = guard + (_SPARE_BITS if previous is None else guard), result
     raise ArithmeticError(
-        f"no digit survives with {_MAX_GUARD_BITS} guard bits: the value may be 0"
+        f"no digit survives with {most_bits} guard bits, the most that a formula this long is "
+        f"given: the value may be 0, or an argument too extreme"
     )

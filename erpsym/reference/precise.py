@@ -31,6 +31,8 @@ _ALSO_IN_MPMATH = {
     "Ci",
 }
 
+_MOST_WORK = 1e7
+
 
 class _Printer(FixedSettings, MpmathPrinter):
     """Routes each sum through `add`, which measures its cancellation."""
@@ -109,6 +111,30 @@ def function_source(
 
 
 @lru_cache(maxsize=512)
+def effort(expr: sp.Basic) -> tuple[int, int]:
+    """How many operations an evaluation takes, and how many of them are exponential integrals."""
+    parts = [effort(argument) for argument in expr.args]
+    repeats = 1
+    if isinstance(expr, sp.Sum) and (span := expr.limits[0][2] - expr.limits[0][1]).is_Integer:
+        repeats = int(span) + 1
+    combined = max if isinstance(expr, sp.Piecewise) else sum
+    operations, functions = (repeats * combined([0, *(x[i] for x in parts)]) for i in (0, 1))
+    return operations + bool(parts), functions + isinstance(expr, sp.expint)
+
+
+def _affordable_bits(expr: sp.Expr, digits: int) -> int:
+    """The guard bits with which one pass takes half a minute, by a model fitted to timings."""
+    operations, functions = effort(expr)
+    left = _MOST_WORK - 30 * functions * (digits / 60) ** 2.5
+    if left <= 0:
+        raise ValueError(
+            f"{digits} digits of a formula this long would take too long: ask for fewer digits "
+            f"or pulses"
+        )
+    return int(700 * (left / (1 + operations + 30 * functions)) ** (1 / 1.6))
+
+
+@lru_cache(maxsize=512)
 def _compiled(
     parameters: tuple[sp.Symbol, ...], cases: tuple[Case, ...]
 ) -> tuple[Callable[..., mpmath.mpf], int, bool]:
@@ -124,8 +150,11 @@ def _run(
     formula, bits, is_broken = _compiled(tuple(values), cases)
     if digits > MAX_INTEGRAL_DIGITS and cases[-1][1].has(sp.Integral):
         raise ValueError(f"digits must not exceed {MAX_INTEGRAL_DIGITS} for an unsolved integral")
+    most = _affordable_bits(cases[-1][1], digits)
     with mpmath.workdps(digits + 3):
-        return guarded(formula, *values.values(), constant_bits=bits, exact_zeros=is_broken)
+        return guarded(
+            formula, *values.values(), constant_bits=bits, exact_zeros=is_broken, most_bits=most
+        )
 
 
 def evaluate_expr(expr: sp.Expr, values: Mapping[sp.Symbol, Any], digits: int) -> mpmath.mpf:

@@ -6,6 +6,7 @@ from itertools import combinations
 import sympy as sp
 
 from erpsym.base.exact import whole_number
+from erpsym.base.locking import in_turn
 from erpsym.symbols import t
 from erpsym.theory.definitions import averaging_rule
 from erpsym.theory.steps import Step, step
@@ -64,6 +65,7 @@ def moment_equations(
     return equations
 
 
+@in_turn
 def averaged_equations(fluctuators: int) -> list[sp.Eq]:
     """The closed system of 2^k equations for dx/dt = (A + ξB)x, with ξ a sum of k fluctuators.
 
@@ -105,6 +107,7 @@ def second_order_integrand(
     return noise_term.subs(xi(t) * xi(earlier), chi(t - earlier)).subs(xi(t), 0)
 
 
+@in_turn
 def gaussian_equation(density_matrix: bool = False) -> sp.Eq:
     """The time-local equation for the mean, to second order in any noise of correlation χ.
 

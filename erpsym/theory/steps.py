@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from erpsym.base.locking import in_turn
 from erpsym.theory import notation
 
 
@@ -14,11 +15,13 @@ class Step:
     description: str
     expr: sp.Basic
 
+    @in_turn
     def __str__(self) -> str:
         return f"{self.description}: {notation.plain(self.expr)}"
 
     __repr__ = __str__
 
+    @in_turn
     def latex(self) -> str:
         words = notation.escape_latex(self.description)
         return rf"\text{{{words}:}}\quad {notation.latex(self.expr)}"

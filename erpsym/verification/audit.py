@@ -8,6 +8,7 @@ from typing import overload
 
 from threadpoolctl import threadpool_limits
 
+from erpsym.base.locking import in_turn
 from erpsym.base.names import unknown_name
 from erpsym.checking.findings import Finding
 from erpsym.checking.judging import Claim, judge
@@ -62,6 +63,7 @@ def _annotated(claim: Claim) -> Claim:
     )
 
 
+@in_turn
 def select(ids: tuple[str | int, ...]) -> list[Claim]:
     """The claims with these ids, or all of them. Brackets and letter case do not matter."""
     known = all_claims()
@@ -77,6 +79,7 @@ def select(ids: tuple[str | int, ...]) -> list[Claim]:
     return chosen or list(known.values())
 
 
+@in_turn
 def judge_all(claims: Iterable[Claim]) -> list[Finding]:
     # The matrices are small, and on a busy machine BLAS threads make them many times slower.
     with threadpool_limits(1):
