@@ -139,8 +139,10 @@ def test_the_derived_gaussian_equations_are_the_printed_ones():
         Fluctuator(1e3, 1e6),
     ],
 )
-def test_pure_dephasing_is_exact_and_does_not_warn(noise):
-    found = evolve(Z, -Z / 2, [2**-0.5] * 2, TIMES[::-1], noise, [0.3 * LOWER])[::-1]
+# As a function of t, V is not seen to commute, and the equations are really solved.
+@pytest.mark.parametrize("V", [-Z / 2, lambda t: -Z / 2])
+def test_pure_dephasing_is_exact_and_does_not_warn(noise, V):
+    found = evolve(Z, V, [2**-0.5] * 2, TIMES[::-1], noise, [0.3 * LOWER], resolution=1)[::-1]
     expected = noise.coherence(TIMES) * np.exp(-2j * TIMES - 0.045 * TIMES)
     np.testing.assert_allclose(2 * found[:, 0, 1], expected, atol=1e-8)
 
@@ -190,12 +192,15 @@ def test_the_gaussian_equation_warns_outside_its_range():
         ({"noise": sum([Fluctuator(1, 1)] * 40)}, "too many fluctuators"),
         ({"noise": Band(1, 1, 1, 2).finite(3)}, "band.sample"),
         ({"noise": 0.5}, "noise must be"),
+        ({"collapse": 3}, "collapse must be a list"),
+        ({"times": np.ma.masked_equal([1, 2], 2)}, "masked"),
+        ({"times": [1e12], "noise": Band(1, 0.1, 1, 2)}, "too long"),
     ],
 )
 def test_bad_input_names_its_cause(changes, message):
     given = {"H0": H0, "V": V, "rho0": PLUS, "times": TIMES, "noise": Fluctuator(1, 1)}
     with pytest.raises(ValueError, match=message):
-        evolve(**given | changes, resolution=0.01)
+        evolve(**given | changes, resolution=0.01 * np.max((given | changes)["times"]))
 
 
 def test_no_times_and_time_zero():
@@ -243,9 +248,9 @@ def test_white_noise_is_a_lindblad_term_and_an_ensemble_is_a_band():
     z, x, plus = np.diag([1.0, -1]), np.array([[0, 1.0], [1, 0]]), np.full((2, 2), 0.5)
     peak = erpsym.Ensemble(lambda g: np.exp(-(np.log(g) ** 2)), 1.0, 1e-2, 1e2)
     noise = erpsym.White(0.1) + erpsym.Fluctuator(1, 2) + peak
-    assert 2 * erpsym.evolve(0 * z, -z / 2, plus, [1], noise)[0, 0, 1] == pytest.approx(
-        noise.coherence(1), abs=1e-9
-    )
+    assert 2 * erpsym.evolve(0 * z, lambda t: -z / 2, plus, [1], noise, resolution=1)[
+        0, 0, 1
+    ] == pytest.approx(noise.coherence(1), abs=1e-9)
     silent, jump = erpsym.Fluctuator(0, 1), (2 * np.pi * 0.1) ** 0.5 * z
     expected = erpsym.evolve(x, z, np.diag([1, 0]), [0.7], silent, [jump])
     for V in (z, lambda t: z * (1 + 1e-13 * t)):

@@ -1,14 +1,19 @@
 """Reading the operators that users give: arrays, QuTiP objects, or functions of time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+
+from erpsym.kernels.arguments import mask_of, without_unit
 
 MAX_DIMENSION = 256
 
 
 def _dense(name: str, value: Any) -> np.ndarray:
+    value = without_unit(name, value)
+    if (mask := mask_of(value)) is not None and mask.any():
+        raise ValueError(f"{name} has a masked entry")
     shape = getattr(value, "shape", ())
     if max(shape, default=0) > MAX_DIMENSION:
         raise ValueError(f"{name} has dimension {max(shape)}; the limit is {MAX_DIMENSION}")
@@ -36,6 +41,17 @@ def matrix(name: str, value: Any, dimension: int | None = None) -> np.ndarray:
     if not np.isfinite(array).all():
         raise ValueError(f"{name} has an entry that is NaN or infinite")
     return array.astype(complex)
+
+
+def require_one_space(dims: Iterable[tuple[str, Any]]) -> None:
+    """QuTiP objects of one size may still order or split their subsystems differently."""
+    spaces = [(name, x) for name, x in dims if isinstance(x, list)]
+    for name, (rows, columns) in spaces:
+        if rows != spaces[0][1][0] or (columns != rows and np.prod(columns) != 1):
+            raise ValueError(
+                f"{name} has dims {[rows, columns]}, which do not act on the space "
+                f"{spaces[0][1][0]} of {spaces[0][0]}"
+            )
 
 
 def generic_matrix(dimension: int) -> np.ndarray:
@@ -77,6 +93,7 @@ class Hermitian:
             raise ValueError(
                 f"{name} must be a function of t alone, but {name}(0.0) failed: {error}"
             ) from error
+        self.dims = getattr(start, "dims", None)
         self._start = matrix(name, start, dimension)
         require_hermitian(name, self._start)
 

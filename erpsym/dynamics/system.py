@@ -12,6 +12,8 @@ from scipy import sparse
 from erpsym.dynamics.operators import Hermitian
 from erpsym.numerics.sources import Fluctuator
 
+_MAX_ENTRIES = 2**25
+
 
 def commutator(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return a @ b - b @ a
@@ -52,22 +54,38 @@ class AveragedSystem:
             self.noise += sparse.csr_array(
                 (np.full(self.moments, part.sigma), (index, index ^ 1 << bit))
             )
+        self.amplitudes, self.rates = np.reshape(
+            [(x.sigma, x.gamma) for x in fluctuators], (-1, 2)
+        ).T
         self.damping = np.concatenate([damping, 2 * self.band_rates])
 
-    def split_off_rotation(self) -> np.ndarray | None:
-        """Remove and return H0 if it commutes with all else, so that no step must resolve it."""
-        if self.H0.function is not None or self.V.function is not None:
-            return None
-        H0, V = self.H0(0), self.V(0)
+    @property
+    def is_constant(self) -> bool:
+        return self.H0.function is None and self.V.function is None
+
+    def _is_conserved(self, A: np.ndarray, other: np.ndarray) -> bool:
+        """Whether a rotation about A commutes with `other` and with the bath."""
         # A collapse operator may gain a phase, which its dissipator does not see.
         phased = (
-            (commutator(H0, c) - c * np.vdot(c, commutator(H0, c)) / np.vdot(c, c), c)
+            (commutator(A, c) - c * np.vdot(c, commutator(A, c)) / np.vdot(c, c), c)
             for c in self.collapse
             if c.any()
         )
-        for change, operator in ((commutator(H0, V), V), *phased):
-            if np.abs(change).max() > 1e-15 * np.abs(H0).max() * np.abs(operator).max():
-                return None
+        # Entry by entry, so that a weak drive is not lost beside a large splitting.
+        return all(
+            np.all(abs(change) <= 1e-15 * self.dimension * (abs(A) @ abs(x) + abs(x) @ abs(A)))
+            for change, x in ((commutator(A, other), other), *phased)
+        )
+
+    def only_dephases(self) -> bool:
+        """Whether the noise commutes with all else, so that its effect is a known factor."""
+        return self.is_constant and self._is_conserved(self.V(0), self.H0(0))
+
+    def split_off_rotation(self) -> np.ndarray | None:
+        """Remove and return H0 if it commutes with all else, so that no step must resolve it."""
+        H0 = self.H0(0)
+        if not (self.is_constant and H0.any() and self._is_conserved(H0, self.V(0))):
+            return None
         self.H0 = Hermitian("H0", 0 * H0, self.dimension)
         return H0
 
@@ -80,34 +98,48 @@ class AveragedSystem:
         jumps = sum(jump @ rho @ jump.conj().T for jump in self.collapse)
         return jumps - self.leak @ rho - rho @ self.leak
 
-    def derivative(self, t: float, flat: np.ndarray) -> np.ndarray:
+    def unpacked(self, flat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The moments, and the memory operators if the state holds them."""
+        state = flat.reshape(-1, self.dimension, self.dimension)
+        return state[: self.moments], state[self.moments :]
+
+    def derivative(self, t: float, flat: np.ndarray, K: np.ndarray | None = None) -> np.ndarray:
+        """Given their sum `K`, the state may leave out the memory operators."""
         state, V = flat.reshape(-1, self.dimension, self.dimension), self.V(t)
         moments, memory = state[: self.moments], state[self.moments :]
-        change = -1j * commutator(self.H0(t), state) - self.damping[:, None, None] * state
-        driven = -1j * (self.noise @ moments.reshape(self.moments, -1)).reshape(moments.shape)
-        if self.white:
-            driven -= self.white * commutator(V, moments)
+        change = (
+            -1j * commutator(self.H0(t), state) - self.damping[: len(state), None, None] * state
+        )
         if memory.size:
-            driven -= commutator(memory.sum(axis=0), moments)
+            K = memory.sum(axis=0)
             change[self.moments :] += self.variances[:, None, None] * V
+        driven = -commutator(self.white * V + (0 if K is None else K), moments)
+        if self.moments > 1:
+            driven -= 1j * (self.noise @ moments.reshape(self.moments, -1)).reshape(moments.shape)
         change[: self.moments] += commutator(V, driven)
         if self.collapse:
             change[: self.moments] += self.bath(moments)
         return change.ravel()
 
-    def generator(self, t: float) -> sparse.csr_array:
-        """The linear part of `derivative`, which is all of it when there is no band."""
-        one, size = np.eye(self.dimension), self.damping.size
+    def generator(self, t: float, size: int, K: np.ndarray | None = None) -> sparse.csr_array:
+        """The part of `derivative` that is linear at a given `K`, for a state of `size` parts."""
+        one, V = np.eye(self.dimension), self.V(t)
         bath = sum(_sandwich(jump, jump.conj().T) for jump in self.collapse)
         bath = bath - _sandwich(self.leak, one) - _sandwich(one, self.leak)
-        kick = _rotation(self.V(t))
-        bath = bath + self.white * (kick @ kick)
+        kick = _rotation(V)
+        bath = bath + kick @ _rotation(self.white * V + (0 if K is None else K))
         noise = self.noise.copy()
         noise.resize((size, size))
         blocks = (
             (sparse.eye_array(size), _rotation(self.H0(t))),
-            (sparse.diags_array(-self.damping), sparse.eye_array(one.size)),
+            (sparse.diags_array(-self.damping[:size]), sparse.eye_array(one.size)),
             (sparse.diags_array(1.0 * (np.arange(size) < self.moments)), bath),
             (noise, kick),
         )
         return sum(sparse.kron(*pair, format="csr") for pair in blocks)
+
+    def fits_sparse(self, size: int) -> bool:
+        """A generator of dense operators has about d entries a row for each term, d² for a bath."""
+        is_full = bool(self.collapse or self.white or self.band_rates.size)
+        rows = size * self.moments.bit_length() + self.moments * self.dimension * is_full
+        return rows * self.dimension**3 <= _MAX_ENTRIES

@@ -1,4 +1,4 @@
-"""The range of validity of the Gaussian equation."""
+"""Whether an evolution can be trusted: the range of the Gaussian equation, and rounding."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from erpsym.dynamics.operators import generic_matrix
 from erpsym.dynamics.system import AveragedSystem, commutator
 
 SMALL = 0.1
+# Errors in a density matrix that call for a warning, and for no result at all.
+_NOTICEABLE, _HOPELESS = 1e-7, 1e-2
 
 
 def _size(matrix: np.ndarray) -> float:
@@ -26,9 +28,9 @@ class GaussianWatch:
         self.memory_time = system.variances @ memory**2 / (system.variances @ memory)
         self.time = self.twist = self.bath_twist = 0.0
 
-    def observe(self, t: float, state: np.ndarray) -> None:
+    def observe(self, t: float, K: np.ndarray) -> None:
         system, size = self.system, self.system.dimension
-        V, K = system.V(t), state.reshape(-1, size, size)[system.moments :].sum(axis=0)
+        V = system.V(t)
         share, self.time = (t - self.time) / self.duration, t
         self.twist += share * 2 * _size(commutator(V, K)) * self.memory_time
         if system.collapse and V.any():
@@ -48,3 +50,25 @@ class GaussianWatch:
                 f"memory time (estimate {self.bath_twist:.2g}, above {SMALL})"
             )
         return None
+
+
+def rounding_doubt(states: np.ndarray, trace: complex, estimate: float) -> str | None:
+    """Trace and Hermiticity are conserved, so their drift shows how wrong the rest may be."""
+    errors = {
+        "the error estimate": estimate,
+        "the drift of the trace": 0.0,
+        "the loss of Hermiticity": 0.0,
+    }
+    for block in np.array_split(states, 1 + states.size // 2**16):
+        drifts = np.trace(block, axis1=1, axis2=2) - trace, block - block.conj().swapaxes(1, 2)
+        for name, drift in zip(list(errors)[1:], drifts, strict=True):
+            errors[name] = np.maximum(errors[name], abs(drift).max(initial=0))
+    name = max(errors, key=lambda x: np.nan_to_num(errors[x], nan=np.inf))
+    if errors[name] <= _NOTICEABLE:
+        return None
+    doubt = (
+        f"{name} is {errors[name]:.1g}, as the rates and times span too many decades for float64"
+    )
+    if not errors[name] < _HOPELESS:
+        raise ArithmeticError(f"no accurate result: {doubt}")
+    return f"the result has lost accuracy: {doubt}"
