@@ -7,6 +7,7 @@ first use, so that purely numerical work never pays for importing SymPy.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from erpsym.base.locking import PRECISION_LOCK
 from erpsym.base.version import __version__
 
 if TYPE_CHECKING:
@@ -14,7 +15,8 @@ if TYPE_CHECKING:
     from erpsym.checking.own_formula import check
     from erpsym.codegen.exporting import export
     from erpsym.dynamics.evolution import evolve
-    from erpsym.fitting.estimate import fit
+    from erpsym.fitting.curves import Curve
+    from erpsym.fitting.estimate import fit, fit_jointly
     from erpsym.formulas.derivation import Derivation, derive
     from erpsym.numerics.ensemble import Ensemble
     from erpsym.numerics.noise import Noise
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Band",
+    "Curve",
     "Derivation",
     "Ensemble",
     "Fluctuator",
@@ -37,6 +40,7 @@ __all__ = [
     "evolve",
     "export",
     "fit",
+    "fit_jointly",
     "gaussian_equation",
     "symbols",
     "verify",
@@ -44,6 +48,7 @@ __all__ = [
 
 _HOMES = {
     "Band": "numerics.sources",
+    "Curve": "fitting.curves",
     "Derivation": "formulas.derivation",
     "Ensemble": "numerics.ensemble",
     "Fluctuator": "numerics.sources",
@@ -55,6 +60,7 @@ _HOMES = {
     "evolve": "dynamics.evolution",
     "export": "codegen.exporting",
     "fit": "fitting.estimate",
+    "fit_jointly": "fitting.estimate",
     "gaussian_equation": "theory.master",
     "verify": "verification.audit",
 }
@@ -65,7 +71,8 @@ def __getattr__(name: str) -> Any:
         return import_module("erpsym.symbols")
     if name not in _HOMES:
         raise AttributeError(f"module 'erpsym' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"erpsym.{_HOMES[name]}"), name)
+    with PRECISION_LOCK:  # some modules do algebra as they load
+        value = globals()[name] = getattr(import_module(f"erpsym.{_HOMES[name]}"), name)
     return value
 
 

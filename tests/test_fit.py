@@ -91,7 +91,9 @@ def test_the_papers_recipe():
 
 @pytest.mark.parametrize("sample", fit_coverage.SAMPLES)
 def test_intervals_cover_the_truth_at_about_the_stated_rate(sample):
-    scores = np.abs([fit_coverage.scores(sample, True, seed) for seed in range(40)])
+    scores = np.abs(
+        [fit_coverage.scores(sample, True, fit_coverage.ECHO, seed) for seed in range(40)]
+    )
     assert 0.5 < np.mean(scores < 1) < 0.85 and np.mean(scores < 1.96) > 0.85
 
 
@@ -109,7 +111,7 @@ def test_given_errors_weight_the_points_and_are_trusted():
 def test_a_wrong_model_and_a_stalled_fit_say_so(monkeypatch):
     signal = noisy(TRUTHS["telegraph"][0])
     assert "correlated" in repr(fit(T, signal, "exponential"))
-    monkeypatch.setattr(polish, "_MAX_EVALUATIONS", 2)
+    monkeypatch.setattr(polish, "_MAX_EVALUATIONS", 0)
     stalled = fit(T, signal, "stretched")
     assert not stalled.converged and "did not converge" in stalled.notes[0]
 

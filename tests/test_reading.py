@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from erpsym.tables import reading
+from erpsym.tables import table
 from erpsym.tables.cells import time_unit
 from erpsym.tables.reading import read_curve
 
@@ -148,6 +148,7 @@ def test_columns_by_name_or_number_and_unused_ones_are_named(read):
         (CLEAN, {"signal": "9"}, "from 1 to 2"),
         (CLEAN, {"signal": "1", "time": "1"}, "different columns"),
         ("", {}, "empty"),
+        ("time_us,signal\n0.0,\n0.5,\n1.0,\n", {}, "signal column, 'signal', is empty"),
         ("time\n1\n2\n", {}, "two columns"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "not a text table"),
         (b"PK\x03\x04broken", {}, "damaged"),
@@ -169,7 +170,7 @@ def test_the_decimal_flag_settles_it(read):
 
 
 def test_large_files_are_refused_before_they_are_unpacked(read, tmp_path, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_BYTES", 5000)
+    monkeypatch.setattr(table, "MAX_BYTES", 5000)
     np.savez_compressed(tmp_path / "packed.npz", np.zeros((9000, 2)))
     for content in (CLEAN * 200, (tmp_path / "packed.npz").read_bytes()):
         with pytest.raises(ValueError, match="larger than the limit"):

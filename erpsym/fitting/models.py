@@ -9,6 +9,7 @@ import numpy as np
 from erpsym.base.sequences import PulseSequence
 from erpsym.numerics.noise import Noise
 from erpsym.numerics.sources import Band, Fluctuator
+from erpsym.numerics.white import White
 
 Values = Mapping[str, Any]
 
@@ -31,6 +32,7 @@ class Kind:
 _RATE, _LEVEL = Kind(-1, 0, 1e-9, 1e9, logarithmic=True), Kind(0, 1)
 KINDS = {
     "T": Kind(1, 0, 1e-9, 1e6, logarithmic=True),
+    "T1": Kind(1, 0, 1e-9, 1e6, logarithmic=True),
     "p": Kind(0, 0, 0.05, 20, logarithmic=True),
     "n": Kind(0, 0, -1, 8),
     **dict.fromkeys(
@@ -46,7 +48,11 @@ KINDS = {
 
 @dataclass(frozen=True)
 class Model:
-    """`starts` is how many trial shapes a search draws, and `refined` how many it follows up."""
+    """`starts` is how many trial shapes a search draws, and `refined` how many it follows up.
+
+    A model without a `source` only describes a curve. `cutoffs` are in rising order, and each of
+    the `fluctuators` is a rate and an amplitude.
+    """
 
     name: str
     parameters: tuple[str, ...]
@@ -54,52 +60,81 @@ class Model:
     refined: int
     source: Callable[[Values], Noise] | None = None
     stretch: float | None = None
-    interchangeable: tuple[tuple[str, str], ...] = ()
+    cutoffs: tuple[str, ...] = ()
+    fluctuators: tuple[tuple[str, str], ...] = ()
 
     def swaps(self, values: Values, fixed: Container[str]) -> dict[str, str]:
-        """The names to exchange so that the slower rate comes first. The curve is the same."""
-        pairs = self.interchangeable
-        if not pairs or any(name in fixed for pair in pairs for name in pair):
-            return {}
-        in_order = values[pairs[0][0]] <= values[pairs[0][1]]
-        return {} if in_order else dict([*pairs, *((second, first) for first, second in pairs)])
+        """Where to find each value so that the slower rate comes first. The curve is the same."""
+        found: dict[str, str] = {}
+        for roles in ([(name,) for name in self.cutoffs], self.fluctuators):
+            movable = [role for role in roles if not any(name in fixed for name in role)]
+            for new, old in zip(movable, sorted(movable, key=lambda x: values[x[0]]), strict=True):
+                found |= zip(new, old, strict=True)
+        return found
 
-    def envelope(self, t: np.ndarray, values: Values, sequence: PulseSequence) -> np.ndarray:
+    def noise(self, values: Values) -> Noise | None:
+        """Relaxation costs the coherence what white noise of this level would."""
+        if self.source is None:
+            return None
+        source = self.source(values)
+        return source + White(1 / (2 * np.pi * values["T1"])) if "T1" in values else source
+
+    @np.errstate(over="ignore", under="ignore")
+    def envelope(self, t: np.ndarray, values: Values, sequence: PulseSequence | None) -> np.ndarray:
+        """With no sequence, the decay of the population."""
+        if sequence is None:
+            return np.exp(-t / values["T1"])
+        relaxed = np.exp(-t / (2 * values["T1"])) if "T1" in values else 1
         if self.source is not None:
-            return self.source(values).coherence(t, sequence)
-        with np.errstate(over="ignore", under="ignore"):
-            return np.exp(-((t / values["T"]) ** (self.stretch or values["p"])))
+            return self.source(values).coherence(t, sequence) * relaxed
+        return np.exp(-((t / values["T"]) ** (self.stretch or values["p"]))) * relaxed
 
-    def signal(self, t: np.ndarray, values: Values, sequence: PulseSequence) -> np.ndarray:
-        carrier = (
-            np.cos(2 * np.pi * values["frequency"] * t + values["phase"])
-            if "phase" in values
-            else 1
-        )
+    def signal(self, t: np.ndarray, values: Values, sequence: PulseSequence | None) -> np.ndarray:
+        carrier = np.cos(2 * np.pi * values.get("frequency", 0) * t + values.get("phase", 0))
         return values["offset"] + values["amplitude"] * self.envelope(t, values, sequence) * carrier
 
 
+def _rising(values: Values, *names: str) -> np.ndarray:
+    """A search may carry one cutoff past another, which then exchange their roles."""
+    return np.sort(np.broadcast_arrays(*(values[name] for name in names)), axis=0)
+
+
 def _band(values: Values) -> Noise:
-    # A search may carry one cutoff past the other, which then exchange their roles.
-    ends = values["gamma_min"], values["gamma_max"]
-    return Band(values["n"], values["v"], np.minimum(*ends), np.maximum(*ends))
+    return Band(values["n"], values["v"], *_rising(values, "gamma_min", "gamma_max"))
 
 
+def _two_bands(values: Values) -> Noise:
+    low, middle, high = _rising(values, "gamma_min", "gamma_max", "gamma0")
+    return Band(1, values["v1"], low, middle) + Band(2, values["v2"], middle, high)
+
+
+_CUTOFFS = ("gamma_min", "gamma_max")
 MODELS = {
     model.name: model
     for model in (
         Model("exponential", ("T",), 60, 3, stretch=1),
         Model("gaussian", ("T",), 60, 3, stretch=2),
         Model("stretched", ("T", "p"), 200, 3),
-        Model("telegraph", ("v", "gamma"), 900, 8, lambda p: Fluctuator(p["v"], p["gamma"])),
+        Model(
+            "telegraph", ("v", "gamma"), 900, 8, lambda p: Fluctuator(p["v"], p["gamma"]),
+            fluctuators=(("gamma", "v"),),
+        ),
         Model(
             "two-fluctuator", ("v1", "gamma1", "v2", "gamma2"), 1500, 10,
             lambda p: Fluctuator(p["v1"], p["gamma1"]) + Fluctuator(p["v2"], p["gamma2"]),
-            interchangeable=(("gamma1", "gamma2"), ("v1", "v2")),
+            fluctuators=(("gamma1", "v1"), ("gamma2", "v2")),
+        ),
+        Model("band", ("v", "n", *_CUTOFFS), 120, 3, _band, cutoffs=_CUTOFFS),
+        Model(
+            "two-band", ("v1", "v2", *_CUTOFFS, "gamma0"), 600, 6, _two_bands,
+            cutoffs=(*_CUTOFFS, "gamma0"),
         ),
         Model(
-            "band", ("v", "n", "gamma_min", "gamma_max"), 120, 3, _band,
-            interchangeable=(("gamma_min", "gamma_max"),),
+            "band-fluctuator", ("v", "n", *_CUTOFFS, "v1", "gamma1"), 500, 5,
+            lambda p: _band(p) + Fluctuator(p["v1"], p["gamma1"]),
+            cutoffs=_CUTOFFS, fluctuators=(("gamma1", "v1"),),
         ),
     )
 }  # fmt: skip
+# One curve cannot determine these, so they are ranked only for several.
+FOR_SEVERAL_CURVES = ("two-band", "band-fluctuator")

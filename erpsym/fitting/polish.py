@@ -1,120 +1,94 @@
-"""The final least-squares fit, with lmfit, and what it says about each parameter."""
+"""The final least-squares fit, on every point and in every parameter."""
 
-import warnings
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import least_squares
 
-from erpsym.base.names import require_extra
-from erpsym.fitting.models import KINDS
-from erpsym.fitting.results import Estimate
-from erpsym.fitting.search import Problem, candidates, decode
+from erpsym.fitting.problem import Key, Point, Problem, decode, encode
 
-_MAX_EVALUATIONS = 600
-# Beyond half its own size, a standard error no longer describes an interval.
-_LOOSE = 0.5
+_MAX_EVALUATIONS = 100
+_DIFFERENCE = 1e-5
 
 
 @dataclass(frozen=True)
-class Solution:
-    estimates: dict[str, Estimate]
+class Minimum:
+    """The columns of `jacobian` are slopes of the weighted residuals in the encoded parameters."""
+
+    point: Point
     chi_square: float
+    jacobian: np.ndarray
     converged: bool
 
 
-def free_parameters(problem: Problem) -> list[str]:
-    return problem.free("amplitude", "offset", *["phase"] * problem.fringes)
+def _angle(problem: Problem, curve: int, point: Point) -> np.ndarray:
+    frequency, phase = (point.get(Key(name, curve), 0.0) for name in ("frequency", "phase"))
+    return 2 * np.pi * frequency * problem.traces[curve].t + phase
 
 
-def solve(problem: Problem, errors_known: bool) -> Solution:
-    lmfit, names = require_extra("lmfit", "fit"), free_parameters(problem)
-
-    def residuals(encoded: Any) -> np.ndarray:
-        values = {name: decode(name, float(encoded[name])) for name in names} | problem.fixed
-        return (
-            problem.model.signal(problem.t, values, problem.sequence) - problem.signal
-        ) * problem.weight
-
-    fixed = {name: Estimate(value, fixed=True) for name, value in problem.fixed.items()}
-    if not names:
-        return Solution(fixed, float(np.sum(residuals({}) ** 2)), True)
-    (_, start), *others = candidates(problem)
-    parameters = lmfit.Parameters()
-    for name in names:
-        low, high = problem.bounds(name)
-        parameters.add(name, problem.inside(name, start[name]), min=low, max=high)
-    # lmfit warns when it inverts a singular Jacobian; `_estimates` reports that case itself.
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        # Where the data leave a long flat valley, settle for steps that gain 0.01 in χ².
-        for tolerance in (1e-10, 0.01 / problem.t.size):
-            result = lmfit.minimize(
-                residuals,
-                parameters,
-                "least_squares",
-                max_nfev=_MAX_EVALUATIONS,
-                ftol=tolerance,
-                gtol=1e-12,
-            )
-            parameters = result.params
-            if result.success:
-                break
-    best = {name: float(result.params[name].value) for name in names}
-    chi_square = float(np.sum(residuals(best) ** 2))
-    jacobian = np.transpose([_slope(residuals, best, name) for name in names])
-    scatter = 1.0 if errors_known else np.sqrt(chi_square / (problem.t.size - len(names)))
-    estimates = _estimates(problem, best, jacobian, scatter)
-    # The curvature here says nothing of another minimum that fits within two standard deviations.
-    rivals = [values for cost, values in others if cost < chi_square + 4 * scatter**2]
-    for name in _disputed(problem, estimates, rivals):
-        estimates[name] = replace(estimates[name], determined=False)
-    return Solution(estimates | fixed, chi_square, bool(result.success))
+def predicted(problem: Problem, curve: int, point: Point) -> np.ndarray:
+    wave = problem.envelope(curve, problem.traces[curve].t, point) * np.cos(
+        _angle(problem, curve, point)
+    )
+    return point[Key("offset", curve)] + point[Key("amplitude", curve)] * wave
 
 
-def _disputed(
-    problem: Problem, estimates: dict[str, Estimate], rivals: list[dict[str, float]]
-) -> set[str]:
-    """The parameters that some rival places more than three standard errors away."""
-    best = {name: estimate.value for name, estimate in estimates.items()} | problem.fixed
-    swaps = problem.model.swaps(best, problem.fixed)
-    disputed = set()
-    for rival in rivals:
-        # Pair the rival's labels with those of the best fit, whichever way round each came out.
-        label = problem.model.swaps(rival, problem.fixed)
-        for name in problem.free():
-            role = swaps.get(name, name)
-            gap = abs(rival[label.get(role, role)] - best[name])
-            if gap > max(3 * (estimates[name].stderr or np.inf), 1e-3 * abs(best[name])):
-                disputed.add(name)
-    return disputed
+def _residuals(problem: Problem, point: Point) -> np.ndarray:
+    return np.concatenate(
+        [
+            (predicted(problem, curve, point) - x.signal) * x.weight
+            for curve, x in problem.traces.items()
+        ]
+    )
 
 
-def _slope(residuals: Any, best: dict[str, float], name: str) -> np.ndarray:
-    step = 1e-5
-    above, below = (residuals(best | {name: best[name] + sign * step}) for sign in (1, -1))
-    return (above - below) / (2 * step)
+def _jacobian(problem: Problem, point: Point) -> np.ndarray:
+    blocks = []
+    for curve, trace in problem.traces.items():
+        shaping = [key for key in problem.shape_keys(curve) if key not in problem.fixed]
+        size = len(shaping)
+        shifts = _DIFFERENCE * np.vstack([np.eye(size), -np.eye(size), np.zeros((1, size))])
+        moved = {
+            key: decode(key, encode(key, point[key]) + shifts[:, [i]])
+            for i, key in enumerate(shaping)
+        }
+        envelopes = np.atleast_2d(problem.envelope(curve, trace.t, point | moved))
+        amplitude, angle = point[Key("amplitude", curve)], _angle(problem, curve, point)
+        changes = (envelopes[:size] - envelopes[size:-1]) / (2 * _DIFFERENCE)
+        turning = -amplitude * envelopes[-1] * np.sin(angle)
+        slopes = dict(zip(shaping, amplitude * changes * np.cos(angle), strict=True)) | {
+            Key("amplitude", curve): envelopes[-1] * np.cos(angle),
+            Key("offset", curve): 1.0,
+            Key("frequency", curve): 2 * np.pi * trace.t * turning,
+            Key("phase", curve): turning,
+        }
+        blocks.append(np.transpose([slopes.get(key, 0.0) * trace.weight for key in problem.free]))
+    return np.vstack(blocks)
 
 
-def _estimates(
-    problem: Problem, best: dict[str, float], jacobian: np.ndarray, scatter: float
-) -> dict[str, Estimate]:
-    _, strengths, directions = np.linalg.svd(jacobian, full_matrices=False)
-    floor = 1e-12 * max(strengths[0], 1)
-    sensitivities = np.linalg.norm(directions / np.maximum(strengths, floor)[:, None], axis=0)
-    estimates = {}
-    for (name, encoded), sensitivity in zip(best.items(), sensitivities, strict=True):
-        value, error = decode(name, encoded), float(sensitivity * scatter)
-        natural = {"amplitude": abs(value), "frequency": abs(value), "offset": 2, "phase": 2}.get(
-            name, 1
+def polished(problem: Problem, start: Point) -> Minimum:
+    keys = problem.free
+    if not keys:
+        return Minimum(
+            start, float(np.sum(_residuals(problem, start) ** 2)), np.zeros((0, 0)), True
         )
-        at_bound = min(abs(encoded - bound) for bound in problem.bounds(name)) < 1e-3
-        # Even data without noise cannot fix what has no effect on the curve.
-        doubt = sensitivity * max(scatter, 1e-7 * problem.weight.mean())
-        bounded = doubt < 1e4 * natural and not at_bound
-        stderr = error * value if KINDS[name].logarithmic else error
-        estimates[name] = Estimate(
-            value,
-            stderr if bounded else None,
-            determined=bool(bounded and doubt < _LOOSE * natural),
+    encoded, unit = (
+        problem.inside(keys, start),
+        max(x.weight.mean() for x in problem.traces.values()),
+    )
+    # Where the data leave a long flat valley, settle for steps that gain 0.01 in χ².
+    for tolerance in (1e-10, 0.01 / problem.points):
+        result = least_squares(
+            lambda x: _residuals(problem, problem.point(keys, x)) / unit,
+            encoded,
+            lambda x: _jacobian(problem, problem.point(keys, x)) / unit,
+            problem.bounds(keys),
+            max_nfev=_MAX_EVALUATIONS // (3 if tolerance == 1e-10 else 1) + 1,
+            ftol=tolerance,
+            gtol=1e-12,
         )
-    return estimates
+        encoded = result.x
+        if result.success:
+            break
+    point = problem.point(keys, encoded)
+    return Minimum(point, float(2 * result.cost * unit**2), result.jac * unit, bool(result.success))

@@ -26,7 +26,23 @@ def implied_values(fixed: Mapping[str, float]) -> dict[str, float]:
     return implied | dict(fixed)
 
 
-def upper_cutoff(gamma2: Estimate, gamma_c: float) -> Estimate | None:
+def additions(
+    gamma2: Estimate, fixed: Mapping[str, float]
+) -> tuple[dict[str, Estimate], list[str]]:
+    """The inputs of the recipe and the cutoff that it implies, and a note if there is none."""
+    added = {name: Estimate(fixed[name], fixed=True) for name in INPUTS if name in fixed}
+    if "gamma_max" not in fixed:
+        return added, []
+    if gamma0 := _upper_cutoff(gamma2, fixed["gamma_max"]):
+        return added | {"gamma0": gamma0}, []
+    return added, [
+        "No upper cutoff gamma0 gives this gamma2: it must lie above gamma_max, and below 228 "
+        "times "
+        "that."
+    ]
+
+
+def _upper_cutoff(gamma2: Estimate, gamma_c: float) -> Estimate | None:
     """The γ₀ at which a band with n = 2 has the mean rate γ₂, by (57). None if there is none."""
     value = upper_cutoff_for(2, gamma_c, gamma2.value)
     if np.isnan(value):

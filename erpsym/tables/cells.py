@@ -1,28 +1,13 @@
 """Reading one cell of a laboratory's table: a number, a gap, or a column name with a unit."""
 
 import re
+import shlex
 import unicodedata
 
 _GAPS = {
-    "",
-    "nan",
-    "-nan",
-    "na",
-    "n/a",
-    "n.a.",
-    "null",
-    "none",
-    "missing",
-    "-",
-    "--",
-    "---",
-    "—",
-    "?",
-    "inf",
-    "-inf",
-    "+inf",
-    "infinity",
-}
+    "", "nan", "-nan", "na", "n/a", "n.a.", "null", "none", "missing", "-", "--", "---", "—", "?",
+    "inf", "-inf", "+inf", "infinity",
+}  # fmt: skip
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|NUM!|DIV/0!|VALUE!|REF!|NULL!)")
 _SPACES = " \u00a0\u202f\u2009'’"
 
@@ -49,50 +34,37 @@ _UNITS = {
     "fs": ("fs", "femtosecond", "femtoseconds"),
     "min": ("minutes",),
 }
+SECONDS = {"s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15, "min": 60}
 _TIME_WORDS = {
-    "t",
-    "time",
-    "times",
-    "tau",
-    "τ",
-    "delay",
-    "delays",
-    "wait",
-    "duration",
-    "zeit",
-    "temps",
-    "tiempo",
-}
+    "t", "time", "times", "tau", "taus", "τ", "delay", "delays", "wait", "duration", "zeit",
+    "temps", "tiempo",
+}  # fmt: skip
 _ERROR_WORDS = {
-    "err",
-    "error",
-    "errors",
-    "yerr",
-    "sigma",
-    "σ",
-    "std",
-    "stdev",
-    "stddev",
-    "stderr",
-    "sd",
-    "sem",
-    "unc",
-    "uncertainty",
-    "dy",
-}
+    "err", "error", "errors", "yerr", "sigma", "σ", "std", "stdev", "stddev", "stderr", "sd", "sem",
+    "unc", "uncertainty", "dy",
+}  # fmt: skip
 _COUNTER_WORDS = {
-    "index",
-    "idx",
-    "number",
-    "no",
-    "nr",
-    "id",
-    "row",
-    "point",
-    "unnamed",
-    "shot",
-    "run",
+    "index", "idx", "number", "no", "nr", "id", "row", "point", "unnamed", "shot", "run", "pulses",
+}  # fmt: skip
+_FREQUENCY_WORDS = {
+    "frequency",
+    "frequencies",
+    "freq",
+    "freqs",
+    "omega",
+    "ω",
+    "hz",
+    "khz",
+    "mhz",
+    "ghz",
 }
+_QUADRATURE_WORDS = {"i", "q", "re", "im", "real", "imag", "imaginary", "quadrature", "inphase"}
+_REFERENCE_WORDS = {"ref", "reference", "background", "baseline", "bg"}
+_PULSE_COUNT = re.compile(
+    r"(?:.*[\W_])?(?:(?:n|npi|pulses|cpmg) ?[-=:_]? ?(\d{1,4})|(\d{1,4})[ _-]?pulses?)(?: "
+    r"?[(\[].*|\))?"
+)
+_MOST_LISTED = 8
 
 
 def clean(cell: str) -> str:
@@ -159,3 +131,43 @@ def names_error(name: str) -> bool:
 
 def names_counter(name: str) -> bool:
     return bool(_COUNTER_WORDS.intersection(_words(name)))
+
+
+def names_signal(name: str) -> bool:
+    return "signal" in _words(name)
+
+
+def names_frequency(name: str) -> bool:
+    is_time = names_time(name) or time_unit(name)
+    return not is_time and bool(_FREQUENCY_WORDS.intersection(_words(name.lower())))
+
+
+def names_quadrature(name: str) -> bool:
+    """Not for a name such as "q1", which is a qubit."""
+    return bool(_QUADRATURE_WORDS.intersection(_words(re.sub(r"(?i)q\d+", "", name))))
+
+
+def names_reference(name: str, signal: str) -> bool:
+    """The alternating trace of a pulsed measurement is saved as the signal's name and a 2."""
+    is_second = re.fullmatch(r"\D+", signal) and re.sub(r" ?2", "", name, count=1) == signal != name
+    return bool(is_second or _REFERENCE_WORDS.intersection(_words(name)))
+
+
+def pulse_count(name: str) -> int | None:
+    """The count in a name such as "N=4", "cpmg_16" or "8 pulses"."""
+    found = _PULSE_COUNT.fullmatch(name.lower()[:100])
+    return int(found[1] or found[2]) if found and not names_error(name) else None
+
+
+def listing(names: list[str]) -> str:
+    """A long list keeps its last name, and says how many it leaves out."""
+    if len(names) <= _MOST_LISTED + 2:
+        return ", ".join(names)
+    return (
+        f"{', '.join(names[:_MOST_LISTED])}, {len(names) - _MOST_LISTED - 1} more, and {names[-1]}"
+    )
+
+
+def quoted(name: str) -> str:
+    """As it would be typed after a flag."""
+    return name if re.fullmatch(r"[\w.=+-]+", name) else shlex.quote(name)

@@ -4,12 +4,15 @@ import codecs
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
 from erpsym.tables import cells
+from erpsym.tables.table import Column, Table
+from erpsym.tables.text_rows import along_rows
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 _MARKS = (
@@ -18,27 +21,33 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAMPLED_LINES = 2000
-_MAX_LINE = 100_000
+UNKNOWN_FORMAT = "this is not a text table, nor HDF5, netCDF, .mat, .xlsx, .xls, JSON, .npy or .npz"
+_SAMPLED_LINES, _SAMPLED_CHARACTERS = 2000, 2000
+_MAX_CELL = 100_000
 _MAX_STRAY_ROWS = 3
 
 
 @dataclass
-class TextTable:
-    """The cells of each data row by line number, and the columns that hold numbers."""
+class _Cells:
+    """The cells of each data row, by the number of its `place` in the file."""
 
     rows: dict[int, list[str]]
-    numeric: list[int]
-    names: list[str] | None
     delimiter: str
     point: str | None
-    notes: list[str] = field(default_factory=list)
+    place: str = "line"
+
+    def table(self, names: list[str], numeric: Collection[int], notes: list[str]) -> Table:
+        size = len(self.rows)
+        columns = [
+            Column(name[:200], size, is_numeric=i in numeric) for i, name in enumerate(names)
+        ]
+        return Table(columns, self.columns, notes)
 
     def columns(self, indices: list[int]) -> list[np.ndarray]:
         """Gaps become NaN. Any other cell that is not a number is an error."""
         point = self.point or self._decimal_mark(indices)
         return [
-            np.array([_value(row[i], point, line) for line, row in self.rows.items()])
+            np.array([_value(row[i], point, self.place, line) for line, row in self.rows.items()])
             for i in indices
         ]
 
@@ -54,9 +63,9 @@ class TextTable:
             for line, cell in column.items():
                 marks = [point for point in ".," if cells.fits(cell, point)]
                 if len(marks) == 1:
-                    proof.setdefault(marks[0], f"{cell!r} on line {line}")
+                    proof.setdefault(marks[0], f"{cell!r} on {self.place} {line}")
                 elif marks and ("," in cell or (suspect and "." in cell)):
-                    doubtful = doubtful or f"{cell!r} on line {line}"
+                    doubtful = doubtful or f"{cell!r} on {self.place} {line}"
         if len(proof) == 2:
             raise ValueError(
                 f"the file mixes decimal marks, as in {' and '.join(proof.values())}: use one "
@@ -70,16 +79,16 @@ class TextTable:
         return next(iter(proof), ".")
 
 
-def _value(cell: str, point: str, line: int) -> float:
+def _value(cell: str, point: str, place: str, line: int) -> float:
     if cells.fits(cell, point):
         return cells.to_float(cell, point)
     if cells.is_gap(cell):
         return np.nan
     hint = "check --decimal" if cells.is_number(cell) else "correct it, or leave the cell empty"
-    raise ValueError(f"line {line}: {cell[:40]!r} is not a number; {hint}")
+    raise ValueError(f"{place} {line}: {cell[:40]!r} is not a number; {hint}")
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     zeros = [data[start:2000:2].count(0) for start in (0, 1)]
     if encoding is None and max(zeros) > min(len(data), 2000) / 4:
@@ -90,15 +99,19 @@ def _decode(data: bytes) -> str:
         text = data.decode(encoding or "cp1252", errors="replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise ValueError("this is not a text table: save it as CSV, .npy or .npz")
+        raise ValueError(UNKNOWN_FORMAT)
     return text.replace("\ufeff", "")
 
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         parts = re.findall(r'"[^"]*"|\S+', line)
+    elif len(line) > _MAX_CELL:  # too long for the csv module
+        parts = line.split(delimiter)
     else:
         parts = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    if len(line) > _MAX_CELL and max(map(len, parts)) > _MAX_CELL:
+        raise ValueError(f"a cell is longer than {_MAX_CELL:,} characters: see --delimiter")
     return [cells.clean(part) for part in parts]
 
 
@@ -109,24 +122,26 @@ def _score(lines: list[str], delimiter: str) -> float:
     return sum(numbers / filled for numbers, filled in counts if numbers >= 2)
 
 
-def parse(data: bytes, delimiter: str | None = None, point: str | None = None) -> TextTable:
+def parse(text: str, delimiter: str | None = None, point: str | None = None) -> Table:
     lines = {
-        number: line
-        for number, line in enumerate(re.split(r"\r\n|\r|\n", _decode(data)), 1)
-        if line.strip()
+        number: line for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1) if line.strip()
     }
-    if any(len(line) > _MAX_LINE for line in lines.values()):
-        raise ValueError(
-            f"a line is longer than {_MAX_LINE:,} characters: the table needs one row for each time"
-        )
     content = {
         number: re.sub(r"\s#\s.*", "", line)
         for number, line in lines.items()
         if not cells.is_comment(line)
     }
-    sample = list(content.values())[:: 1 + len(content) // _SAMPLED_LINES]
+    sample = [x[:_SAMPLED_CHARACTERS] for x in content.values()][
+        :: 1 + len(content) // _SAMPLED_LINES
+    ]
     delimiter = delimiter or max(DELIMITERS.values(), key=lambda mark: _score(sample, mark))
     split = {number: row for number, line in content.items() if any(row := _split(line, delimiter))}
+    if turned := along_rows(list(split.values())):
+        points = dict(enumerate(map(list, zip(*turned[1], strict=True)), 1))
+        note = "The data run along rows, so each row was read as a column."
+        return _Cells(points, delimiter, point, "point").table(
+            turned[0], range(len(turned[0])), [note]
+        )
     full = [row for row in split.values() if sum(map(cells.is_number, row)) >= 2]
     if not full:
         raise _no_table(content)
@@ -155,12 +170,26 @@ def parse(data: bytes, delimiter: str | None = None, point: str | None = None) -
             else row + [""] * (width - len(row))
         )
     above = [line for number, line in lines.items() if number < numbers[0]]
-    return TextTable(
-        rows, numeric, _names(above, delimiter, numeric, width), delimiter, point, notes
-    )
+    names = (_names(above, delimiter, numeric, width) or [""] * width)[:width]
+    return _Cells(rows, delimiter, point).table(names, numeric, notes)
+
+
+def _empty_column(lines: list[str]) -> str | None:
+    """The name of an empty column, in a table that has only one other."""
+    for delimiter in DELIMITERS.values():
+        header, *rows = [_split(line, delimiter) for line in lines[:_SAMPLED_LINES]] or [[]]
+        filled = {i for row in rows for i, cell in enumerate(row) if not cells.is_gap(cell)}
+        numbers = all(cells.is_gap(x) or cells.is_number(x) for row in rows for x in row)
+        empty = [name for i, name in enumerate(header) if name and i not in filled]
+        if len(filled) == 1 and numbers and empty and (delimiter != " " or len(rows[0]) > 1):
+            return empty[0]
+    return None
 
 
 def _no_table(content: dict[int, str]) -> ValueError:
+    if name := _empty_column(list(content.values())):
+        role = "time" if cells.names_time(name) else "signal"
+        return ValueError(f"the {role} column, {name[:50]!r}, is empty")
     middle = list(content.items())[len(content) // 2 :][:1]
     example = "".join(f" (line {number} is {line[:50]!r})" for number, line in middle)
     return ValueError(
@@ -251,7 +280,7 @@ def _names(above: list[str], delimiter: str, numeric: list[int], width: int) -> 
         fitting = (x for x in options if max(numeric) < len(x) and (spare or not any(x[width:])))
         return next((row + [""] * (width - len(row)) for row in fitting), None)
 
-    above = [line for line in above if re.search(r"\w", line)]
+    above = [line for line in above if len(line) <= _MAX_CELL and re.search(r"\w", line)]
     plain = [line for line in above if not cells.is_comment(line)]
     found = [names for line in (plain or above)[-3:] if (names := read(line))]
     # After the names and units Origin puts a row of comments, with none for the time.
@@ -282,7 +311,12 @@ def _names(above: list[str], delimiter: str, numeric: list[int], width: int) -> 
         ]
     # A comment is taken for names only if it looks like them.
     if found and (
-        plain or any(cells.names_time(name) or cells.time_unit(name) for name in found[-1])
+        plain
+        or any(
+            clue(name)
+            for name in found[-1]
+            for clue in (cells.names_time, cells.time_unit, cells.names_frequency)
+        )
     ):
         return found[-1]
     return None

@@ -1,0 +1,70 @@
+"""A fit, as `erpsym fit` prints it."""
+
+from collections.abc import Mapping, Sequence
+
+import click
+
+from erpsym.fitting.models import KINDS
+from erpsym.fitting.results import Estimate, FitResult
+
+
+def listed(columns: Mapping[str, str]) -> str:
+    return ", ".join(f"{role} = {name}" for role, name in columns.items())
+
+
+def nyquist_notes(result: FitResult, unit: str) -> list[str]:
+    return [
+        f"The Nyquist limit{f' of curve {number}' * (len(result.curves) > 1)} is "
+        f"{curve.nyquist:.6g} "
+        f"cycles/{unit}: a carrier above it, such as "
+        f"{abs(2 * curve.nyquist - curve.parameters['frequency'].value):.6g}, gives the same "
+        f"evenly "
+        "spaced points."
+        for number, curve in enumerate(result.curves, 1)
+        if curve.nyquist and curve.parameters["frequency"].value <= curve.nyquist
+    ] + [
+        f"The carrier lies above the Nyquist limit of {curve.nyquist:.6g} cycles/{unit}."
+        for curve in result.curves
+        if curve.nyquist and curve.parameters["frequency"].value > curve.nyquist
+    ]
+
+
+def _values(parameters: Mapping[str, Estimate], rms: float, unit: str) -> None:
+    for name, estimate in parameters.items():
+        by_power = {1: unit, -1: f"1/{unit}"}.get(KINDS[name].time_power)
+        units = {"frequency": f"cycles/{unit}", "phase": "rad"}.get(name, by_power)
+        click.echo(f"  {name:<11}{estimate}" + (f"  [{units}]" if units else ""))
+    click.echo(f"  {'rms':<11}{rms:.4g}")
+
+
+def _ranking(result: FitResult) -> None:
+    click.echo(f"\n{'model':<16}{'ΔAIC':>10}{'rms':>12}")
+    for each in result.ranking:
+        groups = (each.parameters, *(curve.parameters for curve in each.curves))
+        loose = dict.fromkeys(
+            name for x in groups for name, found in x.items() if not found.determined
+        )
+        remark = f"  not determined: {', '.join(loose)}" * bool(loose)
+        remark += "  did not converge" * (not each.converged)
+        click.echo(f"{each.model:<16}{each.aic - result.aic:>10.1f}{each.rms:>12.4g}{remark}")
+
+
+def show(
+    result: FitResult, sources: Sequence[tuple[str, Mapping[str, str]]], time_unit: str | None
+) -> None:
+    """`sources` are the file and the columns of each curve."""
+    unit, files = time_unit or "time unit", dict.fromkeys((x, listed(y)) for x, y in sources)
+    for file, columns in files:
+        click.echo(f"Columns{f' of {file}' * (len(files) > 1)}: {columns}")
+    click.echo(f"{result.points} points; times in {time_unit or 'the unit of the file'}")
+    if result.ranking:
+        _ranking(result)
+    sequence = f", sequence {result.sequence}" if result.noise and len(sources) == 1 else ""
+    click.echo(f"\nModel: {result.model}{sequence}{', with relaxation' * result.relaxation}")
+    _values(result.parameters, result.rms, unit)
+    for number, (curve, (file, _)) in enumerate(zip(result.curves, sources, strict=True), 1):
+        if len(sources) > 1:
+            click.echo(f"Curve {number}: {curve.sequence}, {curve.points} points of {file}")
+            _values(curve.parameters, curve.rms, unit)
+    for note in result.notes:
+        click.echo(note)

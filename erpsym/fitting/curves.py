@@ -1,0 +1,111 @@
+"""A measured curve, and the points of it that a fit can use."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from erpsym.base.sequences import PulseSequence, SequenceLike, parse_sequence
+from erpsym.kernels.arguments import real
+
+MAX_POINTS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One measured decay, for `fit_jointly`. `sequence="t1"` marks a relaxation curve.
+
+    `error` is the standard error of each point, and `fringes` adds a Ramsey carrier.
+    """
+
+    t: ArrayLike
+    signal: ArrayLike
+    sequence: SequenceLike = "fid"
+    error: ArrayLike | None = None
+    fringes: bool = False
+
+
+@dataclass(frozen=True)
+class Data:
+    """The usable points in order of time. `sequence` is None for a relaxation curve.
+
+    `rows` are their places among the `given` rows, and `notes` say what was left out.
+    """
+
+    t: np.ndarray
+    signal: np.ndarray
+    error: np.ndarray | None
+    sequence: PulseSequence | None
+    fringes: bool
+    rows: np.ndarray
+    given: int
+    notes: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return str(self.sequence or "t1")
+
+    def only(self, kept: np.ndarray) -> "Data":
+        error = None if self.error is None else self.error[kept]
+        return replace(
+            self, t=self.t[kept], signal=self.signal[kept], error=error, rows=self.rows[kept]
+        )
+
+
+def read_sequence(sequence: SequenceLike) -> PulseSequence | None:
+    is_t1 = isinstance(sequence, str) and sequence.strip().lower() == "t1"
+    return None if is_t1 else parse_sequence(sequence)
+
+
+def usable(curve: Curve, wanted: np.ndarray | None = None) -> Data:
+    """`wanted` marks the rows that the caller has not cut."""
+    sequence = read_sequence(curve.sequence)
+    times, values = real("t", curve.t), real("signal", curve.signal)
+    errors = np.ones(values.shape) if curve.error is None else real("error", curve.error)
+    if times.ndim != 1 or values.shape != times.shape or errors.shape not in ((), times.shape):
+        raise ValueError("t, signal and error must be one-dimensional and of one length")
+    wanted = np.ones(times.size, bool) if wanted is None else wanted
+    if wanted.sum() > MAX_POINTS:
+        raise ValueError(
+            f"there are more than {MAX_POINTS:,} points: average neighbouring ones first"
+        )
+    columns = np.array(np.broadcast_arrays(times, values, errors))
+    missing = wanted & ~np.isfinite(columns).all(axis=0)
+    negative = wanted & ~missing & (times < 0)
+    notes = tuple(
+        f"Left out {rows.sum()} of {times.size} rows for {reason} (the first is data row "
+        f"{np.argmax(rows) + 1})."
+        for rows, reason in ((missing, "a missing value"), (negative, "a negative time"))
+        if rows.any()
+    )
+    rows = np.flatnonzero(wanted & ~missing & ~negative)
+    rows = rows[np.lexsort(columns[::-1, rows])]
+    t, signal, error = columns[:, rows]
+    if np.any(error <= 0):
+        raise ValueError("error must be positive at every point")
+    if np.unique(t).size < 3:
+        raise ValueError(" ".join(["a fit needs at least 3 different times.", *notes]))
+    if np.ptp(signal) == 0:
+        raise ValueError("signal is constant, so there is no decay to fit")
+    known = None if curve.error is None else error
+    return Data(t, signal, known, sequence, bool(curve.fringes), rows, times.size, notes)
+
+
+def mean_at_each_time(t: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    times, group = np.unique(t, return_inverse=True)
+    return times, np.bincount(group, values) / np.bincount(group)
+
+
+def typical_step(t: np.ndarray) -> float:
+    return float(np.median(np.diff(np.unique(t))))
+
+
+def strongest_frequencies(t: np.ndarray, signal: np.ndarray, count: int) -> np.ndarray:
+    """The highest peaks of the spectrum, and then half a cycle over the whole curve."""
+    times, means = mean_at_each_time(t, signal)
+    step = max(typical_step(times), (times[-1] - times[0]) / 2**16)
+    even = np.interp(np.arange(times[0], times[-1] + step / 2, step), times, means)
+    power = np.abs(np.fft.rfft(even - even.mean(), 16 * even.size))
+    peaks = 1 + np.flatnonzero((power[1:-1] >= power[:-2]) & (power[1:-1] >= power[2:]))
+    strongest = peaks[np.argsort(-power[peaks], kind="stable")[:count]]
+    return np.append(strongest, 8) / (16 * even.size * step)

@@ -1,0 +1,189 @@
+"""One model fitted to curves, in the data's own units."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from erpsym.fitting import recipe
+from erpsym.fitting.curves import Data, typical_step
+from erpsym.fitting.models import KINDS, Model
+from erpsym.fitting.problem import Key, Problem, Trace
+from erpsym.fitting.results import CurveFit, Estimate, FitResult
+from erpsym.fitting.solving import solve
+
+
+@dataclass(frozen=True)
+class Task:
+    """`scatter` stands in for the errors of a curve that has none. Only its ratios matter then."""
+
+    curves: Sequence[Data]
+    model: Model
+    fixed: Mapping[str, float]
+    relaxation: bool = False
+    scatter: Sequence[float] = (1.0,)
+
+    @property
+    def errors_known(self) -> bool:
+        return any(curve.error is not None for curve in self.curves)
+
+    def errors(self, index: int) -> np.ndarray:
+        curve = self.curves[index]
+        return np.full(curve.t.size, self.scatter[index]) if curve.error is None else curve.error
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """`axes` are independent errors of the shared values, in their logarithms except for n."""
+
+    task: Task
+    result: FitResult
+    chi_square: float
+    freedom: int
+    axes: list[dict[str, float]]
+
+    def residuals(self, index: int) -> np.ndarray:
+        curve = self.task.curves[index]
+        return curve.signal - self.result.predict(curve.t, index)
+
+
+class _Units:
+    """The search works in units of the last time, and of each signal's range about its middle."""
+
+    def __init__(self, curves: Sequence[Data]) -> None:
+        self.duration = max(x.t[-1] for x in [x for x in curves if x.sequence] or curves)
+        self.spreads = [float(np.ptp(curve.signal)) for curve in curves]
+        self.middles = [float(np.median(curve.signal)) for curve in curves]
+
+    def size(self, key: Key) -> float:
+        kind = KINDS[key.name]
+        return float(
+            self.duration**kind.time_power * self.spreads[key.curve or 0] ** kind.signal_power
+        )
+
+    def origin(self, key: Key) -> float:
+        return self.middles[key.curve or 0] if key.name == "offset" else 0.0
+
+    def restored(self, key: Key, found: Estimate) -> Estimate:
+        value = found.value * self.size(key) + self.origin(key)
+        if key.name == "phase":
+            value = float(np.angle(np.exp(1j * value)))
+        stderr = None if found.stderr is None else found.stderr * self.size(key)
+        return replace(found, value=value, stderr=stderr)
+
+
+def _scaled(task: Task, fixed: Mapping[str, float], units: _Units) -> Problem:
+    traces = {
+        index: Trace(
+            curve.t / units.duration,
+            (curve.signal - units.middles[index]) / units.spreads[index],
+            units.spreads[index] / task.errors(index),
+            curve.sequence,
+            curve.fringes,
+        )
+        for index, curve in enumerate(task.curves)
+    }
+    # A noise model must allow for a relaxation that has been measured.
+    measured = task.model.source is not None and any(x.sequence is None for x in task.curves)
+    problem = Problem(traces, task.model, task.relaxation or measured, {})
+    held = (key for key in problem.keys if key.name in fixed)
+    return replace(
+        problem, fixed={x: (fixed[x.name] - units.origin(x)) / units.size(x) for x in held}
+    )
+
+
+@np.errstate(all="ignore")
+def fit_model(task: Task, profile: bool = True, near: FitResult | None = None) -> Fitted | None:
+    """None if there are no more points than free parameters. `near` is a fit to start from."""
+    is_recipe = task.model.name == "two-fluctuator"
+    fixed = recipe.implied_values(task.fixed) if is_recipe else task.fixed
+    units = _Units(task.curves)
+    problem = _scaled(task, fixed, units)
+    if any(piece.points <= len(piece.free) for piece in problem.pieces()):
+        return None
+    groups = (
+        {None: near.parameters} | {i: x.parameters for i, x in enumerate(near.curves)}
+        if near
+        else {}
+    )
+    start = {
+        key: groups[key.curve][key.name].value / units.size(key)
+        for key in problem.nonlinear
+        if key.name in groups.get(key.curve, ())
+    }
+    solutions = [solve(piece, task.errors_known, profile, start) for piece in problem.pieces()]
+    estimates = {
+        key: Estimate(fixed[key.name], fixed=True) if found.fixed else units.restored(key, found)
+        for solution in solutions
+        for key, found in solution.estimates.items()
+    }
+    added, notes = recipe.additions(estimates[Key("gamma2")], fixed) if is_recipe else ({}, [])
+    estimates |= {Key(name): estimate for name, estimate in added.items()}
+    if not (converged := all(solution.converged for solution in solutions)):
+        notes.append("The fit did not converge: do not rely on its values or errors.")
+    if loose := [
+        _named(key, task) for key, estimate in estimates.items() if not estimate.determined
+    ]:
+        notes.append(
+            f"The data do not determine {', '.join(loose)}, so the other uncertainties are only "
+            "rough."
+        )
+    for reading in filter(None, (solution.other_reading for solution in solutions)):
+        other = " and ".join(
+            f"{key.name} = {x * units.size(key):.4g}" for key, x in reading.items()
+        )
+        notes.append(
+            f"The carrier and the coupling can be exchanged: {other} fits as well. The faster is "
+            "taken as the carrier; --fix frequency=VALUE settles it."
+        )
+    chi_square, count = sum(solution.chi_square for solution in solutions), len(problem.free)
+    result = _assembled(task, estimates, _aic(task, chi_square, problem.points, units) + 2 * count)
+    result = replace(result, converged=converged, notes=tuple(notes), relaxation=problem.relaxation)
+    axes = [
+        {key.name: x for key, x in axis.items() if key.curve is None}
+        for y in solutions
+        for axis in y.axes
+    ]
+    return _with_rms(Fitted(task, result, chi_square, problem.points - count, axes))
+
+
+def _named(key: Key, task: Task) -> str:
+    is_plain = key.curve is None or len(task.curves) == 1
+    return key.name if is_plain else f"{key.name} of curve {(key.curve or 0) + 1}"
+
+
+def _aic(task: Task, chi_square: float, points: int, units: _Units) -> float:
+    if task.errors_known:
+        return chi_square
+    # The floor is rounding, so that exact data rank the simplest exact model first.
+    floor = 1e-16 * max(x / y for x, y in zip(units.spreads, task.scatter, strict=True)) ** 2
+    scales = sum(2 * x.t.size * np.log(y) for x, y in zip(task.curves, task.scatter, strict=True))
+    return float(points * np.log(max(chi_square / points, floor)) + scales)
+
+
+def _assembled(task: Task, estimates: dict[Key, Estimate], aic: float) -> FitResult:
+    def belonging(curve: int | None) -> dict[str, Estimate]:
+        return {key.name: estimate for key, estimate in estimates.items() if key.curve == curve}
+
+    shared, curves = belonging(None), []
+    for index, curve in enumerate(task.curves):
+        own = belonging(index)
+        if curve.sequence is None and task.model.source is None:
+            own = {"T": shared["T1"]} | own
+        nyquist = 0.5 / typical_step(curve.t) if curve.fringes else None
+        curves.append(CurveFit(curve.label, own, 0.0, curve.t.size, nyquist))
+    parameters = shared if curves[1:] else shared | dict(curves[0].parameters)
+    sequences, points = "; ".join(x.sequence for x in curves), sum(x.points for x in curves)
+    return FitResult(
+        task.model.name, sequences, parameters, 0.0, aic, points, True, curves=tuple(curves)
+    )
+
+
+def _with_rms(fitted: Fitted) -> Fitted:
+    squares = [fitted.residuals(index) ** 2 for index in range(len(fitted.task.curves))]
+    curves = tuple(
+        replace(x, rms=float(y.mean() ** 0.5))
+        for x, y in zip(fitted.result.curves, squares, strict=True)
+    )
+    rms = float(np.concatenate(squares).mean() ** 0.5)
+    return replace(fitted, result=replace(fitted.result, rms=rms, curves=curves))

@@ -1,0 +1,123 @@
+"""From the columns of files to the curves of a fit: splitting, cutting, projecting, and units."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from erpsym.base.sequences import FID
+from erpsym.fitting.curves import Curve, Data, usable
+from erpsym.fitting.estimate import MAX_CURVES, described
+from erpsym.tables.cells import SECONDS
+from erpsym.tables.reading import Reading
+
+FAMILIES = ("cpmg", "udd", "pdd")
+# A gain in AIC that noise does not give, even at the best of all frequencies.
+_CLEAR_CARRIER = 25
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """Rows are counted in the file's order, for each curve. The window includes its ends."""
+
+    first: int = 0
+    last: int = 0
+    window: tuple[float, float] = (-np.inf, np.inf)
+
+    def wanted(self, t: np.ndarray) -> np.ndarray:
+        rows = np.arange(t.size)
+        outside = (t < self.window[0]) | (t > self.window[1])
+        return (rows >= self.first) & (rows < t.size - self.last) & ~outside
+
+
+def family_of(sequence: str | None) -> str | None:
+    """The family that a --sequence without a count names. CPMG is the default."""
+    name = (sequence or "cpmg").strip().lower().removesuffix(":n")
+    return name if name in FAMILIES else None
+
+
+def in_one_unit(readings: Sequence[Reading]) -> tuple[list[Reading], str | None]:
+    unit = next(filter(None, (reading.time_unit for reading in readings)), None)
+
+    def converted(reading: Reading) -> Reading:
+        if unit is None or reading.time_unit == unit:
+            return reading
+        if reading.time_unit is None:
+            return replace(
+                reading,
+                notes=(*reading.notes, f"The times have no unit, and are taken to be in {unit}."),
+            )
+        note = f"The times were converted from {reading.time_unit} to {unit}."
+        t = reading.t * (SECONDS[reading.time_unit] / SECONDS[unit])
+        return replace(reading, t=t, notes=(*reading.notes, note))
+
+    return list(map(converted, readings)), unit
+
+
+def curves_in(reading: Reading, sequence: str | None, fringes: bool, cuts: Cuts) -> Iterator[Data]:
+    for name, rows in _groups(reading, sequence):
+        t, signal = reading.t[rows], reading.signal[rows]
+        wanted, notes = cuts.wanted(t), []
+        if not wanted.all():
+            if wanted.sum() < 3:
+                raise ValueError(
+                    f"--window, --drop-first and --drop-last leave {wanted.sum()} of {t.size} "
+                    f"rows, whose "
+                    f"times run from {np.nanmin(t):g} to {np.nanmax(t):g}"
+                )
+            notes.append(f"Left out {t.size - wanted.sum()} of {t.size} rows, as asked.")
+        if np.iscomplexobj(signal):
+            signal, note = _on_principal_axis(signal, wanted)
+            notes.append(note)
+        error = None if reading.error is None else reading.error[rows]
+        data = usable(Curve(t, signal, name, error, fringes), wanted)
+        yield replace(data, notes=(*notes, *data.notes))
+
+
+def _groups(reading: Reading, sequence: str | None) -> Iterator[tuple[str, np.ndarray]]:
+    if reading.pulses is None:
+        yield sequence or "fid", np.arange(reading.t.size)
+        return
+    if (family := family_of(sequence)) is None:
+        raise ValueError(f"with --pulses, --sequence names a family: {', '.join(FAMILIES)}")
+    counts = np.unique(reading.pulses)
+    if not np.all(np.isfinite(counts)) or np.any((counts < 0) | (counts % 1 != 0)):
+        raise ValueError("the --pulses column must hold a whole number of pulses in every row")
+    if counts.size > MAX_CURVES:
+        raise ValueError(
+            f"the --pulses column has {counts.size} values; a fit takes at most {MAX_CURVES} curves"
+        )
+    for count in counts:
+        yield f"{family}:{count:.0f}" if count else "fid", np.flatnonzero(reading.pulses == count)
+
+
+def _on_principal_axis(signal: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, str]:
+    """The origin is kept, so that an offset of 0 still means no signal."""
+    known = signal[wanted & np.isfinite(signal)]
+    spread = known - known.mean() if known.size else known
+    angle = np.angle(np.sum(spread**2)) / 2
+    turned = spread * np.exp(-1j * angle)
+    note = (
+        f"The two quadratures were projected on their principal axis, at {np.degrees(angle):.0f}°."
+    )
+    across = turned.imag
+    if across[1:] @ across[:-1] > max(0.5 * across @ across, 0.05 * turned.real @ turned.real):
+        note += " The other axis holds a signal too, as when the phase rotates; see --fringes."
+    return (signal * np.exp(-1j * angle)).real, note
+
+
+def with_own_carriers(curves: Sequence[Data]) -> list[Data]:
+    """Of several curves, free induction keeps its fringes, and others if they show them."""
+    if len(curves) == 1:
+        return list(curves)
+
+    def settled(curve: Data) -> Data:
+        if not curve.fringes or curve.sequence == FID:
+            return curve
+        plain = replace(curve, fringes=False)
+        fits = described(curve), described(plain)
+        if fits[0] and fits[1] and fits[0].result.aic < fits[1].result.aic - _CLEAR_CARRIER:
+            return curve
+        return replace(plain, notes=(*curve.notes, "It shows no fringes, so it has no carrier."))
+
+    return list(map(settled, curves))

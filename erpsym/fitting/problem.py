@@ -1,0 +1,131 @@
+"""One model against some curves, in units in which times and signals are of order 1."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from erpsym.base.sequences import PulseSequence
+from erpsym.fitting.models import KINDS, Model
+
+# Given the rest, these follow from linear least squares.
+LINEAR = ("amplitude", "offset", "phase")
+
+
+class Key(NamedTuple):
+    """A parameter, and the index of its curve unless it is shared."""
+
+    name: str
+    curve: int | None = None
+
+
+Point = dict[Key, Any]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """`t` is sorted, `weight` is 1/error, and `sequence` is None for a relaxation curve."""
+
+    t: np.ndarray
+    signal: np.ndarray
+    weight: np.ndarray
+    sequence: PulseSequence | None
+    fringes: bool
+
+
+def encode(key: Key, value: Any) -> Any:
+    """The value as an optimiser sees it."""
+    return np.log(value) if KINDS[key.name].logarithmic else value
+
+
+def decode(key: Key, value: Any) -> Any:
+    return np.exp(value) if KINDS[key.name].logarithmic else value
+
+
+@dataclass(frozen=True)
+class Problem:
+    traces: Mapping[int, Trace]
+    model: Model
+    relaxation: bool
+    fixed: Mapping[Key, float]
+
+    def shape_keys(self, curve: int) -> list[Key]:
+        """What the envelope of this curve depends on."""
+        if self.traces[curve].sequence is None:
+            return [Key("T1")]
+        owner = None if self.model.source else curve
+        return [
+            *(Key(name, owner) for name in self.model.parameters),
+            *[Key("T1")] * self.relaxation,
+        ]
+
+    def curve_keys(self, curve: int) -> list[Key]:
+        own = ("amplitude", "offset", *("frequency", "phase") * self.traces[curve].fringes)
+        return [*self.shape_keys(curve), *(Key(name, curve) for name in own)]
+
+    @cached_property
+    def keys(self) -> list[Key]:
+        return list(dict.fromkeys(key for curve in self.traces for key in self.curve_keys(curve)))
+
+    @cached_property
+    def free(self) -> list[Key]:
+        return [key for key in self.keys if key not in self.fixed]
+
+    @cached_property
+    def nonlinear(self) -> list[Key]:
+        return [key for key in self.free if key.name not in LINEAR]
+
+    @property
+    def points(self) -> int:
+        return sum(trace.t.size for trace in self.traces.values())
+
+    def only(self, curves: Iterable[int]) -> "Problem":
+        return replace(self, traces={curve: self.traces[curve] for curve in curves})
+
+    def pieces(self) -> list["Problem"]:
+        """Curves that share no free parameter are separate problems."""
+        alone = [self.only([curve]) for curve in self.traces]
+        return alone if sum(len(x.free) for x in alone) == len(self.free) else [self]
+
+    def envelope(self, curve: int, t: np.ndarray, point: Point) -> np.ndarray:
+        values = {key.name: point[key] for key in self.shape_keys(curve)}
+        return self.model.envelope(t, values, self.traces[curve].sequence)
+
+    def point(self, keys: list[Key], encoded: Iterable[Any]) -> Point:
+        return {key: decode(key, x) for key, x in zip(keys, encoded, strict=True)} | dict(
+            self.fixed
+        )
+
+    def swaps(self, point: Point) -> dict[Key, Key]:
+        """Where to find each value in the standard order of the model's rates."""
+        if Key(self.model.parameters[0]) not in self.keys:
+            return {}
+        shared = {key.name: value for key, value in point.items() if key.curve is None}
+        found = self.model.swaps(shared, {key.name for key in self.fixed})
+        return {Key(new): Key(old) for new, old in found.items()}
+
+    def bounds(self, keys: list[Key]) -> np.ndarray:
+        """A row of lower and a row of upper ones, encoded."""
+        return np.reshape([self._bounds(key) for key in keys], (-1, 2)).T
+
+    def _bounds(self, key: Key) -> tuple[float, float]:
+        low, high, chain = KINDS[key.name].low, KINDS[key.name].high, self.model.cutoffs
+        if key.name in chain:  # a fixed cutoff limits the free ones
+            place = chain.index(key.name)
+            below, above = (
+                [self.fixed[Key(name)] for name in side if Key(name) in self.fixed]
+                for side in (chain[:place], chain[place + 1 :])
+            )
+            low, high = (
+                max(below, default=min([low, *(x / 10 for x in above)])),
+                min(above, default=max([high, *(x * 10 for x in below)])),
+            )
+        return encode(key, low), max(encode(key, high), encode(key, low) + 1e-5)
+
+    def inside(self, keys: list[Key], point: Point) -> np.ndarray:
+        """The encoded values, just within their bounds, along a last axis."""
+        low, high = self.bounds(keys)
+        encoded = np.array([encode(key, point[key]) for key in keys], float)
+        return np.clip(encoded.T, low + 1e-6, high - 1e-6)

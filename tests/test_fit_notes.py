@@ -1,0 +1,106 @@
+"""Raw curves on which a plain fit is wrong: the note names the cause, and its flag mends it."""
+
+import json
+import re
+import shlex
+
+import fit_coverage
+import numpy as np
+import pytest
+
+from erpsym import Fluctuator
+
+T = np.linspace(0, 60, 121)
+DECAY = 0.05 + 0.9 * np.exp(-T / 20)
+E, F = "--model exponential", "--fringes"
+
+
+@pytest.fixture
+def fitted(run, tmp_path):
+    def call(options, t=T, **columns):
+        rng = np.random.default_rng(4)
+        noisy = [x if name == "N" else rng.normal(x, 0.008) for name, x in columns.items()]
+        np.savetxt(tmp_path / "raw.csv", np.c_[t, *noisy], header=" ".join(["t_us", *columns]))
+        result = json.loads(run("fit", tmp_path / "raw.csv", *shlex.split(options), "--json")[1])
+        return result, " ".join(result["notes"])
+
+    return call
+
+
+def ringing(frequency, time=20):
+    return np.exp(-T / time) * np.cos(2 * np.pi * frequency * T)
+
+
+@pytest.mark.parametrize(
+    ("columns", "advice"),
+    [
+        ({"y": np.r_[DECAY[:-4], 0.07, 0.07, 0.95, 0.95]}, "--drop-last 4"),
+        ({"y": np.r_[DECAY[:-2], 0.95, 0.05]}, "--drop-last 2"),
+        ({"y": np.r_[DECAY[:-16], [0.5] * 8, [0.95] * 8]}, "--drop-last 16"),
+        ({"y": np.r_[0.05, 0.95, DECAY[2:]]}, "--drop-first [12]"),
+        ({"y": np.r_[0.6, DECAY[1:]]}, "--drop-first 1"),
+        ({"y": DECAY * (T >= 8)}, "--window 8:"),
+        ({"y": DECAY * np.minimum(T / 5, 1)}, r"--window \S+"),
+        ({"I": 0.3 + 0.05 * DECAY, "Q": -DECAY}, "--quadrature Q"),
+        ({"Signal": DECAY + T / 200, "Signal2": T / 200}, "--reference Signal2"),
+    ],
+)
+def test_the_advice_gives_the_right_time(columns, advice, fitted):
+    flag = re.search(advice, fitted(E, **columns)[1])[0]
+    result, notes = fitted(f"{E} {flag}", **columns)
+    found = result["parameters"]["T"]
+    assert abs(found["value"] - 20) < 4 * found["stderr"] < 3 and "try" not in notes
+
+
+@pytest.mark.parametrize(
+    ("options", "y", "said"),
+    [
+        (E, DECAY + 0.3 * (T == 20), "row 41 is an outlier"),
+        (E, DECAY + 0.3 * np.isin(T, (9, 40)), "rows 19, 81 are outliers"),
+        (E, DECAY + 0.03 * ringing(0.4, 50), r"tone of frequency 0\.(4|39).*--fringes"),
+        (f"{E} {F}", ringing(0.4) + 0.4 * ringing(0.5), r"tone of frequency 0\.(5|49)"),
+        (f"{E} {F}", DECAY + 0.1 * ringing(0.5), r"tone of frequency 0\.(5|49)"),
+        (
+            "--model telegraph",
+            ringing(0.3),
+            r"plain detuning: with --fringes.*frequency = 0\.(3|29)",
+        ),
+        (f"{E} {F}", ringing(1.7), r"Nyquist limit is 1 cycles/µs.* 1\.(7|69)"),
+        (f"{E} {F}", ringing(0.002, 80), "do not determine T"),
+    ],
+)
+def test_the_cause_is_named(options, y, said, fitted):
+    assert re.search(said, fitted(options, y=y)[1])
+
+
+def test_the_faster_of_carrier_and_coupling_is_the_carrier(fitted):
+    y = Fluctuator(0.16, 0.004).coherence(T) * np.cos(2 * np.pi * 0.26 * T)
+    result, notes = fitted(f"--model telegraph {F}", y=y)
+    assert result["parameters"]["frequency"]["value"] == pytest.approx(0.26, abs=0.002)
+    assert re.search(r"exchanged: v = 1\.63\d and frequency = 0\.025", notes)
+
+
+@pytest.mark.parametrize("interleaved", [False, True])
+def test_pooled_curves_are_noticed_and_repeats_are_not(interleaved, fitted):
+    order = np.argsort(np.tile(T, 3), kind="stable") if interleaved else slice(None)
+    t, counts = np.tile(T, 3)[order], np.repeat([1, 4, 16], T.size)[order]
+    columns = {"N": counts, "y": np.exp(-t / 10 / counts**0.5)}
+    assert "--pulses N," in fitted(E, t, **columns)[1]
+    times = [
+        x["parameters"]["T"]["value"] for x in fitted(f"{E} --pulses N", t, **columns)[0]["curves"]
+    ]
+    np.testing.assert_allclose(times, [10, 20, 40], rtol=0.05)
+    assert not fitted(E, t, y=np.exp(-t / 10))[1]
+
+
+def test_a_spectrum_is_not_taken_for_a_decay(run, tmp_path):
+    f = np.geomspace(0.01, 1e3, 60)
+    table = np.c_[f, np.random.default_rng(0).lognormal(np.log(1e3 / f), 0.05)]
+    for header, status in (("frequency_Hz PSD", 2), ("", 0)):
+        np.savetxt(tmp_path / "psd.dat", table, header=header)
+        found = run("fit", tmp_path / "psd.dat", *E.split())
+        assert found[0] == status and "looks like a spectrum" in found[1] + found[2]
+
+
+def test_clean_curves_seldom_raise_an_alarm():
+    assert sum(bool(fit_coverage.alarms(seed)) for seed in range(48)) <= 1
