@@ -1,4 +1,5 @@
 import subprocess
+from itertools import product
 
 import harness
 import jax
@@ -82,12 +83,12 @@ def test_every_quantity_has_a_formula_sheet():
         assert r"\begin{formula}" in erpsym.export("latex", quantities=[name], n=2)
 
 
-@pytest.mark.parametrize("times", [[0.1, 0.35, 0.8], [1 / 6, 0.5, 5 / 6]])
-def test_jax_gradients_in_the_pulse_times(times):
+def test_jax_gradients_in_the_pulse_times():
     module, precise = (
         harness.load_module(harness.GENERATED / f"erp_{x}.py") for x in ("jax", "mpmath")
     )
-    for name, point in (("phase_variance", (2, 1, 1, 1e-3, 9)), ("telegraph_coherence", (2, 3, 1))):
+    points = (("phase_variance", (2, 1, 1, 1e-3, 9)), ("telegraph_coherence", (2, 3, 1)))
+    for (name, point), times in product(points, ([0.1, 0.35, 0.8], [1 / 6, 0.5, 5 / 6])):
         function = jax.value_and_grad(getattr(module, name), len(point))
         value, gradient = function(*point, np.array(times))
         with mpmath.workdps(50):

@@ -4,7 +4,6 @@ import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import harness
-import mpmath
 import numpy as np
 import pytest
 from hypothesis import given
@@ -125,18 +124,17 @@ EXTREMES = [
 ]
 
 
-@pytest.mark.parametrize("target", ["numpy", "c", "jax"])
-def test_exports_are_right_at_extreme_scales(target, request):
-    precise = harness.load_module(harness.GENERATED / "erp_mpmath.py")
-    if target == "c":
-        module = request.getfixturevalue("c_export")
-    else:
-        module = harness.load_module(harness.GENERATED / f"erp_{target}.py")
+def test_exports_are_right_at_extreme_scales(c_export):
+    precise, *modules = (
+        harness.load_module(harness.GENERATED / f"erp_{x}.py") for x in ("mpmath", "numpy", "jax")
+    )
     for name, point in EXTREMES:
-        with mpmath.workdps(20):
-            true = float(getattr(precise, name)(*point))
+        true = float(getattr(precise, name)(*point))
         assert 0 < true < np.inf
-        assert float(getattr(module, name)(*point)) == pytest.approx(true, rel=1e-13, abs=0), point
+        for module in (*modules, c_export):
+            assert float(getattr(module, name)(*point)) == pytest.approx(true, rel=1e-13, abs=0), (
+                point
+            )
 
 
 def test_very_slow_and_very_late_decays():

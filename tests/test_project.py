@@ -129,6 +129,7 @@ def test_docs_examples_and_links(page, run, tmp_path, monkeypatch):
         assert (page.parent / target).exists(), target
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
         for command, shown in re.findall(r"^\$ erpsym (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
