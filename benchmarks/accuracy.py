@@ -19,7 +19,6 @@ import erpsym
 from erpsym.codegen.catalog import FUNCTIONS
 
 SEED = 20120111
-TARGETS = ("NumPy", "NumPy, large array", "C", "C, large array", "JAX", "mpmath", "printed")
 
 
 def reference(name: str, point: tuple[float, ...]) -> mpmath.mpf:
@@ -30,14 +29,14 @@ def reference(name: str, point: tuple[float, ...]) -> mpmath.mpf:
     return derived.evaluate(digits=25, **dict(zip(function.parameters, point, strict=True)))
 
 
-def worst_errors(name: str, count: int) -> dict[str, tuple[float, tuple[float, ...]]]:
+def worst_errors(name: str, count: int) -> dict[str, float]:
     numpy, jax, precise = (
         harness.load_module(harness.GENERATED / f"erp_{target}.py")
         for target in ("numpy", "jax", "mpmath")
     )
     with tempfile.TemporaryDirectory() as folder:
         c = harness.CompiledC(harness.GENERATED / "erp.c", Path(folder))
-    worst: dict[str, tuple[float, tuple[float, ...]]] = {}
+    worst: dict[str, float] = {}
     for point in harness.sample_points(name, count, SEED):
         exact = reference(name, point)
         modules = {"NumPy": numpy, "C": c, "JAX": jax, "mpmath": precise}
@@ -59,8 +58,7 @@ def worst_errors(name: str, count: int) -> dict[str, tuple[float, tuple[float, .
         with mpmath.workdps(30):
             for target, value in values.items():
                 size = harness.error(name, point, value, exact)
-                found = (size if size == size else np.inf, point)
-                worst[target] = max(worst.get(target, found), found)
+                worst[target] = max(worst.get(target, 0), size if size == size else np.inf)
     return worst
 
 
@@ -93,19 +91,16 @@ def main(count: int = 10_000) -> None:
     names = [name for name, function in FUNCTIONS.items() if function.sequence]
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         results = list(pool.map(worst_errors, names, [count] * len(names)))
+    columns = ("NumPy", "C", "JAX", "mpmath")
+
+    def largest(worst: dict[str, float], target: str) -> str:
+        return f"{max(size for name, size in worst.items() if name.startswith(target)):.1e}"
+
     rows = [
-        [
-            f"`{name}`",
-            target,
-            f"{worst[target][0]:.1e}",
-            f"`{', '.join(map(repr, worst[target][1]))}`",
-            f"{worst['printed'][0]:.0e}",
-        ]
+        [f"`{name}`", *(largest(worst, target) for target in columns), f"{worst['printed']:.0e}"]
         for name, worst in zip(names, results, strict=True)
-        for target in TARGETS[:-1]
-        if target in worst
     ]
-    header = ["function", "target", "worst error", "worst input", "printed formula"]
+    header = ["function", *columns, "printed formula"]
     footnote = f"{count:,} points for each function, seed {SEED}. {harness.machine()}."
     harness.publish("accuracy-and-speed.md", "accuracy", header, rows, footnote)
     plot()

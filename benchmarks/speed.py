@@ -19,6 +19,7 @@ import numpy as np
 import printed
 
 import erpsym
+from erpsym.fitting.models import MODELS
 from erpsym.theory.quantities import QUANTITIES
 
 LOW, HIGH = 5e-7, 0.5
@@ -299,10 +300,33 @@ def whole_jobs() -> Iterator[Row]:
             "erpsym.fit(t, y, sequence='echo')",
             10,
         ),
+        "`fit`, all six models, `udd:64`, 200 points": (
+            "import erpsym, numpy as np\nt = np.linspace(0, 40, 200)\n"
+            "y = erpsym.Fluctuator(2.72, 1.2).coherence(t, 'udd:64')\n"
+            "erpsym.fit(t, np.random.default_rng(0).normal(y, 0.01), sequence='udd:64')",
+            10,
+        ),
+        "`evolve`, pure dephasing under the paper's slow band to t = 1e4": (
+            "import erpsym, numpy as np\nz = np.diag([1, -1])\n"
+            "band = erpsym.Band(1, 4.92, 5e-7, 0.5)\n"
+            "erpsym.evolve(0 * z, -z / 2, np.ones((2, 2)) / 2, [1e4], band)",
+            2,
+        ),
     }
     for case, (statement, limit) in jobs.items():
         seconds = cold(statement)
         yield limited(f"{case}, cold", show(seconds), seconds, limit, " s")
+
+
+def joint_fits() -> Iterator[Row]:
+    t, noise = np.linspace(0, 4, 100), erpsym.Band(1, 2, 1e-3, 5) + erpsym.Fluctuator(3, 0.3)
+    curves = [
+        erpsym.Curve(t, RNG.normal(noise.coherence(t, x), 0.005), x)
+        for x in ("fid", "echo", "cpmg:8")
+    ]
+    seconds, model = max((best(partial(erpsym.fit_jointly, curves, x), 2), x) for x in MODELS)
+    case = f"`fit_jointly`, three curves of 100 points, the slowest model (`{model}`)"
+    yield limited(case, show(seconds), seconds, 3, " s")
 
 
 def main() -> None:
@@ -312,7 +336,7 @@ def main() -> None:
     rows += [*small_calls(), *ensembles(), *scaling()]
     if importlib.util.find_spec("filter_functions"):
         rows += against_filter_functions()
-    rows += [*derivations(), *whole_jobs()]
+    rows += [*derivations(), *whole_jobs(), *joint_fits()]
     header = ["case", "erpsym", "peer", "result", "target"]
     harness.publish(
         "accuracy-and-speed.md", "speed", header, rows, f"{harness.machine()}; C with `-O2`."

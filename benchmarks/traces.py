@@ -1,6 +1,6 @@
 """Regenerate the table of traces in docs/dynamics.md.
 
-Usage: python benchmarks/sources.py    (needs `pip install colorednoise`)
+Usage: python benchmarks/traces.py    (needs `pip install colorednoise`)
 """
 
 from functools import partial
