@@ -121,9 +121,11 @@ def verify(ids: tuple[str, ...], every: bool, as_json: bool, report: str | None)
     no ID, all are checked and summarised. Exits with 0 when every check reached a conclusion,
     whichever way.
     """
-    from erpsym.base.files import write_atomically
+    from erpsym.base.files import destination, write_atomically
     from erpsym.reports.summary import totals, totals_line
 
+    if report is not None:
+        destination(report)  # a bad one is refused before the work
     findings, console = judged(ids), _console()
     if report is not None:
         from erpsym.reports.page import page

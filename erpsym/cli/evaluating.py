@@ -108,7 +108,7 @@ def evaluate(
     import inspect
     import itertools
 
-    from erpsym.base.files import write_atomically
+    from erpsym.base.files import destination, write_atomically
     from erpsym.base.names import require_known
     from erpsym.base.sequences import parse_symbolic_sequence
     from erpsym.formulas.densities import read_density
@@ -123,6 +123,8 @@ def evaluate(
         raise ValueError(f"{quantity} does not depend on the density")
     if as_json and output is not None:
         raise ValueError("--output writes CSV and --json prints JSON: choose one")
+    if output is not None:
+        destination(output)  # a bad one is refused before the work
     if not all("=" in text for text in others):
         raise ValueError("--set takes NAME=VALUES, such as g0=1,2")
     law = None if density is None else read_density(density, None)
@@ -188,13 +190,20 @@ def _precise(
     import mpmath
 
     import erpsym
+    from erpsym.base.progress import progress
 
     if quantity == "coherence":
         raise ValueError("--digits is not available for coherence: it is exp(−phase_variance/2)")
 
-    def value(point: dict[str, str]) -> str:
-        # The formula for this n is far quicker than the general one.
-        derived = erpsym.derive(quantity, point.pop("n", None), sequence, density)
-        return mpmath.nstr(derived.evaluate(digits, **point), digits, strip_zeros=False)
-
-    return [value(dict(zip(grids, row, strict=True))) for row in itertools.product(*grids.values())]
+    # The formula for one n is far quicker to evaluate, which repays deriving it unless n is swept.
+    is_swept = digits <= 50 and len(grids.get("n", ())) > 10
+    rows, values = list(itertools.product(*grids.values())), list[str]()
+    with progress() as show:
+        for row in rows:
+            show(f"Value {len(values) + 1} of {len(rows)}")
+            point = dict(zip(grids, row, strict=True))
+            derived = erpsym.derive(
+                quantity, None if is_swept else point.pop("n", None), sequence, density
+            )
+            values.append(mpmath.nstr(derived.evaluate(digits, **point), digits, strip_zeros=False))
+    return values
