@@ -104,3 +104,36 @@ def test_a_spectrum_is_not_taken_for_a_decay(run, tmp_path):
 
 def test_clean_curves_seldom_raise_an_alarm():
     assert sum(bool(fit_coverage.alarms(seed)) for seed in range(48)) <= 1
+
+
+def test_a_magnitude_and_a_phase_are_combined(fitted):
+    z = (1 + 1j) * 2 + (-3 + 1j) * DECAY
+    columns = {"magnitude": abs(z), "phase_deg": np.degrees(np.angle(z))}
+    assert "--quadrature phase_deg" in fitted(E, **columns)[1]
+    found = fitted(f"{E} --quadrature phase_deg", **columns)[0]["parameters"]["T"]
+    assert found["value"] == pytest.approx(20, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("options", "names", "said", "unsaid"),
+    [
+        ("--model telegraph", ["N=8"], "--sequence cpmg:8", "pulse counts"),
+        (E, ["n1", "n2", "n3"], "Not used: n2, n3", "pulse counts"),
+        (E, ["Ramsey", "Hahn", "CPMG4"], "pulse counts", "Not used"),
+        (E, ["I.1", "I.2"], "Not used", "quadrature"),
+        (E, ["T1", "ramsey"], "Not used: ramsey", "pulse counts"),
+        (f"{E} --signal a --signal b", ["a", "b"], "Only the last --signal", "Not used"),
+    ],
+)
+def test_what_the_names_of_columns_do_and_do_not_mean(options, names, said, unsaid, fitted):
+    notes = fitted(options, **dict.fromkeys(names, DECAY))[1]
+    assert said in notes and unsaid not in notes
+
+
+def test_each_pulse_count_keeps_its_own_times(run, tmp_path):
+    np.savetxt(tmp_path / "two.dat", np.c_[T, DECAY, 4 * T, DECAY], header="t_us N=1 t_us N=16")
+    np.savez(tmp_path / "two.npz", pop=[DECAY, np.exp(-T / 80)], n_pulses=[1, 16], delay=T)
+    for words in (["two.dat"], ["two.npz"], ["two.npz", "--pulses", "n_pulses"]):
+        found = json.loads(run("fit", tmp_path / words[0], *words[1:], *E.split(), "--json")[1])
+        times = {x["sequence"]: x["parameters"]["T"]["value"] for x in found["curves"]}
+        assert times == pytest.approx({"echo": 20, "cpmg:16": 80})

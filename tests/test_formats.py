@@ -45,6 +45,11 @@ def in_a_matrix(file, t, y):
     )
 
 
+def with_a_list_of_names(file, t, y):
+    names = np.array([("Delay (us)", ""), ("P", "")], [(x, h5py.string_dtype()) for x in "ab"])
+    file["Data/Data"], file["Data/Channel names"] = np.c_[t, y][..., None], names
+
+
 def netcdf3(path, t, y):
     with scipy.io.netcdf_file(path, "w") as file:
         file.createDimension("tau", t.size)
@@ -117,6 +122,7 @@ def columns(*rows):
 WRITERS = {
     "HDF5 attributes": (hdf5(with_attributes), True),
     "HDF5 groups": (hdf5(in_groups), True),
+    "HDF5 list of names": (hdf5(with_a_list_of_names), True),
     "HDF5 matrix": (hdf5(in_a_matrix), True),
     "HDF5 records": (hdf5(
         lambda f, t, y: f.update(d=np.rec.fromarrays([y, t], names="y,t_us"))), True),

@@ -1,20 +1,17 @@
 """`erpsym fit`."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from erpsym.base.exact import as_float
 from erpsym.base.files import destination
 from erpsym.cli.common import echo_json, examples, json_option, say
 
 if TYPE_CHECKING:
-    from erpsym.fitting.curves import Data
     from erpsym.fitting.results import FitResult
 
 _DESCRIPTIVE = ("exponential", "gaussian", "stretched")
@@ -22,48 +19,6 @@ _DESCRIPTIVE = ("exponential", "gaussian", "stretched")
 
 def _column(role: str, text: str) -> Any:
     return click.option(f"--{role}", metavar="COLUMN", multiple=True, help=text)
-
-
-def _fixed_values(pairs: tuple[str, ...]) -> dict[str, float]:
-    fixed: dict[str, float] = {}
-    for pair in pairs:
-        name, equals, value = (part.strip() for part in pair.partition("="))
-        if not equals or name in fixed:
-            raise ValueError(f"--fix takes NAME=VALUE, once for each name, not {pair!r}")
-        fixed[name] = as_float(name, value)
-    return fixed
-
-
-def _window(text: str | None) -> tuple[float, float]:
-    start, colon, stop = (part.strip() for part in (text or ":").partition(":"))
-    if not colon:
-        raise ValueError("--window takes START:STOP, either of which may be left empty")
-    low, high = (
-        as_float("--window", x) if x else float(end) for x, end in ((start, "-inf"), (stop, "inf"))
-    )
-    if low >= high:
-        raise ValueError("--window must start before it stops")
-    return low, high
-
-
-def _for_each(flag: str, given: Sequence[str], count: int, shared: bool = True) -> list[str | None]:
-    """A flag's value for each file. For one file the last counts, as with any flag."""
-    if len(given) == count:
-        return list(given)
-    if count == 1 or len(given) <= shared:
-        return [given[-1] if given else None] * count
-    raise ValueError(
-        f"there are {count} files, so give --{flag} {'once, or ' * shared}once for each, in "
-        f"their order"
-    )
-
-
-@contextmanager
-def _naming(place: str, hint: str = "") -> Iterator[None]:
-    try:
-        yield
-    except ValueError as problem:
-        raise ValueError(f"{place}{problem}{hint}") from None
 
 
 def _check_outputs(
@@ -133,22 +88,30 @@ def _export(result: "FitResult", target: str, path: str, unit: str) -> None:
 @_column("time", "The time column, by name or by number from 1.")
 @_column("signal", "The signal column.")
 @_column("error", "The column of standard errors.")
-@_column("quadrature", "The other quadrature; both are projected on their principal axis.")
+@_column(
+    "quadrature",
+    "The other quadrature, or the phase; the two are projected on their principal axis.",
+)
 @_column("reference", "A column to subtract from the signal.")
 @_column("pulses", "The column of pulse counts, which splits the rows into CPMG curves.")
-@click.option("--window", metavar="START:STOP", help="Use only these times; either may be empty.")
+@click.option(
+    "--window",
+    metavar="START:STOP",
+    multiple=True,
+    help="Use only these times; either may be empty.",
+)
 @click.option(
     "--drop-first",
     metavar="K",
     type=click.IntRange(0),
-    default=0,
+    multiple=True,
     help="Leave out the first K rows of each curve.",
 )
 @click.option(
     "--drop-last",
     metavar="K",
     type=click.IntRange(0),
-    default=0,
+    multiple=True,
     help="Leave out the last K rows of each curve.",
 )
 @click.option(
@@ -178,73 +141,47 @@ def fit(
 ) -> int:
     """Fit decay models to one measured curve, or one noise model to several.
 
-    A FILE is a text table, HDF5, netCDF, .mat, .xlsx, .xls, JSON, .npy or .npz. A column flag holds
-    for every file, or is given once for each. No starting values are needed, and results are in the
-    first file's time unit. Exits with 1 if the fit did not converge.
+    A FILE is a text table, HDF5, netCDF, .mat, .xlsx, .xls, JSON, .npy or .npz. A flag that chooses
+    columns or rows holds for every file, or is given once for each. No starting values are
+    needed, and results are in the first file's time unit.
+    Exits with 1 if the fit did not converge.
     """
-    from erpsym.cli import fit_report
-    from erpsym.fitting import diagnosis, estimate, preparing
+    from erpsym.cli import fit_input, fit_report
+    from erpsym.fitting import diagnosis, estimate
     from erpsym.fitting.plot import save_plot
-    from erpsym.tables import cells, reading, text_table
+    from erpsym.tables.cells import quoted
 
-    fixed, target = (
-        _fixed_values(options["fix"]),
-        _check_outputs(files, plot, export, options["target"]),
-    )
+    fixed = fit_input.fixed_values(options["fix"])
+    target = _check_outputs(files, plot, export, options["target"])
     if export is not None and model in _DESCRIPTIVE:
         raise ValueError(f"--export needs a noise model, and {model} only describes a curve")
-    cuts = preparing.Cuts(options["drop_first"], options["drop_last"], _window(options["window"]))
-    sequences = _for_each("sequence", options["sequence"], len(files), shared=False)
-    if files[1:] and not (options["sequence"] or options["pulses"] or model in _DESCRIPTIVE):
-        raise ValueError(
-            f"there are {len(files)} files, so give --sequence once for each, in their order"
-        )
-    asked = {role: _for_each(role, options[role], len(files)) for role in reading.ROLES}
-    places, readings = [f"{file}: " * (len(files) > 1) for file in files], []
-    for index, file in enumerate(files):
-        with _naming(places[index]):
-            readings.append(
-                reading.read_curve(
-                    file,
-                    text_table.DELIMITERS.get(options["delimiter"]),
-                    {"point": ".", "comma": ","}.get(options["decimal"]),
-                    preparing.family_of(sequences[index]) is not None,
-                    **{role: values[index] or None for role, values in asked.items()},
-                )
-            )
-    readings, time_unit = preparing.in_one_unit(readings)
-    curves: list[Data] = []
-    sources, notes = list[tuple[str, dict[str, str]]](), list[str]()
-    for file, place, found, sequence in zip(files, places, readings, sequences, strict=True):
-        with _naming(
-            place, f" (columns used: {fit_report.listed(found.columns)}; see --time and --signal)"
-        ):
-            own = list(preparing.curves_in(found, sequence, options["fringes"], cuts))
-        curves, sources = curves + own, sources + [(file, found.columns)] * len(own)
-        notes += [place + note for note in found.notes]
-    fitted = estimate.best_fit(
-        preparing.with_own_carriers(curves), model, fixed, options["relaxation"]
+    given = fit_input.read(files, options, model in _DESCRIPTIVE)
+    fitted = estimate.best_fit(given.curves, model, fixed, options["relaxation"])
+    sources, time_unit, unit = given.sources, given.time_unit, given.time_unit or "time unit"
+    notes = [
+        note.replace("COLUMN", quoted(given.counters[0]))
+        if given.counters and diagnosis.POOLED in note
+        else note
+        for note in fitted.result.notes
+    ]
+    result = replace(
+        fitted.result, notes=(*given.notes, *notes, *fit_report.nyquist_notes(fitted.result, unit))
     )
-    unit, settings = (
-        time_unit or "time unit",
-        [name for found in readings for name in found.settings],
-    )
-    for note in fitted.result.notes:
-        splits = settings and diagnosis.POOLED in note
-        notes.append(note.replace("COLUMN", cells.quoted(settings[0])) if splits else note)
-    result = replace(fitted.result, notes=(*notes, *fit_report.nyquist_notes(fitted.result, unit)))
     if options["as_json"]:
-        found_in = [{"file": file, "columns": columns} for file, columns in sources]
-        whole = {"columns": readings[0].columns, "time_unit": time_unit, **result.as_dict()}
-        echo_json(
-            whole | {"curves": [x | y for x, y in zip(found_in, whole["curves"], strict=True)]}
-        )
+        whole: dict[str, Any] = {
+            "columns": sources[0][1],
+            "time_unit": time_unit,
+            **result.as_dict(),
+        }
+        for curve, (file, columns) in zip(whole["curves"], sources, strict=True):
+            curve |= {"file": file, "columns": columns}
+        echo_json(whole)
         for note in result.notes:
             say(note)
     else:
         fit_report.show(result, sources, time_unit)
     if plot is not None:
-        time = readings[0].columns["time"] if len(files) == 1 else f"time ({unit})"
+        time = sources[0][1]["time"] if len(files) == 1 else f"time ({unit})"
         labels = [(time, columns["signal"]) for _, columns in sources]
         say(f"Wrote {save_plot(plot, fitted, labels, unit)}")
     if export is not None:

@@ -127,8 +127,8 @@ def _pooled(curve: Data, residuals: np.ndarray) -> list[str]:
             and _chance(together, apart, 3 * count - 3, t.size - 3 * count) < _CHANCE
         ):
             return [
-                f"{POOLED}: the times repeat in {count} sweeps that differ. Split them with "
-                "--pulses COLUMN, or into files."
+                f"{POOLED}: the times repeat in {count} sweeps that differ. Split them into "
+                "files, or use --pulses COLUMN, if that column counts the pulses."
             ]
     return []
 

@@ -32,7 +32,7 @@ class Kind:
 _RATE, _LEVEL = Kind(-1, 0, 1e-9, 1e9, logarithmic=True), Kind(0, 1)
 KINDS = {
     "T": Kind(1, 0, 1e-9, 1e6, logarithmic=True),
-    "T1": Kind(1, 0, 1e-9, 1e6, logarithmic=True),
+    "T1": Kind(1, 0, 1e-12, 1e12, logarithmic=True),
     "p": Kind(0, 0, 0.05, 20, logarithmic=True),
     "n": Kind(0, 0, -1, 8),
     **dict.fromkeys(

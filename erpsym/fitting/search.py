@@ -22,6 +22,8 @@ def _trials(problem: Problem, peaks: dict[int, np.ndarray]) -> Point:
     rng, count, traces = np.random.default_rng(0), problem.model.starts, problem.traces
     shortest = min(min(typical_step(x.t), x.t[x.t > 0][0]) for x in traces.values())
 
+    longest = max(trace.t[-1] for trace in traces.values())
+
     def spread(low: float, high: float) -> np.ndarray:
         # One draw from each equal slice of the logarithm, in random order.
         return np.exp(np.log(low) + np.log(high / low) * (rng.permutation(count) + 0.5) / count)
@@ -32,8 +34,8 @@ def _trials(problem: Problem, peaks: dict[int, np.ndarray]) -> Point:
         pairs = [abs(a - b) / 2 for a, b in combinations(found, 2)]
         beats += [2 * np.pi * x for x in (pairs if traces[curve].fringes else found) if x > 0]
     ranges = {
-        "T": (shortest / 2, 5),
-        "T1": (0.03, 10),
+        "T": (shortest / 2, 5 * longest),
+        "T1": (0.03 * longest, 10 * longest),
         "p": (0.3, 4),
         "n": (0.4, 3),
         "gamma_min": (1e-3, 10),

@@ -87,9 +87,9 @@ def _is_rising(values: np.ndarray) -> bool:
     return values.dtype.kind != "c" and bool(np.all(values[1:] > values[:-1]))
 
 
-def _matrix(array: Array, lengths: set[int], alone: bool) -> Iterator[tuple[Column, np.ndarray]]:
-    """Time runs along the axis that fits a rising vector beside it, or else the longer one."""
-    rows, width = array.values.shape
+def _matrix(array: Array, axes: list[Array], alone: bool) -> Iterator[tuple[Column, np.ndarray]]:
+    """Time runs along the side that fits one of the rising `axes`, or else the longer one."""
+    (rows, width), lengths = array.values.shape, {axis.values.size for axis in axes}
     along_rows = rows < width if (rows in lengths) == (width in lengths) else width in lengths
     parts = array.values if along_rows else array.values.T
     if len(parts) > MAX_COLUMNS:
@@ -97,6 +97,9 @@ def _matrix(array: Array, lengths: set[int], alone: bool) -> Iterator[tuple[Colu
     names, units = (
         _listed(array, len(parts), x) for x in (("name", "column", "label", "header"), ("unit",))
     )
+    for axis in axes:
+        if axis.values.size == len(parts) and cells.names_pulses(axis.path[-1]) and not any(names):
+            names = [f"{array.path[-1]} N={count:g}" for count in axis.values]
     for number, (name, unit, part) in enumerate(zip(names, units, parts, strict=True), 1):
         numbered = "" if alone else f"{array.path[-1]}.{number}"
         group = array.path if name else array.path[:-1]
@@ -105,13 +108,13 @@ def _matrix(array: Array, lengths: set[int], alone: bool) -> Iterator[tuple[Colu
 
 def tabulate(found: Iterable[Array]) -> Table:
     arrays = [part for array in found for part in _unpacked(array)]
-    lengths = {x.values.size for x in arrays if x.values.ndim == 1 and _is_rising(x.values)}
+    axes = [x for x in arrays if x.values.ndim == 1 and _is_rising(x.values)]
     pairs: list[tuple[Column, np.ndarray]] = []
     for array in arrays:
         if array.values.ndim == 1:
             pairs.append((_column(array, array.values.size), array.values))
         elif array.values.ndim == 2:
-            pairs += _matrix(array, lengths, len(arrays) == 1)
+            pairs += _matrix(array, axes, len(arrays) == 1)
         if len(pairs) > MAX_COLUMNS:
             raise ValueError(f"the file has more than {MAX_COLUMNS:,} columns")
     deep = [".".join(x.path) or "the array" for x in arrays if x.values.ndim > 2]

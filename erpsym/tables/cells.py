@@ -60,10 +60,6 @@ _FREQUENCY_WORDS = {
 }
 _QUADRATURE_WORDS = {"i", "q", "re", "im", "real", "imag", "imaginary", "quadrature", "inphase"}
 _REFERENCE_WORDS = {"ref", "reference", "background", "baseline", "bg"}
-_PULSE_COUNT = re.compile(
-    r"(?:.*[\W_])?(?:(?:n|npi|pulses|cpmg) ?[-=:_]? ?(\d{1,4})|(\d{1,4})[ _-]?pulses?)(?: "
-    r"?[(\[].*|\))?"
-)
 _MOST_LISTED = 8
 
 
@@ -142,9 +138,9 @@ def names_frequency(name: str) -> bool:
     return not is_time and bool(_FREQUENCY_WORDS.intersection(_words(name.lower())))
 
 
-def names_quadrature(name: str) -> bool:
-    """Not for a name such as "q1", which is a qubit."""
-    return bool(_QUADRATURE_WORDS.intersection(_words(re.sub(r"(?i)q\d+", "", name))))
+def quadratures_in(name: str) -> set[str]:
+    """None for a name such as "q1", which is a qubit."""
+    return _QUADRATURE_WORDS.intersection(_words(re.sub(r"(?i)q\d+", "", name)))
 
 
 def names_reference(name: str, signal: str) -> bool:
@@ -153,10 +149,13 @@ def names_reference(name: str, signal: str) -> bool:
     return bool(is_second or _REFERENCE_WORDS.intersection(_words(name)))
 
 
-def pulse_count(name: str) -> int | None:
-    """The count in a name such as "N=4", "cpmg_16" or "8 pulses"."""
-    found = _PULSE_COUNT.fullmatch(name.lower()[:100])
-    return int(found[1] or found[2]) if found and not names_error(name) else None
+def names_phase(name: str) -> bool:
+    words = _words(name)
+    return bool({"phase", "angle", "arg"}.intersection(words)) and "in" not in words
+
+
+def names_pulses(name: str) -> bool:
+    return bool({"n", "npi", "pulse", "pulses", "npulses", "cpmg"}.intersection(_words(name)))
 
 
 def listing(names: list[str]) -> str:

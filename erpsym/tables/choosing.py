@@ -79,7 +79,9 @@ def time_column(table: Table, taken: Collection[int]) -> int:
         likely = [i for i in free if any(map(clue, (columns[i].name, *columns[i].aliases[:1])))]
         near = [i for i in likely if any(columns[i].group == columns[j].group for j in taken)]
         if likely:
-            return _choose_one(table, near or likely)
+            # A signal may be named after the time that it measures, as T1 is.
+            timely = [i for i in near or likely if likely[1:] and is_time_like(table.peek(i))]
+            return _choose_one(table, timely or near or likely)
     for column in columns:
         if not column.is_numeric and (
             cells.names_time(column.name) or cells.names_abscissa(column.name)
@@ -109,6 +111,10 @@ def _is_swept(values: np.ndarray) -> bool:
     return bool(counts.min() > 1 or np.ptp(np.diff(levels)) < 0.01 * np.diff(levels).mean())
 
 
+def is_time_like(values: np.ndarray) -> bool:
+    return (_rises(values) or _is_swept(values)) and not is_label(values)
+
+
 def _by_contents(table: Table, free: list[int]) -> int:
     """A time is monotonic, or at least a sweep; a measured signal is neither."""
     is_unnamed = not any(column.name for column in table.columns)
@@ -124,7 +130,7 @@ def _by_contents(table: Table, free: list[int]) -> int:
             f"either {table.labels[free[0]]} or {table.labels[free[1]]} could be the time: "
             f"choose one with --time"
         )
-    if (_rises(first) or _is_swept(first)) and not is_label(first):
+    if is_time_like(first):
         return free[0]
     others = (
         free[1:]

@@ -32,27 +32,50 @@ def _holds_data(dataset: Any) -> bool:
     return bool(dataset.shape) and not is_placeholder and not dataset.dtype.hasobject
 
 
+def _holds_names(name: str, dataset: Any) -> bool:
+    """A short list beside a matrix may name its columns."""
+    is_short = dataset.ndim == 1 and dataset.size <= 64 and dataset.dtype.itemsize < 1000
+    return (
+        is_short
+        and math.prod(dataset.chunks or ()) < 10_000
+        and name.lower().endswith(("names", "units"))
+    )
+
+
+def _first_field(values: np.ndarray) -> np.ndarray:
+    return values[values.dtype.names[0]] if values.dtype.names else values
+
+
 def in_file(data: bytes) -> Iterator[Array]:
     h5py = require_extra("h5py", "fit")
     with h5py.File(io.BytesIO(data), "r") as file:
         items: list[tuple[str, Any]] = []
         # This follows hard links only, so it never leaves the file.
         file.visititems(lambda name, item: items.append((name, item)))
-        datasets = [
+        inside = [
             (name, item)
             for name, item in items
             if isinstance(item, h5py.Dataset)
             and not (item.external or item.is_virtual or name.startswith("#"))
-            and _holds_data(item)
         ]
+        datasets = [(name, item) for name, item in inside if _holds_data(item)]
+        lists = [(name.rpartition("/"), item) for name, item in inside if _holds_names(name, item)]
         sizes = (
             max(math.prod(x.shape), math.prod(x.chunks or ())) * x.dtype.itemsize
             for _, x in datasets
         )
         check_size(sum(sizes))
         for name, item in datasets:
+            beside = {
+                x[2]: _first_field(y[()])
+                for x, y in lists
+                if item.ndim > 1 and x[0] == name.rpartition("/")[0]
+            }
             yield Array(
-                tuple(name.split("/")), item[()], _attributes(item), _attributes(item.parent)
+                tuple(name.split("/")),
+                item[()],
+                _attributes(item),
+                _attributes(item.parent) | beside,
             )
 
 

@@ -52,7 +52,9 @@ class Table:
             depth = next((x for x in range(1, len(path)) if homes[path[-x:]] == 1), len(path))
             return ".".join(path[-depth:]) if path[-1] else f"column {index + 1}"
 
-        return [label(index, path) for index, path in enumerate(paths)]
+        found = [label(index, path) for index, path in enumerate(paths)]
+        twins = {name for name, count in Counter(found).items() if count > 1}
+        return [x + f" (column {index + 1})" * (x in twins) for index, x in enumerate(found)]
 
     def peek(self, index: int) -> np.ndarray:
         """A column for judging by its contents; all NaN if it cannot be read."""

@@ -64,7 +64,9 @@ def tabulate(sheets: list[Sheet], point: str | None) -> Table:
         except ValueError as problem:
             problems.append(f"sheet {name!r}: {problem}")
             continue
-        tables.append(replace(found, columns=[replace(x, group=(name,)) for x in found.columns]))
+        columns = [replace(x, group=(name,)) for x in found.columns]
+        notes = [f"Sheet {name!r}: " * (len(sheets) > 1) + note for note in found.notes]
+        tables.append(replace(found, columns=columns, notes=notes))
     if not tables:
         raise ValueError(problems[0] if problems else "the workbook is empty")
     whole = joined(tables) if tables[1:] else tables[0]

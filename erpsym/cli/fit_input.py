@@ -1,0 +1,119 @@
+"""The files and flags of `erpsym fit`, as the curves of a fit."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from erpsym.base.exact import as_float
+from erpsym.cli.fit_report import listed
+from erpsym.fitting import preparing
+from erpsym.fitting.curves import Data
+from erpsym.tables import reading, text_table
+from erpsym.tables.pulse_columns import pulse_count
+from erpsym.tables.reading import Reading
+
+
+@dataclass(frozen=True)
+class Input:
+    """`sources` are the file and the columns of each curve. `counters` may split a curve."""
+
+    curves: list[Data]
+    sources: list[tuple[str, dict[str, str]]]
+    time_unit: str | None
+    notes: list[str]
+    counters: list[str]
+
+
+def fixed_values(pairs: Sequence[str]) -> dict[str, float]:
+    fixed: dict[str, float] = {}
+    for pair in pairs:
+        name, equals, value = (part.strip() for part in pair.partition("="))
+        if not equals or name in fixed:
+            raise ValueError(f"--fix takes NAME=VALUE, once for each name, not {pair!r}")
+        fixed[name] = as_float(name, value)
+    return fixed
+
+
+def _window(text: str | None) -> tuple[float, float]:
+    start, colon, stop = (part.strip() for part in (text or ":").partition(":"))
+    if not colon:
+        raise ValueError("--window takes START:STOP, either of which may be left empty")
+    low, high = as_float("--window", start or "-inf"), as_float("--window", stop or "inf")
+    if not low < high:
+        raise ValueError("--window must start before it stops")
+    return low, high
+
+
+def _for_each_file(
+    count: int, options: Mapping[str, Any]
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """Each file's flags, and notes. For one file the last value counts, as with any flag."""
+    found, notes = list[dict[str, Any]]({} for _ in range(count)), []
+    for name in ("sequence", "window", "drop_first", "drop_last", *reading.ROLES):
+        given, flag, is_shared = options[name], "--" + name.replace("_", "-"), name != "sequence"
+        if count > 1 and is_shared < len(given) != count:
+            raise ValueError(
+                f"there are {count} files, so give {flag} {'once, or ' * is_shared}once for "
+                f"each, in their order"
+            )
+        if count == 1 < len(set(given)):
+            notes.append(
+                f"Only the last {flag} is used. For several curves, name the file once for each."
+            )
+        for index, own in enumerate(found):
+            own[name] = given[index if len(given) == count else -1] if given else None
+    return found, notes
+
+
+@contextmanager
+def _naming(place: str, hint: str = "") -> Iterator[None]:
+    try:
+        yield
+    except ValueError as problem:
+        raise ValueError(f"{place}{problem}{hint}") from None
+
+
+def _about_sequence(found: Reading, sequence: str | None, curves: Sequence[Data]) -> Iterator[str]:
+    """What would spoil a noise model, though not a description of the curve."""
+    signal, time = found.columns["signal"], found.columns["time"]
+    if sequence is None and found.pulses is None and (count := pulse_count(signal)):
+        yield (
+            f"The signal is named {signal!r}, but is taken as free induction: give --sequence "
+            f"{'echo' if count == 1 else f'cpmg:{count}'} if that is what was measured."
+        )
+    if re.match(r"(?i)tau|τ", time) and any(x.sequence and x.sequence.count for x in curves):
+        yield f"{time!r} is taken as the total time, not as the time between pulses."
+
+
+def read(files: Sequence[str], options: Mapping[str, Any], is_descriptive: bool) -> Input:
+    if files[1:] and not (options["sequence"] or options["pulses"] or is_descriptive):
+        raise ValueError(
+            f"there are {len(files)} files, so give --sequence once for each, in their order"
+        )
+    flags, notes = _for_each_file(len(files), options)
+    places, readings = [f"{file}: " * (len(files) > 1) for file in files], []
+    marks = (
+        text_table.DELIMITERS.get(options["delimiter"]),
+        {"point": ".", "comma": ","}.get(options["decimal"]),
+    )
+    for file, place, own in zip(files, places, flags, strict=True):
+        several = preparing.family_of(own["sequence"]) is not None
+        with _naming(place):
+            readings.append(
+                reading.read_curve(
+                    file, *marks, several, **{x: own[x] or None for x in reading.ROLES}
+                )
+            )
+    readings, time_unit = preparing.in_one_unit(readings)
+    curves, sources = list[Data](), list[tuple[str, dict[str, str]]]()
+    for file, place, own, found in zip(files, places, flags, readings, strict=True):
+        cuts = preparing.Cuts(own["drop_first"] or 0, own["drop_last"] or 0, _window(own["window"]))
+        with _naming(place, f" (columns used: {listed(found.columns)}; see --time and --signal)"):
+            new = list(preparing.curves_in(found, own["sequence"], options["fringes"], cuts))
+        curves, sources = curves + new, sources + [(file, found.columns)] * len(new)
+        doubts = () if is_descriptive else _about_sequence(found, own["sequence"], new)
+        notes += [place + note for note in (*found.notes, *doubts)]
+    counters = [name for found in readings for name in found.counters]
+    return Input(preparing.with_own_carriers(curves), sources, time_unit, notes, counters)
