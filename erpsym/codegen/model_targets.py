@@ -65,11 +65,13 @@ class ModelSelection:
         slowest = min(filter(None, (float(x.effective_rate()) for x in switching)), default=1.0)
         points = {"tau": [(0.5 / slowest, None)], "omega": [(slowest, None), (1 / time, None)]}
         points_in_time = [(time / 2, FID), (2 * time, ECHO), (3 * time, PulseSequence("udd", 3))]
+        # Each factor of a long product brings its own rounding.
+        agreement = _AGREEMENT + 1e-15 * len(self.fluctuators)
         for name in self.names:
             for x, sequence in points.get(MODEL_FUNCTIONS[name][0], points_in_time):
                 value = float(getattr(self.noise, name)(x, *filter(None, [sequence])))
                 if math.isfinite(value):
-                    yield name, x, sequence, value, _AGREEMENT * max(value, name == "coherence")
+                    yield name, x, sequence, value, agreement * max(value, name == "coherence")
 
 
 def _described(part: Noise) -> str:

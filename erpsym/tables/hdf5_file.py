@@ -42,8 +42,9 @@ def _holds_names(name: str, dataset: Any) -> bool:
     )
 
 
-def _first_field(values: np.ndarray) -> np.ndarray:
-    return values[values.dtype.names[0]] if values.dtype.names else values
+def _names(values: np.ndarray) -> list[str]:
+    """The fields of a record, such as a name and a remark, make one name."""
+    return [" ".join(texts(list(x) if values.dtype.names else [x])).strip() for x in values]
 
 
 def in_file(data: bytes) -> Iterator[Array]:
@@ -67,7 +68,7 @@ def in_file(data: bytes) -> Iterator[Array]:
         check_size(sum(sizes))
         for name, item in datasets:
             beside = {
-                x[2]: _first_field(y[()])
+                x[2]: _names(y[()])
                 for x, y in lists
                 if item.ndim > 1 and x[0] == name.rpartition("/")[0]
             }
