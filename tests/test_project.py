@@ -139,3 +139,9 @@ def test_docs_examples_and_links(page, run, tmp_path, monkeypatch):
     examples = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
     test = doctest.DocTestParser().get_doctest(examples, {}, page.name, str(page), 0)
     assert not doctest.DocTestRunner(optionflags=flags).run(test).failed
+
+
+def test_a_first_value_loads_nothing_heavy():
+    script = "import erpsym, sys; erpsym.Band(1, 1, 1, 2).coherence(1); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "numpy" in loaded and not {"sympy", "scipy", "mpmath", "numpy.random"} & set(loaded)

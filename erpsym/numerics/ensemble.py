@@ -1,5 +1,7 @@
 """Fluctuators with any distribution of rates."""
 
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,7 +74,7 @@ class Ensemble(_AnyRates, Gaussian):
         """`count` fluctuators of amplitude σ/√count, averaged over their rates: not Gaussian."""
         return FiniteEnsemble(*self._values(), whole_number("count", count, MAX_COUNT))  # type: ignore[call-arg]
 
-    def sample(self, count: int, rng: "np.random.Generator | int | None" = None) -> Noise:
+    def sample(self, count: int, rng: np.random.Generator | int | None = None) -> Noise:
         """Draw one concrete set of `count` fluctuators. `rng` is a generator or a seed."""
         return self._sample(count, rng)
 

@@ -1,5 +1,7 @@
 """The methods that every noise source shares, and sums of sources."""
 
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
@@ -71,12 +73,12 @@ class Noise(ABC):
         """∫₀^∞ χ dτ / χ(0)."""
 
     @abstractmethod
-    def effective(self) -> "Noise":
+    def effective(self) -> Noise:
         """The paper's model: each band becomes one fluctuator of equal χ(0) and initial slope."""
 
     @property
     @abstractmethod
-    def parts(self) -> tuple["Source", ...]:
+    def parts(self) -> tuple[Source, ...]:
         """The independent sources that make up this one."""
 
     def coherence_time(self, sequence: SequenceLike = "fid", coupling: float = 1.0) -> float:
@@ -96,7 +98,7 @@ class Noise(ABC):
         self,
         times: ArrayLike,
         count: int | None = None,
-        rng: "np.random.Generator | int | None" = None,
+        rng: np.random.Generator | int | None = None,
     ) -> np.ndarray:
         """Draw ξ at these increasing times, or `count` such traces as rows.
 
@@ -130,10 +132,10 @@ class Noise(ABC):
             raise ValueError("tolerance must be at least 1e-12 and less than 1")
         return qutip_bridge.exponential_environment(*exponentials(parts, tolerance))
 
-    def __add__(self, other: "Noise") -> "Noise":
+    def __add__(self, other: Noise) -> Noise:
         return Sum(self.parts + other.parts) if isinstance(other, Noise) else NotImplemented
 
-    def __radd__(self, other: int) -> "Noise":
+    def __radd__(self, other: int) -> Noise:
         return self if isinstance(other, int) and other == 0 else NotImplemented  # for sum()
 
 
@@ -141,7 +143,7 @@ class Source(Noise):
     """One independent source."""
 
     @property
-    def parts(self) -> tuple["Source", ...]:
+    def parts(self) -> tuple[Source, ...]:
         return (self,)
 
     def _gaussian_coherence(
@@ -165,7 +167,7 @@ class Source(Noise):
     def _trace(self, times: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray: ...
 
     @classmethod
-    def _stacked(cls, sources: Sequence[Any]) -> "list[Source] | None":
+    def _stacked(cls, sources: Sequence[Any]) -> list[Source] | None:
         """Fewer sources, with a row of parameters for each of these, where that is quicker."""
         return None
 

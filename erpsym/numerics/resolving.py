@@ -1,5 +1,7 @@
 """Any density of rates, resolved into polynomials on panels in ln γ, and then into a rule."""
 
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
 import sys
 from collections.abc import Callable
 from typing import Any

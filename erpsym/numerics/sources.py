@@ -1,5 +1,7 @@
 """Bands and fluctuators. A model is a choice of source, not a flag."""
 
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -33,7 +35,7 @@ class Spread(Switching):
     def effective(self) -> Noise:
         return Fluctuator(self.sigma, self.effective_rate())
 
-    def _sample(self, count: int, rng: "np.random.Generator | int | None") -> Noise:
+    def _sample(self, count: int, rng: np.random.Generator | int | None) -> Noise:
         count = whole_number("count", count, MAX_SAMPLE)
         scalar_parts(self, "sample")
         rates = self._draw_rates(count, np.random.default_rng(rng))
@@ -72,7 +74,7 @@ class Band(_PowerLaw, Gaussian):
     @classmethod
     def from_spectrum(
         cls, amplitude: ArrayLike, n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike
-    ) -> "Band":
+    ) -> Band:
         """The band whose one-sided spectrum 4πS(2πf) is amplitude/fⁿ well inside it; 0 < n < 2."""
         given = (amplitude, n)
         level, n = not_negative("amplitude", amplitude), real("n", n)
@@ -94,7 +96,7 @@ class Band(_PowerLaw, Gaussian):
         count = whole_number("count", count, MAX_COUNT)
         return FiniteBand(self.n, self.sigma, self.gamma_min, self.gamma_max, count)
 
-    def sample(self, count: int, rng: "np.random.Generator | int | None" = None) -> Noise:
+    def sample(self, count: int, rng: np.random.Generator | int | None = None) -> Noise:
         """Draw one concrete set of `count` fluctuators. `rng` is a generator or a seed."""
         return self._sample(count, rng)
 

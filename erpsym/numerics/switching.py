@@ -1,5 +1,7 @@
 """What sources made of telegraph fluctuators share, whatever the distribution of their rates."""
 
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
 from abc import abstractmethod
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Stationary time traces, exact at any increasing times. Each has the shape (count, times)."""
 
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
 import numpy as np
 
 MAX_SAMPLES = 2**26

@@ -1,5 +1,7 @@
 """Noise with a flat spectrum."""
 
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
