@@ -67,7 +67,8 @@ def main() -> None:
                 )
                 known = found[~np.isnan(found)]
                 shares = [
-                    f"{np.mean(known < x):.0%}" if known.size >= 10 else "" for x in (1, 1.96)
+                    f"{np.mean(known < x):.0%}" if known.size >= 10 else "too few"
+                    for x in (1, 1.96)
                 ]
                 setting = [sample, ", ".join(sequences), "fixed" if recipe else "free"]
                 rows.append([*setting, f"{known.size / found.size:.0%}", *shares])
