@@ -118,7 +118,6 @@ def test_the_whole_interface_from_threads():
         lambda: erpsym.evolve(Z[::-1] ** 2, Z / 9, [1, 0], [1], BAND + Fluctuator(1, 2)).tolist(),
         lambda: Ensemble(sp.exp(-x) / x, 1, 0.1, 9).finite(3).coherence(T, "udd:3").tolist(),
         lambda: (BAND.coherence_time("cpmg:5"), BAND.trace(T, rng=1).tolist()),
-        lambda: erpsym.check("0", "effective_rate").verdict,
     ]
 
     def state():
@@ -128,10 +127,12 @@ def test_the_whole_interface_from_threads():
     sys.setswitchinterval(1e-3)
     try:
         with ThreadPoolExecutor(8) as pool:
-            found = list(pool.map(lambda job: job(), jobs[:-1] + jobs))
+            checked = pool.submit(erpsym.check, "0", "effective_rate")
+            found = list(pool.map(lambda job: job(), jobs * 2))
     finally:
         sys.setswitchinterval(interval)
-    assert state() == before and found == expected[:-1] + expected
+    assert state() == before and found == expected * 2
+    assert checked.result().verdict == "refuted"
 
 
 def test_the_mpmath_export_from_threads():
@@ -146,3 +147,13 @@ def test_the_mpmath_export_from_threads():
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(variance, times)) == list(map(variance, times))
     assert mpmath.mp.prec == 53
+
+
+def test_a_whole_n_in_the_general_formula_needs_no_slow_limit():
+    general = erpsym.derive("spectrum")
+    value = general.evaluate(omega="1e200", n=2, **CUTOFFS)
+    # Far above the band, S is 2σ² times the mean rate over πω².
+    mean_rate = np.log(8) / (1 / 0.5 - 1 / 4)
+    assert float(value * 10**400) == pytest.approx(8 * mean_rate / np.pi, rel=1e-14)
+    long, short = (general.evaluate(digits, omega=2, n=3, **CUTOFFS) for digits in (1000, 30))
+    assert abs(long - short) < 1e-30

@@ -85,6 +85,9 @@ class Derivation:
             _require_a_density(form.law, values)
         if form.whole_n and not (values["n"] >= 1 and values["n"] % 1 == 0):
             form = closed_form(form.quantity.name, symbols.n, form.sequence)
+        if form.n == symbols.n and values["n"] % 1 == 0 and _is_costly(digits, values):
+            # At a whole n, mpmath reaches the general formula's functions only as slow limits.
+            form = closed_form(form.quantity.name, sp.Rational(values["n"]), form.sequence)
         return evaluate_form(form, {x: values[x.name] for x in form.parameters}, digits)
 
     @in_turn
@@ -126,6 +129,11 @@ def remark_on(derivation: Derivation) -> str:
 
 def exponent_of(derivation: Derivation) -> sp.Symbol:
     return derivation._exponent
+
+
+def _is_costly(digits: int, values: dict[str, Any]) -> bool:
+    """Whether the work needs hundreds of digits, asked for or as guard digits."""
+    return digits > 100 or any(x and not 1e-50 < abs(x) < 1e50 for x in values.values())
 
 
 def _require_a_density(law: RateLaw, values: dict[str, Any]) -> None:
