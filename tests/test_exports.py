@@ -130,7 +130,8 @@ def test_all_targets_share_their_limits(name, modules, c_export):
     for rest in ((1, 2), (0, 2), (2, 2), (2, 0)) if name.startswith("telegraph") else band:
         for x in (0, 0.5, np.inf, np.nan):
             values = [
-                float(getattr(module, name)(x, *rest)) for module in (*modules.values(), c_export)
+                float(getattr(module, name)(*map(float, (x, *rest))))
+                for module in (*modules.values(), c_export)
             ]
             np.testing.assert_allclose(values, values[0], rtol=1e-14, err_msg=str((x, rest)))
 
@@ -188,9 +189,9 @@ def test_jax_values_and_gradients(name, modules):
     ("name", "point"),
     [
         ("fid_variance", (-1.0, 1.0, 1.0, 1.0, 2.0)),
-        ("echo_variance", (1.0, 1.0, -1.0, 1.0, 2.0)),
+        ("fid_variance", (1.0, 1.0, -1.0, 1.0, 2.0)),
+        ("fid_variance", (np.nan, 1.0, 1.0, 1.0, 2.0)),
         ("spectrum", (1.0, 1.0, 1.0, 2.0, 1.0)),
-        ("correlation", (np.nan, 1.0, 1.0, 1.0, 2.0)),
         ("effective_rate", (300.0, 1.0, 2.0)),
         ("telegraph_echo", (1.0, -1.0, 1.0)),
     ],

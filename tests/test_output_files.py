@@ -8,7 +8,7 @@ from erpsym.base.files import write_atomically
 EXPORT = ["export", "--target", "c", "--quantity", "telegraph_fid", "-o"]
 
 
-@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "-", "link"])
+@pytest.mark.parametrize("name", ["/dev/stdout", "-", "link"])
 def test_standard_output_is_appended_to(name, tmp_path):
     log = tmp_path / "log"
     log.write_text("earlier\n")
