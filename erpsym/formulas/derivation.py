@@ -85,7 +85,8 @@ class Derivation:
             _require_a_density(form.law, values)
         if form.whole_n and not (values["n"] >= 1 and values["n"] % 1 == 0):
             form = closed_form(form.quantity.name, symbols.n, form.sequence)
-        if form.n == symbols.n and values["n"] % 1 == 0 and _is_costly(digits, values):
+        is_general = form.n == symbols.n and "n" in values
+        if is_general and values["n"] % 1 == 0 and _is_costly(digits, values):
             # At a whole n, mpmath reaches the general formula's functions only as slow limits.
             form = closed_form(form.quantity.name, sp.Rational(values["n"]), form.sequence)
         return evaluate_form(form, {x: values[x.name] for x in form.parameters}, digits)
