@@ -155,7 +155,7 @@ def _remembered(function: object) -> object:
     return recall
 
 
-_PLAIN = (float, int, np.float64)
+_PLAIN, _DOUBLE = (float, int, np.float64), np.dtype(np.float64)
 
 
 def _without_unit(name: str, value: object) -> object:
@@ -192,10 +192,10 @@ def _real(name: str, value: ArrayLike) -> np.ndarray:
     try:
         if type(value) in _PLAIN:
             return value if type(value) is np.float64 else np.float64(value)
-        mask = None
-        if type(value) is not np.ndarray:
-            value = _without_unit(name, value)
-            mask = _mask_of(value)
+        if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim:
+            return value
+        value = _without_unit(name, value)
+        mask = _mask_of(value)
         array = np.asarray(getattr(value, "unmasked", value))
         if value is None or array.dtype.kind not in "iufO":
             raise TypeError

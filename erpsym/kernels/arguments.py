@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from erpsym.kernels.arrays import anywhere
 
-_PLAIN = (float, int, np.float64)
+_PLAIN, _DOUBLE = (float, int, np.float64), np.dtype(np.float64)
 
 
 def without_unit(name: str, value: Any) -> Any:
@@ -44,10 +44,10 @@ def real(name: str, value: ArrayLike) -> np.ndarray:
     try:
         if type(value) in _PLAIN:
             return value if type(value) is np.float64 else np.float64(value)  # type: ignore
-        mask = None
-        if type(value) is not np.ndarray:
-            value = without_unit(name, value)
-            mask = mask_of(value)
+        if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim:
+            return value
+        value = without_unit(name, value)
+        mask = mask_of(value)
         array = np.asarray(getattr(value, "unmasked", value))
         if value is None or array.dtype.kind not in "iufO":
             raise TypeError
