@@ -595,21 +595,6 @@ def _real(name: str, value: ArrayLike) -> np.ndarray:
         raise ValueError(f"{name} must be a real number or an array of them") from None
 
 
-# The lengths, and their alternating sum, as fractions of t.
-_Intervals = tuple[tuple[float, ...], float]
-_FID_INTERVALS: _Intervals = ((1.0,), 1.0)
-_ECHO_INTERVALS: _Intervals = ((0.5, 0.5), 0.0)
-
-
-def _free_intervals(sequence: str | ArrayLike) -> _Intervals:
-    if isinstance(sequence, str):
-        return _named(sequence)
-    pulses = _real("sequence", sequence)
-    if pulses.ndim != 1 or pulses.size > _MAX_PULSES:
-        raise ValueError(f"sequence must list up to {_MAX_PULSES} times")
-    return _listed(tuple(pulses.tolist()))
-
-
 def _family_and_number(sequence: str) -> tuple[str, int]:
     family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
     largest = _MAX_CDD_ORDER if family == "cdd" else _MAX_PULSES
@@ -623,6 +608,21 @@ def _family_and_number(sequence: str) -> tuple[str, int]:
             f"(K up to {_MAX_CDD_ORDER}), or pulse times"
         )
     return family, int(digits)
+
+
+# The lengths, and their alternating sum, as fractions of t.
+_Intervals = tuple[tuple[float, ...], float]
+_FID_INTERVALS: _Intervals = ((1.0,), 1.0)
+_ECHO_INTERVALS: _Intervals = ((0.5, 0.5), 0.0)
+
+
+def _free_intervals(sequence: str | ArrayLike) -> _Intervals:
+    if isinstance(sequence, str):
+        return _named(sequence)
+    pulses = _real("sequence", sequence)
+    if pulses.ndim != 1 or pulses.size > _MAX_PULSES:
+        raise ValueError(f"sequence must list up to {_MAX_PULSES} times")
+    return _listed(tuple(pulses.tolist()))
 
 
 @_remembered

@@ -139,6 +139,23 @@ _MAX_CDD_ORDER = 12
 # A pulse time this close, relatively, to a fraction with such a denominator means that fraction.
 _ROUNDING = 2.0**-50
 _SIMPLEST_DENOMINATOR = 10_000
+
+
+def _family_and_number(sequence: str) -> tuple[str, int]:
+    family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
+    largest = _MAX_CDD_ORDER if family == "cdd" else _MAX_PULSES
+    if (
+        family not in ("cpmg", "udd", "pdd", "cdd")
+        or not digits.isdecimal()
+        or int(digits) > largest
+    ):
+        raise ValueError(
+            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {_MAX_PULSES}), cdd:K "
+            f"(K up to {_MAX_CDD_ORDER}), or pulse times"
+        )
+    return family, int(digits)
+
+
 _Number: object = int | float | str | Fraction | mpmath.mpf
 
 
@@ -176,18 +193,7 @@ def _read_exactly(**given: _Number) -> list[Fraction | float]:
 
 def _named_times(sequence: str) -> list[Fraction]:
     """UDD times are irrational, and have the working precision."""
-    family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-    largest = _MAX_CDD_ORDER if family == "cdd" else _MAX_PULSES
-    if (
-        family not in ("cpmg", "udd", "pdd", "cdd")
-        or not digits.isdecimal()
-        or int(digits) > largest
-    ):
-        raise ValueError(
-            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {_MAX_PULSES}), cdd:K "
-            f"(K up to {_MAX_CDD_ORDER}), or pulse times"
-        )
-    count = int(digits)
+    family, count = _family_and_number(sequence)
     if family == "cpmg":
         return [Fraction(2 * j + 1, 2 * count) for j in range(count)]
     if family == "pdd":

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from erpsym.kernels.arguments import common_shape, not_negative, real
 from erpsym.kernels.arrays import in_blocks, remembered
-from erpsym.kernels.intervals import family_and_number, free_intervals
+from erpsym.kernels.intervals import free_intervals
 from erpsym.kernels.limits import ROUNDING
+from erpsym.kernels.sequence_names import family_and_number
 
 # Where each series is used, these many terms reach rounding.
 _BESSEL_TERMS, _MOMENT_TERMS = 24, 24

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from erpsym.kernels.arguments import real
 from erpsym.kernels.arrays import remembered
-from erpsym.kernels.limits import MAX_CDD_ORDER, MAX_PULSES, ROUNDING
+from erpsym.kernels.limits import MAX_PULSES, ROUNDING
+from erpsym.kernels.sequence_names import family_and_number
 
 # The lengths, and their alternating sum, as fractions of t.
 Intervals = tuple[tuple[float, ...], float]
@@ -20,21 +21,6 @@ def free_intervals(sequence: str | ArrayLike) -> Intervals:
     if pulses.ndim != 1 or pulses.size > MAX_PULSES:
         raise ValueError(f"sequence must list up to {MAX_PULSES} times")
     return _listed(tuple(pulses.tolist()))
-
-
-def family_and_number(sequence: str) -> tuple[str, int]:
-    family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-    largest = MAX_CDD_ORDER if family == "cdd" else MAX_PULSES
-    if (
-        family not in ("cpmg", "udd", "pdd", "cdd")
-        or not digits.isdecimal()
-        or int(digits) > largest
-    ):
-        raise ValueError(
-            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {MAX_PULSES}), cdd:K "
-            f"(K up to {MAX_CDD_ORDER}), or pulse times"
-        )
-    return family, int(digits)
 
 
 @remembered

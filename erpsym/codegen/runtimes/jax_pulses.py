@@ -17,9 +17,10 @@ from erpsym.codegen.runtimes.jax_formulas import (
 )
 from erpsym.codegen.runtimes.jax_runtime import floats, response_at, with_nan_gradients
 from erpsym.kernels.filter_function import jumps_and_places, listed_series, named_filter
-from erpsym.kernels.intervals import family_and_number, free_intervals
+from erpsym.kernels.intervals import free_intervals
 from erpsym.kernels.limits import MAX_PULSES, ROUNDING
 from erpsym.kernels.response import Response
+from erpsym.kernels.sequence_names import family_and_number
 
 
 def compiled(function: Callable[..., jax.Array]) -> Callable[..., jax.Array]:

@@ -9,12 +9,12 @@ from typing import Any, TypeAlias
 import mpmath
 
 from erpsym.kernels.limits import (
-    MAX_CDD_ORDER,
     MAX_EXPONENT,
     MAX_PULSES,
     ROUNDING,
     SIMPLEST_DENOMINATOR,
 )
+from erpsym.kernels.sequence_names import family_and_number
 
 Number: TypeAlias = int | float | str | Fraction | mpmath.mpf
 
@@ -53,18 +53,7 @@ def read_exactly(**given: Number) -> list[Fraction | float]:
 
 def _named_times(sequence: str) -> list[Fraction]:
     """UDD times are irrational, and have the working precision."""
-    family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-    largest = MAX_CDD_ORDER if family == "cdd" else MAX_PULSES
-    if (
-        family not in ("cpmg", "udd", "pdd", "cdd")
-        or not digits.isdecimal()
-        or int(digits) > largest
-    ):
-        raise ValueError(
-            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {MAX_PULSES}), cdd:K "
-            f"(K up to {MAX_CDD_ORDER}), or pulse times"
-        )
-    count = int(digits)
+    family, count = family_and_number(sequence)
     if family == "cpmg":
         return [Fraction(2 * j + 1, 2 * count) for j in range(count)]
     if family == "pdd":
