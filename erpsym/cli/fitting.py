@@ -14,8 +14,6 @@ from erpsym.cli.common import echo_json, examples, json_option, say
 if TYPE_CHECKING:
     from erpsym.fitting.results import FitResult
 
-_DESCRIPTIVE = ("exponential", "gaussian", "stretched")
-
 
 def _column(role: str, text: str) -> Any:
     return click.option(f"--{role}", metavar="COLUMN", multiple=True, help=text)
@@ -148,14 +146,16 @@ def fit(
     """
     from erpsym.cli import fit_input, fit_report
     from erpsym.fitting import diagnosis, estimate
+    from erpsym.fitting.models import MODELS
     from erpsym.fitting.plot import save_plot
     from erpsym.tables.cells import quoted
 
     fixed = fit_input.fixed_values(options["fix"])
     target = _check_outputs(files, plot, export, options["target"])
-    if export is not None and model in _DESCRIPTIVE:
+    is_descriptive = model in MODELS and MODELS[model].source is None
+    if export is not None and is_descriptive:
         raise ValueError(f"--export needs a noise model, and {model} only describes a curve")
-    given = fit_input.read(files, options, model in _DESCRIPTIVE)
+    given = fit_input.read(files, options, is_descriptive)
     fitted = estimate.best_fit(given.curves, model, fixed, options["relaxation"])
     sources, time_unit, unit = given.sources, given.time_unit, given.time_unit or "time unit"
     notes = [

@@ -63,7 +63,7 @@ def _model_sources(
 
 
 def _header_path(path: str | os.PathLike[str]) -> Path:
-    header = Path(path).with_suffix(".h") if Path(path).name else Path(path)
+    header = Path(path).with_suffix(".h")
     if Path(path).suffix.lower() == ".h" or not re.fullmatch(r"[\w .+-]+", header.name):
         raise ValueError(
             "the C file needs a name such as erp.c, of letters, digits, spaces and . _ + -"
@@ -120,7 +120,7 @@ def export(
     header_name = header_path.name if header_path else None
     if noise is not None:
         source, header = _model_sources(target, noise, quantities, sequence, header_name)
-    elif target == "c":
+    elif header_name:
         source, header = c_sources(select(target, quantities, n, sequence), header_name)
     else:
         source, header = TARGETS[target](select(target, quantities, n, sequence)), ""

@@ -88,7 +88,8 @@ def best_fit(
         for i, curve in enumerate(curves)
         for x in diagnosis.about_curve(i, first, list(curve.notes))
     ]
-    if (lengths := [curve.t[-1] for curve in curves]) and max(lengths) > 1e5 * min(lengths):
+    lengths = [curve.t[-1] for curve in curves]
+    if max(lengths) > 1e5 * min(lengths):
         notes.append(
             "The curves' durations differ over 100,000-fold: check that their times are in one "
             "unit."
