@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import legendre
 
-from erpsym.base.locking import PRECISION_LOCK
 from erpsym.kernels.derived import GAUSS_NODES, GAUSS_WEIGHTS
 
 # The first samples then lie under 0.025 apart in ln γ, so a feature that wide cannot be missed.
@@ -98,9 +97,9 @@ def as_function(density: Any) -> Callable[[Any], Any]:
         if len(density.free_symbols) > 1:
             names = ", ".join(sorted(map(str, density.free_symbols)))
             raise ValueError(f"density must depend on the rate alone, but it holds {names}")
-        rate = next(iter(density.free_symbols), sympy.Dummy())
-        with PRECISION_LOCK:
-            return sympy.lambdify(rate, density, ["scipy", "numpy"], dummify=True)
+        from erpsym.reference.floats import float_function  # it loads SymPy
+
+        return float_function([next(iter(density.free_symbols), sympy.Dummy())], density)
     if not callable(density):
         raise ValueError("density must be a function of the rate, or a SymPy expression")
     return density

@@ -16,20 +16,12 @@ from erpsym.theory.kinds import Case, ClosedForm
 from erpsym.theory.notation import FixedSettings
 
 _TAKEN = ("add", "mpmath", "min", "max", "abs")
-_ALSO_IN_MPMATH = {
-    "sec",
-    "csc",
-    "cot",
-    "sech",
-    "csch",
-    "coth",
-    "acot",
-    "sinc",
-    "zeta",
-    "Ei",
-    "Si",
-    "Ci",
-}
+# What SymPy's printer lacks, with mpmath's name for it.
+_SAME_IN_MPMATH = (
+    "sec", "csc", "cot", "sech", "csch", "coth", "acot", "asec", "acsc", "acoth", "asech", "acsch",
+    "sinc", "zeta", "erfi", "re", "im", "binomial", "Ei", "Si", "Ci",
+)  # fmt: skip
+_ALSO_IN_MPMATH = {name: name.lower() for name in _SAME_IN_MPMATH} | {"conjugate": "conj"}
 
 _MOST_WORK = 1e7
 
@@ -51,7 +43,7 @@ class _Printer(FixedSettings, MpmathPrinter):
         self.depth -= 1
         return f"add({self.depth}, {terms})"
 
-    def _print_Sum(self, expr: sp.Sum) -> str:
+    def _terms(self, expr: sp.Sum | sp.Product) -> str:
         loops = (
             "for {} in mpmath.arange({}, mpmath.floor({}) + 1)".format(*map(self._print, span))
             for span in expr.limits[::-1]
@@ -59,7 +51,13 @@ class _Printer(FixedSettings, MpmathPrinter):
         self.depth += 1
         body = self._print(expr.function)
         self.depth -= 1
-        return f"add({self.depth}, *({body} {' '.join(loops)}))"
+        return f"({body} {' '.join(loops)})"
+
+    def _print_Sum(self, expr: sp.Sum) -> str:
+        return f"add({self.depth}, *{self._terms(expr)})"
+
+    def _print_Product(self, expr: sp.Product) -> str:
+        return f"mpmath.fprod{self._terms(expr)}"
 
     def _print_Integral(self, expr: sp.Integral) -> str:
         ((variable, *ends),) = expr.limits
@@ -71,9 +69,9 @@ class _Printer(FixedSettings, MpmathPrinter):
     def _print_Function(self, expr: sp.Function) -> str:
         if (name := type(expr).__name__) not in _ALSO_IN_MPMATH:
             return super()._print_Function(expr)
-        return f"mpmath.{name.lower()}({', '.join(map(self._print, expr.args))})"
+        return f"mpmath.{_ALSO_IN_MPMATH[name]}({', '.join(map(self._print, expr.args))})"
 
-    _print_sinc = _print_Function
+    _print_sinc = _print_re = _print_im = _print_Function
 
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         # The printed text is executed, so a name must be nothing but a name.
@@ -108,6 +106,24 @@ def function_source(
             lines.append(f"    if {test}:")
         lines.append(f"{'    ' * (1 + bool(equalities))}return {code(expr)}")
     return "\n".join(lines) + "\n"
+
+
+def require_evaluable(expr: sp.Expr) -> None:
+    """Refuse what has a meaning, but no value that could be trusted to many digits."""
+    for series in expr.atoms(sp.Sum, sp.Product):
+        if any(span.has(sp.oo, -sp.oo) for span in series.limits):
+            raise ValueError("an infinite sum or product cannot be evaluated: give it an end")
+    for integral in expr.atoms(sp.Integral):
+        ends = integral.limits[0][1:]
+        is_over_rates = len(ends) == 2 and all(x.is_positive for x in ends)
+        if len(integral.limits) > 1 or not is_over_rates:
+            raise ValueError(
+                "an integral must be over one variable, between positive and finite limits"
+            )
+    try:
+        function_source("formula", (), [((), expr)], "none")
+    except NotImplementedError:
+        raise ValueError("the formula holds a function that mpmath cannot evaluate") from None
 
 
 @lru_cache(maxsize=512)
