@@ -5,7 +5,7 @@ import re
 import sympy as sp
 
 from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, v
-from erpsym.theory.code_formats import mathematica_name
+from erpsym.theory.code_formats import distinct_names, mathematica_spellings, python_spellings
 from erpsym.theory.kinds import ClosedForm
 from erpsym.theory.laws import normalization
 
@@ -24,7 +24,6 @@ _ALIASES = {
 def known_names(form: ClosedForm) -> dict[str, sp.Expr]:
     symbols = {*form.quantity.parameters, *form.parameters}
     names: dict[str, sp.Expr] = {x.name: x for x in sorted(symbols, key=str)}
-    names |= {mathematica_name(name): x for name, x in names.items()}
     indices = ("n", str(form.n))
     # A general formula may give its case n = 1 in the symbols of that case.
     subscripts = (*indices, "1") if form.n == n else indices
@@ -34,9 +33,13 @@ def known_names(form: ClosedForm) -> dict[str, sp.Expr]:
     if n in symbols:
         names |= {f"A_{index}": normalization(form.law) for index in (*indices, "P")}
         names |= {} if form.n is None else {"n": form.n}
+    own = [x for x in form.parameters if x in form.law.parameters]
+    names |= {re.sub(r"(?<=[a-zA-Z])(\d+)$", r"_\1", x.name): x for x in own}
+    for spellings in (mathematica_spellings, python_spellings):
+        printed = distinct_names({*form.parameters}, spellings)
+        names |= {name: symbol for symbol, name in printed.items()}
     # A parameter of the density keeps its own name, whatever else that could mean.
-    for x in form.law.parameters:
-        names |= {re.sub(r"(?<=[a-zA-Z])(\d+)$", r"_\1", x.name): x, x.name: x}
+    names |= {x.name: x for x in own}
     if N not in symbols and form.sequence.count:
         names["N"] = sp.S(form.sequence.count)
     return names

@@ -1,6 +1,7 @@
 """Formulas as text and LaTeX, in the paper's notation."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -63,7 +64,15 @@ def _renamed(symbol: sp.Symbol) -> sp.Symbol:
 
 
 class _Latex(FixedSettings, PositiveFirst, LatexPrinter):
+    def __init__(
+        self, settings: dict[str, Any] | None = None, spelled: dict[sp.Symbol, str] | None = None
+    ) -> None:
+        super().__init__(settings)
+        self.spelled = spelled or {}
+
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        if expr in self.spelled:
+            return self.spelled[expr]
         return super()._print_Symbol(_renamed(expr), style)
 
     def _print_Mul(self, expr: sp.Mul) -> str:
@@ -199,8 +208,16 @@ def _one_line(printer: type[_Plain], expr: sp.Basic) -> str:
     return _GREEK.sub(lambda match: greek_unicode[match[1]], text)
 
 
-def latex(expr: sp.Basic) -> str:
-    return _Latex({"ln_notation": True, "inv_trig_style": "full"}).doprint(expr)
+def latex(expr: sp.Basic, beside: Iterable[sp.Symbol] = ()) -> str:
+    """`beside` are other symbols on the page. Next to g_0, the name g0 gets no subscript."""
+    symbols = {*beside, *expr.atoms(sp.Symbol)}
+    names = {x.name for x in symbols}
+    numbered = (x for x in symbols if re.fullmatch(r"[A-Za-z]+\d+", x.name))
+    spelled = {
+        x: rf"\mathit{{{x.name}}}" for x in numbered if re.sub(r"(\d+)$", r"_\1", x.name) in names
+    }
+    settings = {"ln_notation": True, "inv_trig_style": "full"}
+    return _Latex(settings, spelled).doprint(expr)
 
 
 def pretty(expr: sp.Basic) -> str:

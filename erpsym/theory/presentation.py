@@ -43,7 +43,9 @@ class Presentation:
         return "; ".join(self.lines(notation.plain))
 
     def latex_lines(self) -> list[str]:
-        return self.lines(notation.latex, r"\text{{{} }} ")
+        parts = (self.body, *(x for clause in (*self.where, *self.special) for x in clause))
+        symbols = sp.Tuple(*parts).atoms(sp.Symbol)
+        return self.lines(lambda x: notation.latex(x, symbols), r"\text{{{} }} ")
 
     def latex(self) -> str:
         return " \\\\\n".join(self.latex_lines())
