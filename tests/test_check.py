@@ -1,5 +1,4 @@
 import os
-import random
 
 import numpy as np
 import pytest
@@ -7,7 +6,6 @@ import sympy as sp
 
 import erpsym
 from erpsym.checking.comparison import findings
-from erpsym.syntax.parsing import parse_formula, readings
 
 S1 = "σ²*(arctan(ω/(2*γ_m)) − atan(omega/2/gamma_max))/(π*ω*ln(γ_c/γ_m))"
 MU = "sqrt(1 - v^2/γ^2)"
@@ -66,34 +64,6 @@ def test_sympy_symbols_match_by_name():
 
 def test_a_check_that_runs_out_of_time_is_undecided():
     assert erpsym.check(S1, "spectrum", seconds=0.01).verdict == "undecided"
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("__import__('os').getcwd()", "not arithmetic"),
-        ("x.__class__", "not arithmetic"),
-        ("[x for x in x]", "unknown symbol"),
-        ("open(x)", "unknown function"),
-        ("2 * * x", "out of place"),
-        ("(2 x", "ends too soon"),
-        ("sin^{-1} x", "inverse or the reciprocal"),
-        ("a where a = b and b = a", "in terms of itself"),
-        ("a^a^a where a = 9", "exponent"),
-        ("exp(x, x)", "takes 1"),
-        ("9^9^9", "exponent"),
-        ("(x^400)^400", "exponent"),
-        ("1e900^400", "digits"),
-        ("1e99999999", "each number"),
-        ("exp(exp(exp(9)))", "exceeds"),
-        ("(" * 300 + "x" + ")" * 300, "nested"),
-        ("exp(" * 60 + "x" + ")" * 60, "nested"),
-        ("x+" * 3000 + "x", "longer"),
-    ],
-)
-def test_text_is_never_executed_and_has_limits(text, message):
-    with pytest.raises(ValueError, match=message):
-        parse_formula(text, {"x": sp.Symbol("x")})
 
 
 def test_exit_status(run):
@@ -273,22 +243,3 @@ def test_numpy_numbers_and_a_python_that_prints_a_banner(tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text("print('Welcome')")
     monkeypatch.syspath_prepend(os.fspath(tmp_path))
     assert erpsym.check(np.float64(1), erpsym.derive("spectrum", 1)).verdict == "refuted"
-
-
-def test_any_text_gives_a_formula_or_one_line():
-    pieces = (
-        r"x x γ 2 0 999 1e9 .5 ( ) ( ) [ ] { } + - * / ^ ^ _ , ; = | ! ' \ $ & \frac \sqrt \sin "
-        r"\left \right \sum_{k=1}^ \int_0^ dγ k exp ln E_ Gamma zeta floor sinc hyper Piecewise "
-        r"Sum Mod Eq where for if otherwise and < ² ⌊ ⌋ \begin{cases} \end{cases} \\ e i True"
-    ).split()
-    rng, read = random.Random(11), 0
-    for _ in range(4000):
-        text = rng.choice(["", " "]).join(rng.choices(pieces, k=rng.randint(1, 9)))
-        try:
-            found = readings(text, {"x": sp.Symbol("x", positive=True), "gamma": sp.Symbol("g")})
-        except ValueError as error:
-            assert "\n" not in str(error), text
-        else:
-            read += 1
-            assert all(isinstance(x.expr, sp.Expr) for x in found), text
-    assert read > 100

@@ -48,7 +48,7 @@ def _read(formula: str | sp.Expr, derived: Derivation, where: Mapping[str, str])
     if "n" in names:
         names[exponent_of(derived).name] = names["n"]
     if isinstance(formula, str):
-        return readings(formula, names, where)
+        return readings(formula, names, where, label=form_of(derived).label.name)
     if undefined := formula.atoms(AppliedUndef):
         raise ValueError(f"the formula holds the undefined function {min(map(str, undefined))}")
     matched = {x: sp.Rational(as_written("each number", x)) for x in formula.atoms(sp.Float)}
@@ -57,10 +57,10 @@ def _read(formula: str | sp.Expr, derived: Derivation, where: Mapping[str, str])
             raise unknown_name("symbol", symbol.name, names)
         is_defined = symbol.name in where
         matched[symbol] = (
-            readings(symbol.name, names, where)[0].expr if is_defined else names[symbol.name]
+            readings(symbol.name, names, where)[0].members[0] if is_defined else names[symbol.name]
         )
     exact = formula.xreplace(matched)
-    return [Reading(exact.doit(integrals=False) if exact.has(sp.Derivative) else exact)]
+    return [Reading((exact.doit(integrals=False) if exact.has(sp.Derivative) else exact,))]
 
 
 def _cases(reference: sp.Expr) -> list[dict[sp.Symbol, sp.Expr]]:
@@ -134,7 +134,7 @@ def _comparison(expr: sp.Expr, derived: Derivation) -> tuple[sp.Expr, Everywhere
 
 
 def _judged(reading: Reading, derived: Derivation, regime: str | None) -> Finding:
-    form, (expr, everywhere) = form_of(derived), _comparison(reading.expr, derived)
+    form, (expr, everywhere) = form_of(derived), _comparison(reading.members[-1], derived)
     check: Check = everywhere
     right = form.shown
     if regime is not None:
@@ -143,7 +143,7 @@ def _judged(reading: Reading, derived: Derivation, regime: str | None) -> Findin
             raise ValueError(f"there is no regime {regime}: {missing_regimes(form)[regime]}")
         check = InRegime(everywhere, known[require_known("regime", regime, known)])
         right = replace(right, body=known[regime].expr, where=(), special=())
-    note = f"It was read with {' and '.join(reading.choices)}." * bool(reading.choices)
+    note = reading.note
     try:
         finding = judge(
             Claim("formula", form.quantity.summary, (Line(eq(form.label, expr), check),), note)
@@ -173,7 +173,7 @@ def findings(
             break
     finding, reading = tried[-1] if tried[-1][0].verdict == "confirmed" else tried[0]
     yield finding
-    expr, everywhere = _comparison(reading.expr, derived)
+    expr, everywhere = _comparison(reading.members[-1], derived)
     if finding.verdict == "refuted":
         for hint in _hints(expr, everywhere, regime):
             finding = replace(finding, evidence=f"{finding.evidence} {hint}")

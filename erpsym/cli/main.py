@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from typing import NoReturn
 
 import click
@@ -40,7 +41,9 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # formulas need Greek
     try:
-        sys.exit(cli.main(arguments, "erpsym", standalone_mode=False) or 0)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"erpsym: warning: {message}")
+            sys.exit(cli.main(arguments, "erpsym", standalone_mode=False) or 0)
     except click.Abort:
         sys.exit(130)
     except (

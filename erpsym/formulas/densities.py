@@ -1,5 +1,8 @@
 """A user's density of rates: reading it, and its float64 rule."""
 
+import re
+import warnings
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
@@ -9,12 +12,17 @@ from sympy.core.function import AppliedUndef
 
 from erpsym import symbols
 from erpsym.base.exact import as_written
-from erpsym.base.locking import in_turn
 from erpsym.kernels.rates import Discrete
 from erpsym.numerics.ensemble import resolved_rates
 from erpsym.numerics.resolving import ResolvedDensity
+from erpsym.reference.floats import float_function
+from erpsym.reference.precise import require_evaluable
 from erpsym.symbols import gamma, gamma_max, gamma_min, n
-from erpsym.syntax.parsing import parse_formula, unknown_words
+from erpsym.syntax.lexemes import GREEK
+from erpsym.syntax.parsing import readings
+from erpsym.syntax.tokens import KEYWORDS
+from erpsym.syntax.vocabulary import ELEMENTARY, FUNCTIONS
+from erpsym.theory import notation
 from erpsym.theory.laws import RateLaw
 
 MAX_PARAMETERS = 12
@@ -22,13 +30,18 @@ _OWN = {x.name: x for x in (gamma, gamma_min, gamma_max, n)} | {
     "gamma_m": gamma_min,
     "gamma_c": gamma_max,
 }
+# Words that stand for an operation, in English or in TeX without its backslash.
+_PROSE = (
+    "over", "times", "cdot", "frac", "left", "right", "plus", "minus", "divided", "by", "per", "to",
+    "of", "the", "squared", "cubed", "then", "when", "is", "in", "not", "nan",
+)  # fmt: skip
+_CALLER_OF_DERIVE = 5
 
 
 def read_density(density: str | sp.Expr, exponent: sp.Expr | None) -> RateLaw:
     """Each new symbol becomes a positive parameter. `exponent` is the value of any n in it."""
     if isinstance(density, str):
-        names = _OWN | {name: _parameter(name) for name in unknown_words(density, _OWN)}
-        weight = parse_formula(density, names)
+        weight = _from_text(density)
     elif isinstance(density, sp.Expr) and not density.atoms(AppliedUndef):
         exact = {x: sp.Rational(as_written("each number", x)) for x in density.atoms(sp.Float)}
         weight = density.xreplace(
@@ -44,10 +57,43 @@ def read_density(density: str | sp.Expr, exponent: sp.Expr | None) -> RateLaw:
     weight = weight.replace(lambda x: isinstance(x, kinks) and x.has(gamma), _in_pieces)
     if weight.has(sp.nan, sp.zoo, sp.oo, sp.I) or weight.is_nonpositive:
         raise ValueError("density must be real, finite and not negative, and not zero everywhere")
+    require_evaluable(weight)
     law = RateLaw.of(weight)
     if len(law.parameters) > MAX_PARAMETERS:
         raise ValueError(f"density has more than {MAX_PARAMETERS} parameters")
     return law
+
+
+def _from_text(text: str) -> sp.Expr:
+    """The usual reading. No check can choose between readings here, so the user is warned."""
+    reading = readings(text, _OWN, new_symbol=_new_symbol)[0]
+    weight, *others = reading.members
+    if others:
+        raise ValueError("density must be one formula, not a chain of them")
+    doubts = [reading.note] if reading.note else []
+    if weight.free_symbols and not weight.has(gamma):
+        doubts.append("It does not depend on gamma, so all rates are equally likely.")
+    if doubts:
+        taken = f"The density is taken as {notation.plain(weight)}."
+        warnings.warn(" ".join([taken, *doubts]), stacklevel=_CALLER_OF_DERIVE)
+    return weight
+
+
+def _new_symbol(name: str) -> sp.Symbol:
+    """A parameter, unless the name looks like a slip that would change the density in silence."""
+    if not re.fullmatch(r"[A-Za-z]+[0-9]*(_[A-Za-z0-9]+)?", name):
+        raise ValueError(f"{name!r} cannot name a parameter: use a name such as b, g0 or g_max")
+    word = re.split("[_0-9]", name)[0]
+    if len(word) == 1 or word in GREEK:
+        return _parameter(name)
+    if word.lower() in _PROSE or word in FUNCTIONS or word in KEYWORDS:
+        raise ValueError(f"{word!r} is neither arithmetic nor a name for a parameter")
+    is_run_together = "gamma" in word.lower() or word[:-1] in ELEMENTARY
+    if is_run_together or get_close_matches(word, ["gamma"], cutoff=0.75):
+        raise ValueError(
+            f"{name!r} would be a new parameter: if it is several names, put * between them"
+        )
+    return _parameter(name)
 
 
 def _in_pieces(kink: sp.Expr) -> sp.Expr:
@@ -67,10 +113,8 @@ def _parameter(name: str) -> sp.Symbol:
 
 
 @lru_cache(maxsize=16)
-@in_turn
 def _compiled(law: RateLaw) -> Any:
-    variables = (gamma, gamma_min, gamma_max, *law.parameters)
-    return sp.lambdify(variables, law.weight, ["scipy", "numpy"], dummify=True)
+    return float_function((gamma, gamma_min, gamma_max, *law.parameters), law.weight)
 
 
 def weight_at(law: RateLaw, rates: np.ndarray, values: tuple[float, ...]) -> np.ndarray:

@@ -1,8 +1,12 @@
-"""A formula as people write it, read by a grammar. Nothing is executed."""
+"""A formula as people write it. Nothing is executed, and nothing is passed over in silence.
 
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+The stages are `lexemes`, `tex`, `statements`, `tokens`, the grammar and `building`. This module
+runs them once for each way to read the text, and puts the definitions into the formula.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import resources
 from itertools import combinations
@@ -12,41 +16,88 @@ import sympy as sp
 from lark import Lark, Token, UnexpectedInput
 from lark.lexer import Lexer
 
-from erpsym.syntax.building import AMBIGUITIES, Builder
-from erpsym.syntax.spelling import is_mathematica, respelled
-from erpsym.syntax.tokens import name_of, tokens, words
-from erpsym.syntax.vocabulary import FUNCTIONS, applied, raised
+from erpsym.base.names import unknown_name
+from erpsym.symbols import coupling
+from erpsym.syntax.ambiguities import AMBIGUITIES, Choices, language_of
+from erpsym.syntax.building import SYMPY_ERRORS, Builder, differential, without_differential
+from erpsym.syntax.definitions import Definitions
+from erpsym.syntax.labels import Label, label_in
+from erpsym.syntax.lexemes import MAX_NESTING, Lexeme, Unreadable, lexemes
+from erpsym.syntax.names import defined_name, subscripts_first
+from erpsym.syntax.statements import Statement, statements
+from erpsym.syntax.tex import without_tex
+from erpsym.syntax.tokens import tokens
+from erpsym.syntax.vocabulary import CONSTANTS
 
 MAX_LENGTH = 4000
-MAX_NESTING = 50
-_MAX_SPELLED_OUT = 100_000
-_GROWING = ("exp", "sinh", "cosh", "gamma", "factorial", "zeta", "expint", "floor")
-
-CONSTANTS = {
-    **dict.fromkeys(("pi", "Pi"), sp.pi),
-    **dict.fromkeys(("e", "E"), sp.E),
-    **dict.fromkeys(("i", "I"), sp.I),
-    **dict.fromkeys(("gamma_E", "EulerGamma", "euler_gamma"), sp.EulerGamma),
-    "True": sp.true,
-}
-_NAME = re.compile(r"\s*(\\?[A-Za-z]+\d*)\s*(?:_\s*(\{.*\}|\\?\w+))?\s*")
+_MOST_AMBIGUITIES = 6
+_EXCERPT = 20
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`choices` says, in words, how each ambiguity was taken."""
+    """Every formula that the text sets equal to the quantity.
 
-    expr: sp.Expr
+    `choices` says how each ambiguity that matters was taken, and `remarks` are whole sentences.
+    """
+
+    members: tuple[sp.Expr, ...]
     choices: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def note(self) -> str:
+        taken = [f"It was read with {' and '.join(self.choices)}."] if self.choices else []
+        return " ".join([*taken, *self.remarks])
 
 
 @dataclass(frozen=True)
-class _Clause:
-    """A name (empty for the formula itself), its text, and any condition under which it applies."""
+class _Request:
+    """What to read: the arguments of `readings`."""
 
-    name: str
     text: str
-    condition: str = ""
+    names: Mapping[str, sp.Expr]
+    where: Mapping[str, str]
+    new_symbol: Callable[[str], sp.Expr] | None
+    language: str | None
+    label: str
+
+
+def readings(
+    text: str,
+    names: Mapping[str, sp.Expr],
+    where: Mapping[str, str] | None = None,
+    *,
+    new_symbol: Callable[[str], sp.Expr] | None = None,
+    language: str | None = None,
+    label: str = "",
+) -> list[Reading]:
+    """Each different way to read the text, the usual one first.
+
+    `where` defines further names. `new_symbol`, if given, makes a symbol of any unknown name.
+    `label` is the left side that erpsym itself prints for the quantity.
+    """
+    request = _Request(text, names, where or {}, new_symbol, language, label)
+    if len(text) + sum(len(key) + len(value) for key, value in request.where.items()) > MAX_LENGTH:
+        raise ValueError(f"the formula is longer than {MAX_LENGTH} characters")
+    usual = _Reader(request, frozenset())
+    found = {frozenset[str](): usual.reading()}
+    met = [x for x in AMBIGUITIES if x in usual.choices.met]
+    if len(met) > _MOST_AMBIGUITIES:
+        raise ValueError("the formula can be read in too many ways: add brackets")
+    for size in range(1, len(met) + 1):
+        for other in map(frozenset, combinations(met, size)):
+            with suppress(ValueError):  # then that is no way to read it
+                found[other] = _Reader(request, other).reading()
+
+    def matters(point: str) -> bool:
+        return any(found.get(other | {point}, x).members != x.members for other, x in found.items())
+
+    distinct: dict[tuple[sp.Expr, ...], Reading] = {}
+    for other, reading in found.items():
+        choices = tuple(AMBIGUITIES[x][x in other] for x in met if matters(x))
+        distinct.setdefault(reading.members, replace(reading, choices=choices))
+    return list(distinct.values())
 
 
 class _Given(Lexer):
@@ -63,155 +114,189 @@ def _grammar() -> Lark:
     return Lark(text, parser="lalr", lexer=_Given, maybe_placeholders=False)
 
 
-def readings(
-    text: str, names: Mapping[str, sp.Expr], where: Mapping[str, str] | None = None
-) -> list[Reading]:
-    """Each way to read the text, the usual one first. `where` defines further names."""
-    where = where or {}
-    if len(text) + sum(len(key) + len(value) for key, value in where.items()) > MAX_LENGTH:
-        raise ValueError(f"the formula is longer than {MAX_LENGTH} characters")
-    clauses = _clauses(respelled(text))
-    clauses += [_Clause(_name(respelled(key)), respelled(value)) for key, value in where.items()]
-    if unnamed := [key for key in where if not _name(respelled(key))]:
-        raise ValueError(f"where needs names such as mu or b_n, not {unnamed[0][:40]!r}")
-    # Mathematica's own rule leaves no doubt about a/b c.
-    fixed = frozenset({"division"} if is_mathematica(text) else ())
-    met: set[str] = set()
-    found = {fixed: _Formula(clauses, names, fixed, met).expr()}
-    open_points = sorted(met - fixed)
-    for size in range(1, len(open_points) + 1):
-        for other in map(fixed.union, combinations(open_points, size)):
-            found[other] = _Formula(clauses, names, other, set()).expr()
-    return [
-        Reading(expr, tuple(AMBIGUITIES[point][point in other] for point in open_points))
-        for other, expr in found.items()
-    ]
+@dataclass(frozen=True)
+class _Source:
+    """One of the texts that the user gave, and how it is being read."""
 
+    text: str
+    title: str
+    choices: Choices
 
-def parse_formula(text: str, names: Mapping[str, sp.Expr]) -> sp.Expr:
-    return readings(text, names)[0].expr
+    def lexemes(self) -> list[Lexeme]:
+        plain = without_tex(lexemes(self.text, self.choices.is_tex), self.choices)
+        return subscripts_first(plain, self.choices.is_tex)
 
-
-def unknown_words(text: str, names: Mapping[str, sp.Expr]) -> set[str]:
-    """The words that are no known name, constant or function, and so may be new symbols."""
-    found = {
-        word
-        for word, is_called in words(respelled(text[:MAX_LENGTH]))
-        if not (is_called and len(word) > 2)
-    }
-    return found - {*names, *CONSTANTS, *FUNCTIONS}
-
-
-def _outside_brackets(pattern: str, text: str) -> list[str]:
-    """The text split at the pattern, where no bracket is open. The separators are kept."""
-    parts, depth, start = [], 0, 0
-    for match in re.finditer(rf"[(\[{{]|[)\]}}]|{pattern}", text):
-        if match[0] in "([{" or match[0] in ")]}":
-            depth += 1 if match[0] in "([{" else -1
-            if depth > MAX_NESTING:
-                raise ValueError(f"the formula is nested more than {MAX_NESTING} deep")
-        elif depth == 0:
-            parts += [text[start : match.start()], match[0]]
-            start = match.end()
-    return [*parts, text[start:]]
-
-
-def _name(text: str) -> str:
-    match = _NAME.fullmatch(text)
-    return name_of(*match.groups()) if match else ""
-
-
-def _clauses(text: str) -> list[_Clause]:
-    """The formula without its left side, then any "where X = …" and "for CONDITION, X = …"."""
-    main, *rest = _outside_brackets(r"\b(?:where|with|and|for)\b", text)
-    clauses = [_Clause("", _outside_brackets(r"==|[=:]", main)[-1])]
-    for word, clause in zip(rest[::2], rest[1::2], strict=True):
-        parts = [x for x in _outside_brackets("[,;]", clause)[::2] if x.strip(" .\n")]
-        condition = parts.pop(0) if word == "for" and parts else ""
-        if not parts:
-            raise ValueError(f"after {word!r} the formula needs a definition, such as μ = …")
-        for part in parts:
-            sides = _outside_brackets("=", part)
-            left, right = sides[0], sides[-1]
-            defined = {x.name for x in clauses}
-            name = _name(left) if not condition or _name(left) in defined else ""
-            if len(sides) < 3 or not (name or condition):
-                raise ValueError(f"cannot read {' '.join(part.split())[:40]!r} as a definition")
-            clauses.append(_Clause(name, right, condition))
-    return clauses
-
-
-class _Formula:
-    """The clauses put together. A definition may use the others, in any order."""
-
-    def __init__(
-        self,
-        clauses: list[_Clause],
-        names: Mapping[str, sp.Expr],
-        other: frozenset[str],
-        met: set[str],
-    ) -> None:
-        self.clauses, self.own = clauses, {**CONSTANTS, **names}
-        self.stand_ins = {x.name: sp.Dummy(x.name or "formula") for x in clauses}
-        self.builder = Builder(self.own | self.stand_ins, other, met)
-        self.values: dict[sp.Symbol, sp.Expr | None] = {}
-        self.sizes: dict[sp.Symbol, int] = {}
-
-    def expr(self) -> sp.Expr:
+    @contextmanager
+    def refusals(self) -> Iterator[None]:
+        """Say where in this text a refusal arose."""
         try:
-            return self._resolved(self.stand_ins[""])
+            yield
+        except Unreadable as error:
+            excerpt = " ".join(self.text[error.position :].split())[:_EXCERPT]
+            place = f"at character {error.position + 1} ('{excerpt}')"
+            message = f"cannot read {self.title} {place}: {error.reason}"
+            raise ValueError(" ".join(message.split())) from None
+
+
+class _Reader:
+    """One reading of a request."""
+
+    def __init__(self, request: _Request, other: frozenset[str]) -> None:
+        self.request = request
+        self.choices = Choices(request.language or language_of(request.text), other)
+        self.own = {**CONSTANTS, **request.names}
+        self.definitions = Definitions()
+
+    def reading(self) -> Reading:
+        try:
+            members = self._members()
         except RecursionError:
             raise ValueError(f"the formula is nested more than {MAX_NESTING} deep") from None
-        except (TypeError, AttributeError, LookupError, ArithmeticError, NotImplementedError):
-            raise ValueError(
-                "cannot read the formula: a function has arguments of the wrong kind"
-            ) from None
-        except ValueError as error:
-            raise ValueError(" ".join(str(error).split())[:300]) from None
+        except SYMPY_ERRORS:
+            raise ValueError("cannot read the formula: its parts do not fit together") from None
+        return Reading(members, remarks=tuple(dict.fromkeys(self.choices.remarks)))
 
-    def _tree(self, text: str) -> Any:
+    def _members(self) -> tuple[sp.Expr, ...]:
+        source = _Source(self.request.text, "the formula", self.choices)
+        with source.refusals():
+            main, *later = statements(source.lexemes())
+        given = [self._given(key, text) for key, text in self.request.where.items()]
+        for name, _, _ in given:
+            self.definitions.declare(name)
+        left_side = defined_name(main.members[0]) if main.members[1:] else None
+        for statement in later:
+            defined = defined_name(statement.members[0])
+            if defined and defined != left_side and not statement.condition:
+                self.definitions.declare(defined)
+        with source.refusals():
+            label = self._add_formula(main, source)
+            for statement in later:
+                self._add_clause(statement, label, source)
+        for name, items, own_source in given:
+            with own_source.refusals():
+                self._define(name, Statement([items], []), own_source)
+        members = self.definitions.resolved_members()
+        if unused := self.definitions.unused() - {name for name, _, _ in given}:
+            listed = ", ".join(sorted(unused))
+            self.choices.remarks.append(f"The formula does not use {listed}, which is not checked.")
+        return members
+
+    def _given(self, key: str, text: str) -> tuple[str, list[Lexeme], _Source]:
+        """A name from `where`, with the lexemes of its value."""
+        name_source = _Source(key, f"the name {key[:_EXCERPT]}", Choices(language_of(key)))
+        with name_source.refusals():
+            name = defined_name(name_source.lexemes())
+        if name is None:
+            raise ValueError(f"where needs names such as mu or b_n, not {key[:40]!r}")
+        choices = replace(self.choices, language=language_of(text))
+        source = _Source(text, f"the definition of {name}", choices)
+        with source.refusals():
+            first, *more = statements(source.lexemes())
+            if more or len(first.members) > 1:
+                raise Unreadable("it must be one formula", first.position)
+        return name, first.members[0], source
+
+    @property
+    def _names(self) -> dict[str, sp.Expr]:
+        return self.own | self.definitions.stand_ins
+
+    def _label(self, items: list[Lexeme]) -> Label | None:
+        if [x.text for x in items] == [x.text for x in lexemes(self.request.label)]:
+            return Label(self.request.label, [])
+        # A bare e, E or i is seldom the constant here, and A_n names the normalisation itself.
+        symbols = {x for x, value in self.request.names.items() if value.is_Atom}
+        return label_in(items, {*symbols, *self.definitions.stand_ins, "pi"})
+
+    def _add_formula(self, statement: Statement, source: _Source) -> Label | None:
+        """Every member of the chain is a formula, but for those that only name the quantity."""
+        labels = [self._label(member) for member in statement.members]
+        if all(labels):
+            labels[-1] = None
+        for member, label in zip(statement.members, labels, strict=True):
+            if label:
+                self._check_arguments(label, source)
+                continue
+            value = self._value(member, source)
+            is_density = "gamma" in self.own and "gamma_min" in self.own
+            if is_density and value.has(differential("gamma")):  # P(γ) dγ = A dγ/γ
+                try:
+                    value = without_differential(value, "gamma")
+                except ValueError as error:
+                    raise Unreadable(str(error), member[0].position) from None
+            self.definitions.add(None, value, self._condition(statement, source))
+        return next(filter(None, labels), None)
+
+    def _check_arguments(self, label: Label, source: _Source) -> None:
+        """S(2ω) or S(0) is not the quantity itself, and S(f) is so only if f means nothing."""
+        for items in filter(None, label.arguments):
+            name = defined_name(items)
+            if len(items) == 1 and name and name not in self._names:
+                continue
+            self.definitions.require_plain(self._value(items, source), label.name)
+
+    def _add_clause(self, statement: Statement, label: Label | None, source: _Source) -> None:
+        left, *values = statement.members
+        name, own_label = defined_name(left), self._label(left)
+        if values and name in self.definitions.stand_ins:
+            self._define(str(name), replace(statement, members=values), source)
+        elif values and own_label and (statement.condition or _same_name(own_label, label)):
+            self._add_formula(statement, source)
+        else:
+            reason = "this is no definition, such as μ = …, and only one formula is checked"
+            raise Unreadable(reason, statement.position)
+
+    def _define(self, name: str, statement: Statement, source: _Source) -> None:
+        for member in statement.members:
+            # A bare name renames one of the quantity's own, so that two may be exchanged.
+            renamed = defined_name(member)
+            value = self.own[renamed] if renamed in self.own else self._value(member, source)
+            replaced = self.request.names.get(name)
+            if isinstance(replaced, sp.Symbol) and replaced != coupling and value.is_number:
+                raise _is_no_shorthand(name, member)
+            self.definitions.add(name, value, self._condition(statement, source))
+
+    def _condition(self, statement: Statement, source: _Source) -> sp.Basic | None:
+        if not statement.condition:
+            return None
+        return self._builder(source).condition(self._tree(statement.condition, source))
+
+    def _value(self, items: list[Lexeme], source: _Source) -> sp.Expr:
+        return self._builder(source).value(self._tree(items, source))
+
+    def _builder(self, source: _Source) -> Builder:
+        return Builder(self._names, self.request.new_symbol or self._refuse_name, source.choices)
+
+    def _refuse_name(self, name: str) -> sp.Expr:
+        raise unknown_symbol(name, self.request.names)
+
+    def _tree(self, items: list[Lexeme], source: _Source) -> Any:
+        is_open = self.request.new_symbol is not None
         try:
-            return _grammar().parse(tokens(text.strip(" .,;\n"), self.builder.names))
+            return _grammar().parse(tokens(items, self._names, source.choices, is_open))
         except UnexpectedInput as error:
-            token = getattr(error, "token", "")
-            place = f"{str(token)!r} is out of place" if token else "it ends too soon"
-            raise ValueError(f"cannot read the formula: {place}; check its brackets") from None
-
-    def _resolved(self, stand_in: sp.Symbol) -> sp.Expr:
-        if stand_in in self.values:
-            if (known := self.values[stand_in]) is None:
-                raise ValueError(f"{stand_in.name} is defined in terms of itself")
-            return known
-        self.values[stand_in] = None
-        mine = [x for x in self.clauses if self.stand_ins[x.name] == stand_in]
-        generic = [x for x in mine if not x.condition][-1]
-        # A bare name renames one of the quantity's own, so that two may be exchanged.
-        is_renaming = generic.name and _name(generic.text) in self.own
-        value = (
-            self.own[_name(generic.text)]
-            if is_renaming
-            else self.builder.value(self._tree(generic.text))
-        )
-        cases = [
-            (self.builder.value(self._tree(x.text)), self.builder.build(self._tree(x.condition)))
-            for x in mine
-            if x.condition
-        ]
-        value = sp.Piecewise(*cases, (value, True)) if cases else value
-        inner = {x: self._resolved(x) for x in value.atoms(sp.Dummy)}
-        self.sizes[stand_in] = sum(self.sizes.get(x, 1) for x in sp.preorder_traversal(value))
-        if self.sizes[stand_in] > _MAX_SPELLED_OUT:
-            raise ValueError("with its definitions written out, the formula is too long")
-        whole = self.values[stand_in] = _substituted(value, inner)
-        return whole
+            token = getattr(error, "token", None)
+            if token:
+                raise Unreadable(f"{str(token)!r} is out of place", token.start_pos) from None
+            raise Unreadable("it ends too soon", items[-1].position) from None
 
 
-def _substituted(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """As `xreplace`, but a power or a function of the new values must keep to the limits."""
-    if expr in values or not expr.has(*values):
-        return values.get(expr, expr)
-    parts = [_substituted(part, values) for part in expr.args]
-    if expr.is_Pow:
-        return raised(*parts)
-    name = type(expr).__name__
-    return applied(name, parts) if name in _GROWING else expr.func(*parts)
+def _same_name(first: Label, second: Label | None) -> bool:
+    return second is not None and first.name == second.name
+
+
+def _is_no_shorthand(name: str, value: list[Lexeme]) -> Unreadable:
+    reason = (
+        f"{name} is a variable of the derived formula, so this would check a special case against "
+        "the general one; fix n with --n, and N with --sequence"
+    )
+    return Unreadable(reason, value[0].position)
+
+
+def unknown_symbol(name: str, names: Mapping[str, sp.Expr]) -> ValueError:
+    """The error for a symbol that the quantity lacks, with a definition that would supply it."""
+    symbols = [x for x, value in names.items() if str(value) == x]
+    same_letter = [x for x in names if x.lower() == name.lower()]
+    if same_letter:
+        advice = f"if it stands for {same_letter[0]}, add --where {name}={same_letter[0]}"
+        return ValueError(f"unknown symbol {name!r}; {advice}")
+    return ValueError(f"{unknown_name('symbol', name, symbols)}; --where {name}=… would define it")

@@ -1,13 +1,28 @@
-"""The functions that a formula may call, under their usual names, and the limits on them."""
+"""The functions and constants that a formula may use, under their usual names, and their limits."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 MAX_POWER = 500
 MAX_CONSTANT_DECADES = 1000
 _MAX_ARGUMENT = 1000
+_MOST_ARGUMENTS = 40
+
+CONSTANTS = {
+    **dict.fromkeys(("pi", "Pi"), sp.pi),
+    **dict.fromkeys(("e", "E"), sp.E),
+    **dict.fromkeys(("i", "I"), sp.I),
+    **dict.fromkeys(("gamma_E", "EulerGamma", "euler_gamma"), sp.EulerGamma),
+    **dict.fromkeys(("oo", "inf", "Infinity"), sp.oo),
+    "True": sp.true,
+}
+
+
+class Function(NamedTuple):
+    build: Callable[..., Any]
+    counts: tuple[int, ...] = (1,)  # how many arguments it may take
 
 
 def _gamma(*arguments: sp.Expr) -> sp.Expr:
@@ -19,72 +34,122 @@ def _gamma(*arguments: sp.Expr) -> sp.Expr:
 
 def _cases(*arguments: Any) -> sp.Expr:
     """SymPy lists pairs. Mathematica has a list of them, and then the default."""
-    if len(arguments) <= 2 and not isinstance(arguments[-1], tuple):
-        pairs = arguments[0] if isinstance(arguments[0][0], tuple) else [arguments[0]]
-        return sp.Piecewise(*pairs, (arguments[1], True))
-    return sp.Piecewise(*(arguments[0] if isinstance(arguments[0][0], tuple) else arguments))
+    first = arguments[0]
+    if len(arguments) == 2 and not isinstance(arguments[1], tuple):
+        pairs = first if isinstance(first[0], tuple) else [first]
+        return piecewise(*pairs, (arguments[1], sp.true))
+    return piecewise(*arguments)
+
+
+def piecewise(*pairs: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
+    """SymPy would take a bare symbol for a condition."""
+    if any(isinstance(condition, sp.Expr) for _, condition in pairs):
+        raise ValueError("a case needs a condition, such as γ < b")
+    return sp.Piecewise(*pairs)
 
 
 def _exponential_integral(order: sp.Expr, x: sp.Expr) -> sp.Expr:
     return sp.expint(order, x, evaluate=bool(order.is_Integer and abs(order) < 20))
 
 
-# Each name has its function, and the numbers of arguments that it takes.
+def _hypergeometric(upper: Any, lower: Any, z: sp.Expr) -> sp.Expr:
+    return sp.hyper(*(x if isinstance(x, tuple) else (x,) for x in (upper, lower)), z)
+
+
+def _arctangent(*arguments: sp.Expr) -> sp.Expr:
+    """Mathematica's ArcTan[x, y] has the opposite order to atan2(y, x)."""
+    return sp.atan(*arguments) if len(arguments) == 1 else sp.atan2(*reversed(arguments))
+
+
+_WAVES = ["sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch"]
+INVERSES = {name: f"a{name}" for name in _WAVES}
 _ONE_ARGUMENT = (
-    "exp log sqrt sin cos tan sec csc cot sinh cosh tanh sech csch coth atan acot asin acos "
-    "Abs erf erfc Ei Si Ci zeta floor sinc Heaviside factorial"
-)
-FUNCTIONS: dict[str, tuple[Callable[..., sp.Expr], tuple[int, ...]]] = {
-    **{name: (getattr(sp, name), (1,)) for name in _ONE_ARGUMENT.split()},
-    "Gamma": (_gamma, (1, 2)),
-    "expint": (_exponential_integral, (2,)),
-    "exp1": (lambda x: sp.expint(1, x), (1,)),
-    "expm1": (lambda x: sp.exp(x) - 1, (1,)),
-    "log1p": (lambda x: sp.log(1 + x), (1,)),
-    "hyp2f1": (lambda a, b, c, z: sp.hyper((a, b), (c,), z), (4,)),
-    "hyper": (lambda a, b, z: sp.hyper(a, b if isinstance(b, tuple) else (b,), z), (3,)),
-    "Rational": (lambda p, q: p / q, (2,)),
-    "Min": (sp.Min, (2, 3)),
-    "Max": (sp.Max, (2, 3)),
-    "Mod": (sp.Mod, (2,)),
-    "Eq": (sp.Eq, (2,)),
-    "Piecewise": (_cases, tuple(range(1, 40))),
+    *_WAVES, *INVERSES.values(), "exp", "sqrt", "sinc", "erf", "erfc", "erfi", "Ei", "Si", "Ci",
+    "zeta", "floor", "ceiling", "sign", "Abs", "re", "im", "conjugate", "factorial", "Heaviside",
+)  # fmt: skip
+_ANY_NUMBER = tuple(range(1, _MOST_ARGUMENTS))
+
+FUNCTIONS = {name: Function(getattr(sp, name)) for name in _ONE_ARGUMENT}
+FUNCTIONS |= {name.capitalize(): FUNCTIONS[name] for name in _ONE_ARGUMENT}
+FUNCTIONS |= {f"arc{name}": FUNCTIONS[inverse] for name, inverse in INVERSES.items()}
+FUNCTIONS |= {f"Arc{name.capitalize()}": FUNCTIONS[inverse] for name, inverse in INVERSES.items()}
+FUNCTIONS |= {
+    "log": Function(sp.log, (1, 2)),
+    "Log": Function(lambda *arguments: sp.log(*reversed(arguments)), (1, 2)),
+    "ln": Function(sp.log),
+    "log2": Function(lambda x: sp.log(x, 2)),
+    "log10": Function(lambda x: sp.log(x, 10)),
+    "log1p": Function(lambda x: sp.log(1 + x)),
+    "expm1": Function(lambda x: sp.exp(x) - 1),
+    "atan2": Function(sp.atan2, (2,)),
+    "ArcTan": Function(_arctangent, (1, 2)),
+    "normalised sinc": Function(lambda x: sp.sinc(sp.pi * x)),
+    "gamma": Function(sp.gamma),
+    "Gamma": Function(_gamma, (1, 2)),
+    "uppergamma": Function(_gamma, (2,)),
+    "binomial": Function(sp.binomial, (2,)),
+    "expint": Function(_exponential_integral, (2,)),
+    "exp1": Function(lambda x: sp.expint(1, x)),
+    "besselj": Function(sp.besselj, (2,)),
+    "hyp2f1": Function(lambda a, b, c, z: sp.hyper((a, b), (c,), z), (4,)),
+    "hyper": Function(_hypergeometric, (3,)),
+    "pow": Function(lambda base, exponent: raised(base, exponent), (2,)),
+    "Rational": Function(lambda p, q: p / q, (2,)),
+    "Min": Function(sp.Min, _ANY_NUMBER[1:]),
+    "Max": Function(sp.Max, _ANY_NUMBER[1:]),
+    "Mod": Function(sp.Mod, (2,)),
+    "Eq": Function(sp.Eq, (2,)),
+    "Ne": Function(sp.Ne, (2,)),
+    "Piecewise": Function(_cases, _ANY_NUMBER),
+    "Hold": Function(lambda x: x),
 }
 _OTHER_NAMES = {
-    "log": "ln", "atan": "arctan ArcTan", "acot": "arccot ArcCot", "asin": "arcsin ArcSin",
-    "acos": "arccos ArcCos", "Abs": "abs",
-    "Min": "min minimum", "Max": "max maximum",
-    "Gamma": "gamma uppergamma", "Ei": "ExpIntegralEi expi",
-    "expint": "ExpIntegralE expn", "hyp2f1": "Hypergeometric2F1", "Si": "SinIntegral",
-    "Ci": "CosIntegral", "Heaviside": "Theta HeavisideTheta UnitStep",
+    "Abs": "abs fabs", "Min": "min minimum", "Max": "max maximum", "Ei": "ei ExpIntegralEi expi",
+    "expint": "ExpIntegralE expn", "exp1": "e1", "hyp2f1": "Hypergeometric2F1", "csc": "cosec",
+    "hyper": "HypergeometricPFQ", "Si": "SinIntegral", "Ci": "CosIntegral", "ceiling": "ceil",
+    "Heaviside": "Theta HeavisideTheta UnitStep", "sign": "sgn", "atan2": "arctan2",
+    "besselj": "BesselJ jv", "binomial": "Binomial", "re": "real", "im": "imag", "pow": "power",
 }  # fmt: skip
-FUNCTIONS |= {
-    name.capitalize(): x for name, x in FUNCTIONS.items() if name in _ONE_ARGUMENT.split()
-}
 FUNCTIONS |= {x: FUNCTIONS[name] for name, others in _OTHER_NAMES.items() for x in others.split()}
+
 # These bind a variable, so the builder treats them itself.
-BINDERS = {"Sum": sp.Sum, "Integral": sp.Integral, "Integrate": sp.Integral}
-FUNCTIONS |= {name: (function, (2,)) for name, function in BINDERS.items()}
-_HARMLESS = (sp.log, sp.sqrt, sp.atan, sp.acot, sp.Abs)
+BINDERS = {
+    "Sum": sp.Sum,
+    "Product": sp.Product,
+    "Integral": sp.Integral,
+    "Integrate": sp.Integral,
+}
+# Only these are written without brackets, as in sin x. Γt is a product.
+ELEMENTARY = {
+    *_WAVES, *INVERSES.values(), *(f"arc{name}" for name in _WAVES),
+    "exp", "log", "ln", "sqrt", "sinc", "erf", "erfc", "Re", "Im", "sgn",
+}  # fmt: skip
+# With a subscript, these take it as their first argument.
+WITH_ORDER = {"E": "expint", "J": "besselj", "log": "Log"}
+
+_BOUNDED = (
+    "log Log ln log2 log10 sqrt atan acot ArcTan atan2 Abs sign Rational Piecewise Min Max "
+    "Heaviside Mod Eq Ne re im Hold"
+)
+_TAKE_ANY_CONSTANT = {FUNCTIONS[name] for name in _BOUNDED.split()}
 
 
 def applied(name: str, arguments: list[Any]) -> sp.Expr:
-    function, counts = FUNCTIONS[name]
-    if len(arguments) not in counts:
-        raise ValueError(f"{name} takes {counts[0]} argument{'s' * (counts[0] > 1)}")
+    function = FUNCTIONS[name]
+    if len(arguments) not in function.counts:
+        count = function.counts[0]
+        raise ValueError(f"{name} takes {count} {'argument' if count == 1 else 'arguments'}")
+    takes_lists = function in (FUNCTIONS["Piecewise"], FUNCTIONS["hyper"])
+    if not takes_lists and not all(isinstance(x, sp.Expr) for x in arguments):
+        raise ValueError(f"{name} is given a list or a condition where a value should be")
     flat = [y for x in arguments for y in (x if isinstance(x, tuple) else [x])]
-    bounded = (
-        function in _HARMLESS
-        or name in ("Rational", "Piecewise")
-        or function in (sp.Min, sp.Max, sp.Heaviside)
-    )
-    if not bounded and any(_size(x) > _MAX_ARGUMENT for x in flat):
+    if function not in _TAKE_ANY_CONSTANT and any(_size(x) > _MAX_ARGUMENT for x in flat):
         raise ValueError(f"a constant in {name}(…) exceeds {_MAX_ARGUMENT}")
-    if function is sp.exp:  # SymPy turns exp(c ln x) into a power
+    if function.build is sp.exp:  # SymPy turns exp(c ln x) into a power
         for term in sp.Add.make_args(arguments[0]):
             if term.has(sp.log) and _size(term.as_coeff_Mul()[0]) > MAX_POWER:
                 raise ValueError(f"an exponent in the formula exceeds {MAX_POWER}")
-    return function(*arguments)
+    return function.build(*arguments)
 
 
 def _size(expr: sp.Expr) -> sp.Expr:
