@@ -36,12 +36,22 @@ class _Printer(FixedSettings, MpmathPrinter):
         if all(term.is_number or term.as_coeff_Mul()[1].is_Symbol for term in expr.args):
             return super()._print_Add(expr, order)
         # And whole numbers add exactly.
-        if all(symbol.is_integer for symbol in expr.free_symbols):
+        steps = expr.atoms(sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
+        smooth = expr.xreplace(dict.fromkeys(steps, sp.S.One))
+        if all(symbol.is_integer for symbol in smooth.free_symbols):
             return super()._print_Add(expr, order)
         self.depth += 1
         terms = ", ".join(map(self._print, self._as_ordered_terms(expr, order)))
         self.depth -= 1
         return f"add({self.depth}, {terms})"
+
+    def _print_log(self, expr: sp.log) -> str:
+        if not any(x.free_symbols for x in expr.atoms(sp.Add)):  # as for a difference of inputs
+            return f"mpmath.log({self._print(expr.args[0])})"
+        self.depth += 1
+        argument = self._print(expr.args[0])
+        self.depth -= 1
+        return f"add.log({self.depth}, {argument})"
 
     def _terms(self, expr: sp.Sum | sp.Product) -> str:
         loops = (
@@ -65,6 +75,11 @@ class _Printer(FixedSettings, MpmathPrinter):
         parts = [self._print(x) for x in (variable, expr.function, *ends)]
         self.depth -= 1
         return "_integrate(lambda {}: {}, {}, {}, add.target + 12)".format(*parts)
+
+    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
+        if expr.args[-1].cond is not sp.true:  # where no case applies, it is undefined
+            expr = sp.Piecewise(*expr.args, (sp.nan, True), evaluate=False)
+        return super()._print_Piecewise(expr)
 
     def _print_Function(self, expr: sp.Function) -> str:
         if (name := type(expr).__name__) not in _ALSO_IN_MPMATH:
@@ -174,10 +189,10 @@ def _run(
 
 
 def evaluate_expr(expr: sp.Expr, values: Mapping[sp.Symbol, Any], digits: int) -> mpmath.mpf:
-    used = sorted(expr.free_symbols, key=str)
-    return _run(
-        (((), expr),), {symbol: exact(symbol.name, values[symbol]) for symbol in used}, digits
-    )
+    """A fraction is taken as it is, however far beyond the limits on users' numbers."""
+    used = {x: values[x] for x in sorted(expr.free_symbols, key=str)}
+    given = {x: y if isinstance(y, Fraction) else exact(x.name, y) for x, y in used.items()}
+    return _run((((), expr),), given, digits)
 
 
 def evaluate_form(form: ClosedForm, values: Mapping[sp.Symbol, Any], digits: int) -> mpmath.mpf:
