@@ -1,0 +1,75 @@
+"""The seeded points at which a formula is first compared with the derived one."""
+
+import random
+from collections.abc import Iterator
+from fractions import Fraction
+
+import sympy as sp
+
+from erpsym.asymptotics.conditions import Point
+from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
+from erpsym.theory.kinds import ClosedForm, Density
+
+_EXPONENTS = ("2.5", "3", "0.7", "1", "2", "1.3", "0", "4", "-0.6", "5.2", "-1", "6", "9.4")
+_WHOLE_EXPONENTS = ("3", "4", "1", "2", "5", "6", "7", "8", "12", "15")
+_FEW_PULSES = (1, 2, 4, 5, 6, 7, 8, 11, 16, 25, 3)
+_MANY_PULSES = (64, 99, 1000, 1001, 2047, 4096)
+_PLAIN = {
+    N: "3", sigma: "1", coupling: "1", gamma_min: "0.5", gamma_max: "4.25", omega: "2",
+    tau: "0.3", t: "0.7", v: "2.72", gamma: "1.2",
+}  # fmt: skip
+_MOST_DECADES = 12
+# A telegraph signal written with cosh and sinh may cancel to γt/2 digits or so.
+_MOST_DECADES_OF_SWITCHES = 4
+
+
+def plain_point(form: ClosedForm) -> Point:
+    point = {x: Fraction(value) for x, value in _PLAIN.items()}
+    point[n] = Fraction(_WHOLE_EXPONENTS[0] if form.whole_n else _EXPONENTS[0])
+    own = [x for x in form.law.parameters if x != n]
+    return point | {x: Fraction(13 + 4 * index, 10) for index, x in enumerate(own)}
+
+
+def sample_points(
+    form: ClosedForm, count: int, most_decades: int = _MOST_DECADES
+) -> Iterator[Point]:
+    """A plain point, then points at which each ratio lies ever more decades from 1."""
+    yield plain_point(form)
+    rng = random.Random(0)
+    exponents = _WHOLE_EXPONENTS if form.whole_n else _EXPONENTS
+    # A sum over the pulses costs in proportion to their number. `many_pulse_points` covers it.
+    counts = _FEW_PULSES if form.expr.has(sp.Sum) else (*_FEW_PULSES, *_MANY_PULSES)
+
+    def between(low: float, high: float) -> Fraction:
+        return Fraction(f"{10 ** rng.uniform(low, high):.3g}")
+
+    for index in range(1, count):
+        reach = 1 + (most_decades - 1) * (index / (count - 1)) ** 2
+        low = between(-reach, reach)
+        high = low * (1 + between(-reach, reach))
+        rate = low if index % 2 else high
+        switches = min(reach, _MOST_DECADES_OF_SWITCHES) if v in form.parameters else reach
+        point = {x: between(-0.4, 0.4) for x in form.law.parameters} | {
+            n: Fraction(exponents[index % len(exponents)]),
+            N: Fraction(counts[(index - 1) % len(counts)]),
+            sigma: between(-1, 1),
+            coupling: between(-1, 1),
+            gamma_min: low,
+            gamma_max: high,
+            omega: rate * between(-reach, reach),
+            tau: between(-reach, reach) / rate,
+            t: between(-reach, switches) / rate,
+            v: rate * between(-reach / 2, reach / 2) if index % 9 else rate,
+            gamma: (low + high) / 2 if isinstance(form.quantity, Density) else rate,
+        }
+        if omega in form.parameters and t in form.parameters:
+            point[t] = between(-reach, reach / 2) / point[omega]
+        yield point
+
+
+def many_pulse_points(form: ClosedForm) -> list[Point]:
+    """Over a thousand pulses, of either parity, where the terms of a sum over them are quickest."""
+    if N not in form.parameters or not form.expr.has(sp.Sum) or form.expr.has(sp.Integral):
+        return []
+    fast = {n: Fraction(2), gamma_min: Fraction(3 * 10**5), gamma_max: Fraction(7 * 10**6)}
+    return [plain_point(form) | fast | {N: Fraction(count)} for count in (1024, 1025)]
