@@ -5,7 +5,8 @@ import sympy as sp
 
 import erpsym
 from erpsym import symbols as s
-from erpsym.asymptotics.checks import checked, invariants, regimes
+from erpsym.asymptotics.asymptotes import checked, regimes
+from erpsym.asymptotics.invariants import invariants
 from erpsym.theory.quantities import QUANTITIES, closed_form
 
 CASES = [(name, None, None) for name in QUANTITIES]

@@ -10,7 +10,7 @@ import sympy as sp
 
 import erpsym
 from erpsym import symbols as s
-from erpsym.asymptotics.checks import invariants
+from erpsym.asymptotics.invariants import invariants
 from erpsym.checking.comparison import findings
 
 BAND = {"sigma": 1.5, "gamma_min": 0.5, "gamma_max": 4.25}

@@ -1,18 +1,15 @@
 """The regimes of a quantity of a band."""
 
-from collections.abc import Callable
-from fractions import Fraction
-from functools import lru_cache
-from math import log10
-
 import mpmath
 import sympy as sp
-from sympy.core.function import PoleError
 
-from erpsym.asymptotics.regime import Point, Regime
+from erpsym.asymptotics import density_scales
+from erpsym.asymptotics.conditions import much_greater, much_less
+from erpsym.asymptotics.density_scales import power_at_low_rates
+from erpsym.asymptotics.regime import Conditions, Regime
 from erpsym.base.sequences import ANY_CPMG
 from erpsym.symbols import N, gamma, gamma_max, gamma_min, n, omega, t
-from erpsym.theory import expansion, fluctuator, notation, pulses
+from erpsym.theory import expansion, fluctuator, pulses
 from erpsym.theory.kinds import ClosedForm, Density
 from erpsym.theory.laws import (
     RateLaw,
@@ -39,47 +36,31 @@ def band_regimes(form: ClosedForm, terms: int) -> list[Regime]:
         expansion.terms_at_infinity(kernel, gamma, terms),
     )
 
-    def path(low: Fraction, high: Fraction, rate: Fraction) -> Point:
-        return {gamma_min: low, gamma_max: high, x: 2 * rate if x == omega else 1 / (2 * rate)}
-
     def averaged(orders: Terms) -> sp.Expr:
         return sp.Add(*(c * integral(form.law, gamma**power) for power, c in orders))
 
-    one, ten = Fraction(1), Fraction(10)
+    inside = (
+        _below_own_scales(form, kernel, x) if form.n is None else _inside(kernel, form.n, x, terms)
+    )
+    all_fast = averaged(fast) if fast else _slowest(kernel, form.law.weight, terms)
+    conditions = _in_frequency(form) if x == omega else _in_time(form, x, is_exponential=not fast)
     found = [
-        (averaged(slow), lambda far: path(one, ten, ten * far)),
-        (_inside(kernel, form.n, x, terms), lambda far: path(1 / far, far, one))
-        if form.n is not None
-        else (_below_own_scales(form, kernel, x), lambda far: path(1 / far**2, ten, 1 / far)),
-        (
-            averaged(fast) if fast else _slowest(kernel, form.law.weight, terms),
-            lambda far: path(one, ten, 1 / far),
-        ),
-    ]
-    listed = [
-        _regime(form, name, condition, expr, along)
-        for name, condition, (expr, along) in zip(*_wording(form, x, not fast), found, strict=True)
+        _regime(form, name, conditions[name], value)
+        for name, value in zip(conditions, (averaged(slow), inside, all_fast), strict=True)
         if name not in missing_regimes(form)
     ]
     if form.sequence == ANY_CPMG and form.n is not None:
-        condition = "N ≫ 1 and γ_m t ≪ N ≪ γ_c t"
-        listed.append(_regime(form, "many", condition, _many_pulses(form.n), _towards_many))
-    return listed[::-1] if x == omega else listed
+        many = much_greater(N, 1) + much_less(gamma_min * t, N, gamma_max * t)
+        found.append(_regime(form, "many", many, _many_pulses(form.n)))
+    return found[::-1] if x == omega else found
 
 
-def _regime(
-    form: ClosedForm, name: str, condition: str, value: sp.Expr, path: Callable[[Fraction], Point]
-) -> Regime:
+def _regime(form: ClosedForm, name: str, conditions: Conditions, value: sp.Expr) -> Regime:
     scale, law = form.quantity.scale, form.law
     if form.n is not None and form.n != n:
-        return Regime(name, condition, tidy(scale * normalization(law) * value), path)
-    return Regime(
-        name,
-        condition,
-        tidy(scale * law.constant_name * value),
-        path,
-        where=tuple(abbreviations(law)),
-    )
+        return Regime(name, conditions, tidy(scale * normalization(law) * value))
+    named = tidy(scale * law.constant_name * value)
+    return Regime(name, conditions, named, where=tuple(abbreviations(law)))
 
 
 def _slowest(kernel: sp.Expr, weight: sp.Expr, terms: int) -> sp.Expr:
@@ -87,22 +68,6 @@ def _slowest(kernel: sp.Expr, weight: sp.Expr, terms: int) -> sp.Expr:
     rate = -kernel.diff(gamma) / kernel
     slopes = (weight.diff(gamma, j) / rate ** (j + 1) for j in range(terms))
     return (kernel * sp.Add(*map(sp.powsimp, slopes))).subs(gamma, gamma_min)
-
-
-@lru_cache(maxsize=64)
-def _power_at_low_rates(law: RateLaw) -> tuple[sp.Expr, sp.Expr] | None:
-    """c and n, if the density tends to c/γⁿ below its own scales."""
-    if law.exponent is not None:
-        return sp.S.One, law.exponent
-    lowest = next(weight for weight, low, _ in pieces(law)[0] if low == gamma_min)
-    try:
-        constant, power = lowest.as_leading_term(gamma).as_coeff_exponent(gamma)
-    except (PoleError, NotImplementedError, ValueError, TypeError):
-        return None
-    is_power = (
-        power.is_Rational and constant != 0 and not constant.has(gamma, gamma_min, sp.Piecewise)
-    )
-    return (constant, -power) if is_power else None
 
 
 def missing_regimes(form: ClosedForm) -> dict[str, str]:
@@ -114,7 +79,7 @@ def missing_regimes(form: ClosedForm) -> dict[str, str]:
     reasons = (
         {"many": "it needs a spectrum that is a power law"} if form.sequence == ANY_CPMG else {}
     )
-    if _power_at_low_rates(form.law) is None:
+    if power_at_low_rates(form.law) is None:
         reason = "the density tends to no fixed power of γ, so it shapes the result inside the band"
         reasons["inside" if x == omega else "intermediate"] = reason
     if expansion.at_infinity(form.kernel, gamma) is None and any(
@@ -126,7 +91,7 @@ def missing_regimes(form: ClosedForm) -> dict[str, str]:
 
 def _below_own_scales(form: ClosedForm, kernel: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """The leading term between γ_m and the density's first scale."""
-    if (low_end := _power_at_low_rates(form.law)) is None:
+    if (low_end := power_at_low_rates(form.law)) is None:
         return sp.nan
     fast = expansion.at_infinity(kernel, gamma)
     if fast is None or low_end[1] > fast[0] + 1:
@@ -138,25 +103,51 @@ def _below_own_scales(form: ClosedForm, kernel: sp.Expr, x: sp.Symbol) -> sp.Exp
     return low_end[0] * _inside_at(kernel, low_end[1], x, 1) + fast[1] * departure
 
 
-def _wording(form: ClosedForm, x: sp.Symbol, exponential: bool) -> tuple[list[str], list[str]]:
-    """Names and conditions for a band that is all slow, that straddles, and that is all fast."""
-    others = ", and likewise for the density's own scales" * (form.n is None)
-    if x == omega:
-        return ["above", "inside", "below"], ["ω ≫ 2γ_c", f"2γ_m ≪ ω ≪ 2γ_c{others}", "ω ≪ 2γ_m"]
-    time = notation.plain(x)
+def _in_frequency(form: ClosedForm) -> dict[str, Conditions]:
+    """The conditions for a band that is all slow, that straddles ω, and that is all fast."""
+    inside: Conditions = much_less(2 * gamma_min, omega, 2 * gamma_max)
+    for scale in density_scales.own_scales(form.law):
+        inside += much_less(omega, 2 * scale)
+    return {
+        "above": much_greater(omega, 2 * gamma_max),
+        "inside": inside + _fast_part_is_small(form),
+        "below": much_less(omega, 2 * gamma_min),
+    }
+
+
+def _in_time(form: ClosedForm, time: sp.Symbol, is_exponential: bool) -> dict[str, Conditions]:
     # A static part rules only while it outweighs the drift; a fast one must switch between pulses.
-    early = f"{float(pulses.net_area(form.sequence)) ** 2 or 1:.3g}"
-    late = "2N"
+    early = _rounded(pulses.net_area(form.sequence) ** 2) or 1
+    late = 2 * N
     if form.sequence != ANY_CPMG:
-        late = f"{max(1 / float(length) for length in pulses.durations(form.sequence)):.3g}"
-    long = f"2γ_m {time} ≫ {late}"
-    if exponential:
-        long += f" and 2γ_m {time} ≫ |n| and 2(γ_c − γ_m) {time} ≫ 1"
-    return ["short", "intermediate", "long"], [
-        f"2γ_c {time} ≪ {early}",
-        f"2γ_m {time} ≪ {early} and 2γ_c {time} ≫ {late}{others}",
-        long,
-    ]
+        late = _rounded(max(1 / float(length) for length in pulses.durations(form.sequence)))
+    intermediate: Conditions = much_less(2 * gamma_min * time, early)
+    for rate in (gamma_max, *density_scales.own_scales(form.law)):
+        intermediate += much_greater(2 * rate * time, late)
+    long: Conditions = much_greater(2 * gamma_min * time, late)
+    if is_exponential:  # only the rates within 1/time of γ_m count, and P must be level over them
+        if form.n == n or (form.n is not None and abs(form.n) > 1):
+            long += much_greater(2 * gamma_min * time, abs(form.n))
+        for width in (gamma_max - gamma_min, *density_scales.widths_at_lower_cutoff(form.law)):
+            long += much_greater(2 * time * width, 1)
+    return {
+        "short": much_less(2 * gamma_max * time, early),
+        "intermediate": intermediate + _fast_part_is_small(form),
+        "long": long,
+    }
+
+
+def _rounded(value: float | sp.Expr) -> sp.Rational:
+    return sp.Rational(f"{float(value):.3g}")
+
+
+def _fast_part_is_small(form: ClosedForm) -> Conditions:
+    """It is needed where the asymptote leaves out the rates above the density's own scales."""
+    if form.n is not None or (low_end := power_at_low_rates(form.law)) is None:
+        return ()
+    fast = expansion.at_infinity(sp.S(form.kernel), gamma)
+    is_left_out = fast is None or low_end[1] > fast[0] + 1
+    return (density_scales.no_rise_above_power(form.law),) if is_left_out else ()
 
 
 def _inside(kernel: sp.Expr, exponent: sp.Expr, x: sp.Symbol, terms: int) -> sp.Expr:
@@ -236,14 +227,6 @@ def _mean_harmonic(s: sp.Expr) -> sp.Expr:
     return sp.Float(context.nstr(context.exp(mean_log), 15), 15)
 
 
-def _towards_many(far: Fraction) -> Point:
-    """The sum over pulses has to be done, so N is twice the number of decades."""
-    decades = round(log10(far))
-    spread = Fraction(10 ** (decades // 4 + 1))
-    count = Fraction(2 * decades)
-    return {N: count, t: Fraction(1), gamma_min: count / spread, gamma_max: count * spread}
-
-
 def _wide_integral(power: int, exponent: sp.Expr) -> sp.Expr:
     """The leading part of ∫γ^(power − n) over a wide band."""
     whole, rise = band_integral(gamma**power, RateLaw.power(exponent)), power + 1 - exponent
@@ -290,14 +273,10 @@ def _wide(form: ClosedForm, terms: int) -> sp.Expr:
 
 
 def _by_width(form: ClosedForm, terms: int) -> list[Regime]:
-    low = Fraction(3)
-
-    def path(high: Fraction) -> Point:
-        return {gamma_min: low, gamma_max: high, gamma: (low + high) / 2}
-
-    found = [
-        Regime("narrow", "γ_c − γ_m ≪ γ_m", _narrow(form, terms), lambda far: path(low + 1 / far))
-    ]
+    narrow: Conditions = ()
+    for width in (gamma_min, *density_scales.widths_at_lower_cutoff(form.law)):
+        narrow += much_less(gamma_max - gamma_min, width)
+    found = [Regime("narrow", narrow, _narrow(form, terms))]
     if form.n is not None:
-        found.append(Regime("wide", "γ_m ≪ γ_c", _wide(form, terms), lambda far: path(low * far)))
+        found.append(Regime("wide", much_less(gamma_min, gamma_max), _wide(form, terms)))
     return found

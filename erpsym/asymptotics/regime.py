@@ -1,26 +1,28 @@
 """What a regime is."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 
 import sympy as sp
 
+from erpsym.asymptotics.conditions import Comparison, Proviso, in_words
 from erpsym.theory.presentation import Definition, spelled_out
 
-Point = dict[sp.Symbol, Fraction]
+Conditions = tuple[Comparison | Proviso, ...]
 
 
 @dataclass(frozen=True)
 class Regime:
-    """`path` maps a large separation of scales to parameters that far inside the regime."""
+    """The formula `named` is the limit under `conditions`, which give its words and its test."""
 
     name: str
-    condition: str
+    conditions: Conditions
     named: sp.Expr
-    path: Callable[[Fraction], Point]
     baseline: int = 0  # compare departures from this value, where the value itself is trivial
     where: tuple[Definition, ...] = ()
+
+    @property
+    def condition(self) -> str:
+        return in_words(self.conditions)
 
     @property
     def expr(self) -> sp.Expr:

@@ -1,12 +1,12 @@
 """The regimes of the telegraph signal and of the filter function."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import count, islice
 
 import sympy as sp
 
-from erpsym.asymptotics.regime import Regime
+from erpsym.asymptotics.conditions import much_greater, much_less
+from erpsym.asymptotics.regime import Conditions, Regime
 from erpsym.base.sequences import ANY_CPMG, PulseSequence
 from erpsym.symbols import N, gamma, omega, t, v
 from erpsym.theory import expansion, pulses, telegraph
@@ -15,7 +15,6 @@ from erpsym.theory.kinds import ClosedForm
 from erpsym.theory.telegraph import DETUNING, mu, nu
 from erpsym.theory.tidying import tidy
 
-_ONE = Fraction(1)
 _small = sp.Dummy("small", positive=True)
 
 
@@ -50,36 +49,40 @@ def telegraph_regimes(form: ClosedForm, terms: int) -> list[Regime]:
     is_trivial = telegraph.static_coherence(sequence) == 1
     static = _strong_form(sequence, v * t * sp.sqrt(1 - _small**2)) * sp.exp(-_small * v * t)
     strong = _in_powers(_strong_form(sequence, Omega * t), terms + 1).subs(_small, gamma / v)
-    few = f"{pulse_count}γ" if pulse_count not in (0, 1) else "γ"
+    # Each pulse interrupts the slow mode, or the ringing, by a little.
+    pulses_or_one = pulse_count or 1
     return [
         Regime(
             "short",
-            "γt ≪ 1 and vt ≪ 1",
+            much_less(gamma * t, 1) + much_less(v * t, 1),
             _short(sequence, terms),
-            lambda far: {t: 1 / far, v: 2 * _ONE, gamma: _ONE},
             baseline=1,
         ),
         Regime(
             "static",
-            "γt ≪ 1",
+            much_less(gamma * t, 1),
             _in_powers(static, terms + is_trivial).subs(_small, gamma / v),
-            lambda far: {t: _ONE, v: _ONE, gamma: 1 / far},
             baseline=int(is_trivial),
         ),
         Regime(
             "narrowed",
-            "v ≪ γ and v⁴t ≪ γ³",
+            _weak_coupling(pulses_or_one, terms),
             _narrowed(pulse_count, terms),
-            lambda far: {t: far, v: _ONE, gamma: far},
         ),
         Regime(
             "strong",
-            f"v ≫ {few}",
+            much_greater(v, pulses_or_one * gamma) + much_less(gamma**2 * t, v),
             sp.exp(-gamma * t) * strong,
-            lambda far: {t: _ONE, v: far, gamma: _ONE},
             where=((Omega, sp.sqrt(v**2 - gamma**2)),),
         ),
     ]
+
+
+def _weak_coupling(pulse_count: sp.Expr, terms: int) -> Conditions:
+    """Beyond the leading term, the fast mode must also have died out between the pulses."""
+    weak = much_less(v, gamma) if pulse_count == 1 else much_less(pulse_count * v**2, gamma**2)
+    late = much_greater(gamma * t, pulse_count) if terms > 1 else ()
+    return weak + much_less(v**4 * t, gamma**3) + late
 
 
 def _short(sequence: PulseSequence, terms: int) -> sp.Expr:
@@ -109,7 +112,7 @@ def filter_regimes(form: ClosedForm, terms: int) -> list[Regime]:
         )
     else:
         series = _from_moments(form.sequence, terms)
-    return [Regime("below", "ωt ≪ 1", series, lambda far: {omega: 1 / far, t: _ONE})]
+    return [Regime("below", much_less(omega * t, 1), series)]
 
 
 def _parity(form: ClosedForm) -> sp.Expr:

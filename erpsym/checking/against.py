@@ -1,200 +1,161 @@
-"""Checks of a user's formula against a derivation: everywhere, or in one regime."""
+"""The check of a user's formula against a derivation, for all values of the parameters."""
 
-import random
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import mpmath
 import sympy as sp
 
-from erpsym.asymptotics.checks import paths, separations_text, tends_to_zero
-from erpsym.asymptotics.regime import Regime
+from erpsym.asymptotics.conditions import Point
+from erpsym.asymptotics.orders import balances
+from erpsym.asymptotics.regions import Region
 from erpsym.checking import algebra
-from erpsym.checking.algebra import Point
-from erpsym.checking.findings import Counterexample, number
+from erpsym.checking.branches import Branch, branches, holds_at, is_impossible, points_where
 from erpsym.checking.judging import Outcome, Statement
-from erpsym.formulas.derivation import Derivation, form_of
-from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
-from erpsym.theory.kinds import ClosedForm, Density
+from erpsym.checking.points import many_pulse_points, plain_point, sample_points
+from erpsym.checking.reference import Reference, first_borne_out
+from erpsym.kernels.limits import MAX_EXPONENT, MAX_PULSES
+from erpsym.symbols import N, gamma, gamma_max, gamma_min, n, v
 
-_EXPONENTS = ("2.5", "3", "0.7", "1", "2", "1.3", "0", "4", "-0.6", "5.2", "-1", "6")
-_WHOLE_EXPONENTS = ("3", "4", "1", "2", "5", "6", "7", "8")
-_POINTS, _POINTS_BY_QUADRATURE = 36, 5
+_POINTS, _POINTS_BY_QUADRATURE, _DECADES_BY_QUADRATURE = 40, 6, 4
+_TRIES_A_BRANCH = 4
+_CUTOFFS = (gamma_min, gamma_max)
+_METHOD = f"{algebra.DIGITS}-digit comparison"
 
 
-def _points(form: ClosedForm) -> Iterator[Point]:
-    """A plain point, then seeded ones across every regime."""
-    rng, exponents = random.Random(0), _WHOLE_EXPONENTS if form.whole_n else _EXPONENTS
+@dataclass
+class _Survey:
+    """What the comparison has covered so far."""
 
-    def between(low: float, high: float) -> Fraction:
-        return Fraction(f"{10 ** rng.uniform(low, high):.3g}")
+    agreeing: list[Point] = field(default_factory=list)
+    undefined: list[Point] = field(default_factory=list)
+    unvisited: list[Branch] = field(default_factory=list)
 
-    symbols = (n, N, sigma, coupling, gamma_min, gamma_max, omega, tau, t, v, gamma)
-    plain = f"{exponents[0]} 3 1 1 0.5 4.25 2 0.3 0.7 2.72 1.2".split()
-    own = [x for x in form.law.parameters if x != n]
-    first = dict(zip(symbols, map(Fraction, plain), strict=True))
-    yield first | {x: Fraction(13 + 4 * index, 10) for index, x in enumerate(own)}
-    for index in range(1, _POINTS):
-        reach = 1 + index / 8
-        low = between(-reach, reach)
-        high = low * (1 + between(-reach, 2 * reach))
-        rate = (low, high)[index % 2] * between(-reach, reach)
-        yield {x: between(-0.4, 0.4) for x in own} | {
-            n: Fraction(exponents[index % len(exponents)]),
-            N: Fraction(index % 7 + 1),
-            sigma: between(-1, 1),
-            coupling: between(-1, 1),
-            gamma_min: low,
-            gamma_max: high,
-            omega: rate,
-            tau: between(-1, 1) / rate,
-            t: between(-1, 1) / rate,
-            v: rate * between(-1, 1) if index % 9 else rate,
-            gamma: (low + high) / 2 if isinstance(form.quantity, Density) else rate,
-        }
+    def has_visited(self, branch: Branch) -> bool:
+        return any(holds_at(branch.condition, x) for x in (*self.agreeing, *self.undefined))
 
 
 @dataclass(frozen=True)
 class Everywhere:
-    """`reference` is the derived formula, as far as the user's is meant to cover it."""
+    """The two must agree at seeded points, and on every branch that either of them has."""
 
-    derived: Derivation
-    reference: sp.Expr
-    digits: int
-
-    @cached_property
-    def _values(self) -> Callable[[int], tuple[Point, Any]]:
-        points, known = list(_points(form_of(self.derived))), dict[int, Any]()
-
-        def at(index: int) -> tuple[Point, Any]:
-            if index not in known:
-                known[index] = algebra.value_at(self.reference, points[index])
-            return points[index], known[index]
-
-        return at
-
-    def _pairs(self, formula: sp.Expr) -> Iterator[tuple[Point, Any, Any]]:
-        count = (
-            _POINTS_BY_QUADRATURE if sp.Tuple(formula, self.reference).has(sp.Integral) else _POINTS
-        )
-        for point, true in map(self._values, range(count)):
-            if true is not None:
-                yield (
-                    point,
-                    true,
-                    true if formula == self.reference else algebra.value_at(formula, point),
-                )
+    reference: Reference
 
     def __call__(self, statement: Statement) -> Outcome:
-        method, undefined, compared = f"{algebra.DIGITS}-digit comparison", [], 0
-        for point, true, mine in self._pairs(statement.right):
-            if mine is None and self._on_a_branch_edge(point):
-                undefined.append(self._edge_in_words(point))
-            elif mine is None or not algebra.agree(true, mine, self.digits):
-                return self.failure(statement.right, point, method)
-            else:
-                compared += 1
-        places = ", ".join(dict.fromkeys(undefined))
+        formula, survey = statement.right, _Survey()
+        mismatches = self._mismatches(formula, survey)
+        failure = first_borne_out(self.reference.failure(formula, x, _METHOD) for x in mismatches)
+        if failure:
+            return failure
         evidence = (
-            f"It agrees with the derived formula to {self.digits} digits at {compared} points."
+            f"It agrees with the derived formula to {self.reference.digits} digits at "
+            f"{len(survey.agreeing)} points."
         )
-        return Outcome(
-            compared > 0 or None,
-            method,
-            evidence + f" As written it is undefined at {places}." * bool(places),
-        )
+        if places := dict.fromkeys(map(self._edge_in_words, survey.undefined)):
+            evidence += f" As written it is undefined at {', '.join(places)}."
+        if survey.unvisited:
+            evidence += f" It could not be tested on every branch where {survey.unvisited[0]}."
+        is_covered = survey.agreeing and not survey.unvisited
+        return Outcome(True if is_covered else None, _METHOD, evidence)
+
+    def _mismatches(self, formula: sp.Expr, survey: _Survey) -> Iterator[Point]:
+        for point in self._samples(formula):
+            if self._differs(formula, point, survey):
+                yield point
+        for branch in self._branches(formula):
+            if survey.has_visited(branch) and not branch.is_endless:
+                continue
+            condition = self._space.in_coordinates(branch.condition)
+            if is_impossible(condition):
+                continue
+            for point in islice(self._points_where(condition), _TRIES_A_BRANCH):
+                if self._differs(formula, point, survey):
+                    yield point
+                if survey.has_visited(branch):
+                    break
+            if not branch.is_optional and (branch.is_endless or not survey.has_visited(branch)):
+                survey.unvisited.append(branch)
+        for point in many_pulse_points(self.reference.form):
+            if self._differs(formula, point, survey):
+                yield point
+
+    def _samples(self, formula: sp.Expr) -> Iterator[Point]:
+        form = self.reference.form
+        if formula.has(sp.Integral) or form.expr.has(sp.Integral):
+            return sample_points(form, _POINTS_BY_QUADRATURE, _DECADES_BY_QUADRATURE)
+        return sample_points(form, _POINTS)
+
+    def _branches(self, formula: sp.Expr) -> list[Branch]:
+        """The user's, then the derived formula's, then both sides of each of the user's scales."""
+        whole = self.reference.whole_symbols
+        derived = branches(self.reference.expr, whole)
+        found = [x for x in branches(formula, whole) if x not in derived]
+        found += [Branch(x.condition, is_optional=True) for x in derived]
+        known = set(balances(self.reference.expr))
+        for group in balances(formula):
+            if {group, 1 / group}.isdisjoint(known) and group.free_symbols <= formula.free_symbols:
+                found += [Branch(x, is_optional=True) for x in (group > 1, group < 1)]
+        return found
+
+    @cached_property
+    def _space(self) -> Region:
+        """All values of the parameters, in coordinates that may each change alone."""
+        ascending = (gamma_min, gamma, gamma_max) if self.reference.is_on_band else _CUTOFFS
+        return Region((), self.reference.form.parameters, (ascending,))
+
+    def _points_where(self, condition: sp.Basic) -> Iterator[Point]:
+        plain = plain_point(self.reference.form)
+        start = {x: plain.get(x, plain[gamma_max]) for x in self._space.coordinates}
+        for found in points_where(condition, start, self.reference.whole_symbols):
+            point = plain | self._space.from_coordinates(found)
+            is_affordable = point[N] <= MAX_PULSES or not self.reference.expr.has(sp.Sum)
+            if abs(point[n]) <= MAX_EXPONENT and is_affordable:
+                yield point
+
+    def _values(self, formula: sp.Expr, point: Point) -> tuple[Any, Any]:
+        """The derived value and the formula's. The first is None if the point is of no use."""
+        try:
+            true = algebra.value_at(self.reference.expr, point)
+            is_same = true is None or formula == self.reference.expr
+            return true, true if is_same else algebra.value_at(formula, point)
+        except (ArithmeticError, MemoryError, mpmath.libmp.NoConvergence):
+            if point == plain_point(self.reference.form):
+                raise
+            return None, None  # too far out to evaluate
+
+    def _differs(self, formula: sp.Expr, point: Point, survey: _Survey) -> bool:
+        true, mine = self._values(formula, point)
+        if true is None:
+            return False
+        if mine is None and self._on_a_branch_edge(point):
+            survey.undefined.append(point)
+            return False
+        if mine is not None and algebra.agree(true, mine, self.reference.digits):
+            survey.agreeing.append(point)
+            return False
+        return True
 
     def _edge_in_words(self, point: Point) -> str:
-        if self.reference.has(v):
+        if self.reference.expr.has(v):
             return "v = γ"
-        return algebra.describe(point, *form_of(self.derived).law.parameters)
+        return algebra.describe(point, *self.reference.form.law.parameters)
 
     def _on_a_branch_edge(self, point: Point) -> bool:
         """Where a right general formula may read 0/0."""
-        if any(
-            at.xreplace(point) is sp.true for at in self.reference.atoms(sp.Eq) if not at.has(n, v)
-        ):
+        derived = self.reference.expr
+        if any(holds_at(at, point) for at in derived.atoms(sp.Eq) if not at.has(n, v, N)):
             return True
-        if self.reference.has(n):
-            return point[n].denominator == 1 and (
-                point[n] <= 2 or not form_of(self.derived).whole_n
-            )
-        return self.reference.has(v) and point[v] == point[gamma]
+        if derived.has(n):
+            return point[n].denominator == 1 and (point[n] <= 2 or not self.reference.form.whole_n)
+        return derived.has(v) and point[v] == point[gamma]
 
     def ratio(self, formula: sp.Expr) -> Any:
         """The formula over the derived one, if that is a constant other than 0."""
-        first = None
-        with mpmath.workdps(algebra.DIGITS):
-            for point, true, mine in self._pairs(formula):
-                if mine is None and self._on_a_branch_edge(point):
-                    continue
-                if (
-                    not mine
-                    or not true
-                    or not algebra.agree(mine / true, first or mine / true, self.digits)
-                ):
-                    return None
-                first = first or mine / true
-        return first
-
-    def failure(self, formula: sp.Expr, point: Point, method: str, remark: str = "") -> Outcome:
-        true, mine = (algebra.value_at(side, point) for side in (self.reference, formula))
-        gap = 1 if mine is None else abs(mine - true) / max(abs(mine), abs(true))
-        digits = max(4, 3 - int(mpmath.log10(gap or 1)))
-        place = algebra.describe(point, self.reference, formula)
-        found = Counterexample(place, number(true, digits), number(mine, digits))
-        evidence = (
-            f"At {place}, the derived value is {found.left} but the formula is {found.right}."
-        )
-
-        def second_route() -> str | None:
-            used = [
-                x
-                for x in form_of(self.derived).parameters
-                if x != coupling or self.reference.has(x)
-            ]
-            value = self.derived.lambdify()(**{x.name: float(point[x]) for x in used})
-            if abs(value - true) > 1e-9 * abs(true) + 1e-300 + 1e-12 * self.reference.has(v):
-                return None
-            return f"the float64 kernel gives {number(value)} for the derived value."
-
-        return Outcome(
-            False, method, evidence + remark, counterexample=found, second_route=second_route
-        )
-
-
-@dataclass(frozen=True)
-class InRegime:
-    """The ratio to the derived formula must tend to 1, deeper and deeper in the regime."""
-
-    everywhere: Everywhere
-    regime: Regime
-
-    def __call__(self, statement: Statement) -> Outcome:
-        formula, method = statement.right, "limit at 30 digits"
-        baseline = 0 if formula == self.regime.baseline else self.regime.baseline
-        ratio = (self.everywhere.reference - baseline) / (formula - baseline)
-        rows = []
-        for points in paths(form_of(self.everywhere.derived), self.regime):
-            values = [algebra.value_at(ratio, point) for point in points]
-            if values[-1] is None and ratio.has(n) and points[0][n].denominator == 1:
-                continue  # a general formula may read 0/0 at a whole n
-            errors = [mpmath.inf if x is None else abs(x - 1) for x in values]
-            if not tends_to_zero([float(error) for error in errors]):
-                return self.everywhere.failure(
-                    formula, points[0], method, f" {self._trend(errors)}"
-                )
-            rows.append(errors)
-        return Outcome(
-            True, method, self._trend([max(column) for column in zip(*rows, strict=True)])
-        )
-
-    def _trend(self, errors: list[Any]) -> str:
-        return (
-            f"In the regime {self.regime.name} ({self.regime.condition}), with the scales "
-            f"{separations_text(form_of(self.everywhere.derived))} apart, its relative error is "
-            f"{', '.join(number(x, 2) for x in errors)}."
-        )
+        true, mine = self._values(formula, plain_point(self.reference.form))
+        if not true or not mine:
+            return None
+        scaled = formula / algebra.as_sympy(mine / true)
+        return None if next(self._mismatches(scaled, _Survey()), None) else mine / true

@@ -1,11 +1,13 @@
 """Comparing two formulas: numerically to many digits, and by reducing their difference to zero."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import mpmath
 import sympy as sp
 
+from erpsym.base.exact import exact
 from erpsym.checking.findings import number
 from erpsym.reference.precise import evaluate_expr
 from erpsym.symbols import gamma, v
@@ -19,11 +21,22 @@ Point = Mapping[sp.Symbol, Any]
 
 def value_at(expr: sp.Expr, point: Point) -> Any:
     """The value to `DIGITS` digits, or None where the formula is undefined."""
+    return _value_at(expr, frozenset((x, point[x]) for x in expr.free_symbols))
+
+
+@lru_cache(maxsize=1024)
+def _value_at(expr: sp.Expr, values: frozenset[tuple[sp.Symbol, Any]]) -> Any:
     try:
-        value = evaluate_expr(expr, point, DIGITS)
+        value = evaluate_expr(expr, dict(values), DIGITS)
     except (ZeroDivisionError, ValueError):  # mpmath reports a pole by either
         return None
     return value if mpmath.isfinite(value) else None
+
+
+def as_sympy(value: Any) -> sp.Expr:
+    """An mpmath number, exactly."""
+    real, imaginary = (sp.Rational(exact("a ratio", x)) for x in (value.real, value.imag))
+    return real + sp.I * imaginary
 
 
 def agree(first: mpmath.mpf, second: mpmath.mpf, digits: int = DIGITS - 2) -> bool:

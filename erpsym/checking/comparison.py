@@ -6,157 +6,128 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.printing.codeprinter import PrintMethodNotImplementedError
 
+from erpsym.asymptotics.asymptotes import regimes
 from erpsym.asymptotics.band_regimes import missing_regimes
-from erpsym.asymptotics.checks import regimes
+from erpsym.asymptotics.regime import Regime
 from erpsym.base.exact import as_written
-from erpsym.base.names import require_known, unknown_name
+from erpsym.base.names import require_known
 from erpsym.checking import algebra
-from erpsym.checking.against import Everywhere, InRegime
-from erpsym.checking.findings import Finding, Typeset, number
-from erpsym.checking.judging import Check, Claim, Line, eq, judge
+from erpsym.checking.against import Everywhere
+from erpsym.checking.findings import Finding, Typeset, details
+from erpsym.checking.hints import hints
+from erpsym.checking.in_regime import InRegime
+from erpsym.checking.judging import Claim, Line, eq, judge
 from erpsym.checking.names import known_names
+from erpsym.checking.reference import Reference
 from erpsym.formulas.derivation import Derivation, exponent_of, form_of
-from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, v
-from erpsym.syntax.parsing import Reading, readings
+from erpsym.reference.precise import require_evaluable
+from erpsym.symbols import N, gamma, n, v
+from erpsym.syntax.parsing import Reading, readings, unknown_symbol
 from erpsym.theory import notation
+from erpsym.theory.kinds import ClosedForm
 
 PROOF_SECONDS = 5
-_RATES = (gamma, gamma_min, gamma_max)
-# What other authors' symbols are, in ours. The user's formula is right once these are put in.
-_CONVENTIONS = {
-    "its γ is twice ours (γ → γ/2)": {x: 2 * x for x in _RATES},
-    "its γ is half ours (γ → 2γ)": {x: x / 2 for x in _RATES},
-    "its v is twice ours (v → v/2)": {v: 2 * v},
-    "its v is half ours (v → 2v)": {v: v / 2},
-    "its γ and v are twice ours (γ → γ/2 and v → v/2)": {gamma: 2 * gamma, v: 2 * v},
-    "its ω is a frequency in cycles (ω → 2πω)": {omega: omega / (2 * sp.pi)},
-    "its ω is 2π times ours (ω → ω/2π)": {omega: 2 * sp.pi * omega},
-}
+# The reading that does best is the one that is reported.
+_PREFERENCE = ("confirmed", "undecided", "refuted")
 
 
-def _read(formula: str | sp.Expr, derived: Derivation, where: Mapping[str, str]) -> list[Reading]:
-    names = known_names(form_of(derived))
+def _read(
+    formula: str | sp.Expr, derived: Derivation, where: Mapping[str, str], language: str | None
+) -> list[Reading]:
+    form = form_of(derived)
+    names = known_names(form)
     if "n" in names:
         names[exponent_of(derived).name] = names["n"]
     if isinstance(formula, str):
-        return readings(formula, names, where, label=form_of(derived).label.name)
+        return readings(formula, names, where, language=language, label=form.label.name)
     if undefined := formula.atoms(AppliedUndef):
         raise ValueError(f"the formula holds the undefined function {min(map(str, undefined))}")
     matched = {x: sp.Rational(as_written("each number", x)) for x in formula.atoms(sp.Float)}
-    for symbol in formula.free_symbols:
-        if symbol.name not in {*names, *where}:
-            raise unknown_name("symbol", symbol.name, names)
-        is_defined = symbol.name in where
-        matched[symbol] = (
-            readings(symbol.name, names, where)[0].members[0] if is_defined else names[symbol.name]
-        )
+    notes = []
+    for symbol in sorted(formula.free_symbols, key=str):
+        if symbol.name in where:
+            shorthand = readings(symbol.name, names, where)[0]
+            matched[symbol] = shorthand.members[0]
+            notes.append(shorthand.note)
+        elif symbol.name in names:
+            matched[symbol] = names[symbol.name]
+        else:
+            raise unknown_symbol(symbol.name, names)
     exact = formula.xreplace(matched)
-    return [Reading((exact.doit(integrals=False) if exact.has(sp.Derivative) else exact,))]
+    exact = exact.doit(integrals=False) if exact.has(sp.Derivative) else exact
+    return [Reading((exact,), remarks=tuple(filter(None, notes)))]
 
 
-def _cases(reference: sp.Expr) -> list[dict[sp.Symbol, sp.Expr]]:
-    """Substitutions that reach each branch of the derived formula."""
+def _cases(difference: sp.Expr, reference: sp.Expr) -> list[dict[sp.Symbol, sp.Expr]] | None:
+    """Substitutions that reach every equality in either formula, if there are such."""
     p = sp.Dummy("p", positive=True)
+    equalities = difference.atoms(sp.Eq, sp.Ne)
     if reference.has(v):
-        return algebra.coupling_regimes(p)
-    special = [{n: condition.rhs} for condition in reference.atoms(sp.Eq)]
-    return [{n: p}, {n: -p}, *special] if reference.has(n) else [{}]
+        is_covered = all(set(x.args) == {v, gamma} for x in equalities)
+        return algebra.coupling_regimes(p) if is_covered else None
+    if not all(x.lhs == n and x.rhs.is_number for x in equalities):
+        return None
+    return [{n: p}, {n: -p}, *({n: x.rhs} for x in equalities)] if reference.has(n) else [{}]
 
 
-def _proved(difference: sp.Expr, reference: sp.Expr) -> bool:
+def _is_proved(formula: sp.Expr, reference: sp.Expr) -> bool:
+    difference = formula - reference
     if difference == 0:
         return True
-    if difference.has(sp.Mod, sp.Sum, sp.Integral, sp.Min, N) or any(
-        not x.has(n, v) for x in difference.atoms(sp.Eq)
-    ):  # no substitution reaches every branch
+    cases = _cases(difference, reference)
+    if cases is None or difference.has(sp.Mod, sp.Sum, sp.Integral, sp.Min, N):
         return False
-    branches = (algebra.generic(difference.subs(case)) for case in _cases(reference))
+    branches = (algebra.generic(difference.subs(case)) for case in cases)
     defined = [branch for branch in branches if not branch.has(sp.nan, sp.zoo)]
     return bool(defined) and all(map(algebra.reduces_to_zero, defined))
 
 
-def _constant(ratio: Any) -> str:
-    """A ratio as a small fraction times a power of π, if it is one."""
-    for power in (0, 1, -1, 2, -2) if mpmath.im(ratio) == 0 else ():
-        value = ratio / mpmath.pi**power
-        fraction = Fraction(float(value)).limit_denominator(64)
-        if (
-            0 < abs(fraction) < 1000
-            and abs(fraction.numerator / value / fraction.denominator - 1) < 1e-12
-            and (power or fraction != 1)
-        ):
-            return notation.plain(sp.Rational(fraction) * sp.pi**power).replace("*", "")
-    return number(ratio, max(12, 3 - int(mpmath.log10(abs(ratio - 1)))))
+def _regime(form: ClosedForm, name: str) -> Regime:
+    if name in missing_regimes(form):
+        raise ValueError(f"there is no regime {name}: {missing_regimes(form)[name]}")
+    known = {x.name: x for x in regimes(form)}
+    return known[require_known("regime", name, known)]
 
 
-def _hints(formula: sp.Expr, check: Everywhere, asked: str | None) -> Iterator[str]:
-    """What a refuted formula gets right."""
-    with mpmath.workdps(algebra.DIGITS):
-        if ratio := check.ratio(formula):
-            if not algebra.agree(ratio, mpmath.mpf(1), check.digits):
-                yield (
-                    f"They differ only by a constant factor: the formula is {_constant(ratio)} "
-                    f"times the derived one, so multiply it by {_constant(1 / ratio)}."
-                )
-            return
-        for words, change in _CONVENTIONS.items():
-            if formula.has(*change) and (ratio := check.ratio(formula.xreplace(change))):
-                is_one = algebra.agree(ratio, mpmath.mpf(1), check.digits)
-                factor = "" if is_one else f", but for a factor {_constant(ratio)}"
-                yield f"It is right under another convention{factor}: {words}."
-                return
-    for regime in regimes(form_of(check.derived)):
-        if regime.name != asked and InRegime(check, regime)(eq(0, formula)).holds:
-            yield f"It is right in the regime {regime.name} ({regime.condition})."
+def _check(formula: sp.Expr, derived: Derivation, regime: Regime | None) -> Everywhere | InRegime:
+    reference = Reference.for_formula(formula, derived)
+    return InRegime(reference, regime) if regime else Everywhere(reference)
 
 
-def _comparison(expr: sp.Expr, derived: Derivation) -> tuple[sp.Expr, Everywhere]:
-    # The density is compared on the band, and a formula without the coupling has it equal to 1.
-    on_band = {gamma >= gamma_min: sp.true, gamma <= gamma_max: sp.true}
-    on_band |= {gamma < gamma_min: sp.false, gamma > gamma_max: sp.false}
-    expr, reference = expr.xreplace(on_band), form_of(derived).expr.xreplace(on_band)
-    if not expr.has(coupling):
-        reference = reference.xreplace({coupling: sp.S.One})
-    # A long decimal is a rounded constant, such as π in float64.
-    rounded = any(
-        10**11 < x.q < 10**18 for x in expr.atoms(sp.Rational) - reference.atoms(sp.Rational)
-    )
-    return expr, Everywhere(derived, reference, 12 if rounded else algebra.DIGITS - 2)
-
-
-def _judged(reading: Reading, derived: Derivation, regime: str | None) -> Finding:
-    form, (expr, everywhere) = form_of(derived), _comparison(reading.members[-1], derived)
-    check: Check = everywhere
+def _corrected(finding: Finding, form: ClosedForm, asymptote: sp.Expr | None) -> Finding:
     right = form.shown
-    if regime is not None:
-        known = {x.name: x for x in regimes(form)}
-        if regime in missing_regimes(form):
-            raise ValueError(f"there is no regime {regime}: {missing_regimes(form)[regime]}")
-        check = InRegime(everywhere, known[require_known("regime", regime, known)])
-        right = replace(right, body=known[regime].expr, where=(), special=())
-    note = reading.note
+    if asymptote is not None:
+        right = replace(right, body=asymptote, where=(), special=())
+    fixed = Typeset(f"{form.label.name} = {right.text()}", f"{form.label.tex} = {right.latex()}")
+    return replace(finding, correction=fixed.text, _corrected=(fixed,))
+
+
+def _judged(reading: Reading, derived: Derivation, regime: Regime | None) -> Finding:
+    form = form_of(derived)
+    for member in reading.members:
+        require_evaluable(member)
+    lines = tuple(Line(eq(form.label, x), _check(x, derived, regime)) for x in reading.members)
+    claim = Claim("formula", form.quantity.summary, lines, reading.note, line_name="Member")
     try:
-        finding = judge(
-            Claim("formula", form.quantity.summary, (Line(eq(form.label, expr), check),), note)
-        )
-    except (PrintMethodNotImplementedError, NameError, AttributeError, TypeError):
+        finding = judge(claim)
+    except (NameError, AttributeError, TypeError):
         raise ValueError("the formula holds a function that mpmath cannot evaluate") from None
     except (ArithmeticError, MemoryError, mpmath.libmp.NoConvergence):
         reason = "The formula is too large, or too close to zero, to evaluate."
         return Finding("formula", form.quantity.summary, "undecided", "none", reason)
     if finding.verdict != "refuted":
         return finding
-    fixed = Typeset(f"{form.label.name} = {right.text()}", f"{form.label.tex} = {right.latex()}")
-    return replace(finding, correction=fixed.text, _corrected=(fixed,))
+    return _corrected(finding, form, regime.expr if regime else None)
+
+
+def _adding(finding: Finding, sentence: str) -> Finding:
+    return replace(finding, evidence=f"{finding.evidence} {sentence}")
 
 
 def findings(
@@ -164,27 +135,41 @@ def findings(
     derived: Derivation,
     where: Mapping[str, str] | None = None,
     regime: str | None = None,
+    language: str | None = None,
 ) -> Iterator[Finding]:
     """The numerical verdict on the most favourable reading, and then each refinement of it."""
+    form = form_of(derived)
+    chosen = None if regime is None else _regime(form, regime)
     tried = []
-    for reading in _read(formula, derived, where or {}):
-        tried.append((_judged(reading, derived, regime), reading))
+    for reading in _read(formula, derived, where or {}, language):
+        tried.append((_judged(reading, derived, chosen), reading))
         if tried[-1][0].verdict == "confirmed":
             break
-    finding, reading = tried[-1] if tried[-1][0].verdict == "confirmed" else tried[0]
+    finding, reading = min(tried, key=lambda pair: _PREFERENCE.index(pair[0].verdict))
+    checks = {member: _check(member, derived, chosen) for member in reading.members}
+    if finding.verdict == "confirmed" and chosen:
+        finding = _with_next_order(finding, checks)
     yield finding
-    expr, everywhere = _comparison(reading.members[-1], derived)
     if finding.verdict == "refuted":
-        for hint in _hints(expr, everywhere, regime):
-            finding = replace(finding, evidence=f"{finding.evidence} {hint}")
+        member = reading.members[details(finding).failed_line]
+        for hint in hints(member, checks[member]):
+            finding = _adding(finding, hint)
             yield finding
-    elif (
-        finding.verdict == "confirmed"
-        and not regime
-        and _proved(expr - everywhere.reference, everywhere.reference)
-    ):
+    proofs = (_is_proved(member, check.reference.expr) for member, check in checks.items())
+    if finding.verdict == "confirmed" and not chosen and all(proofs):
         evidence = f"The difference from the derived formula reduces to zero. {finding.evidence}"
         yield replace(finding, verdict="proved", method="symbolic", evidence=evidence)
+
+
+def _with_next_order(finding: Finding, checks: Mapping[sp.Expr, Everywhere | InRegime]) -> Finding:
+    for member, check in checks.items():
+        if isinstance(check, InRegime) and (better := check.better_form(member)) is not None:
+            sentence = (
+                "It is right at leading order only, and not in the next term. To that order the "
+                f"derived formula is {notation.plain(better)}."
+            )
+            return _corrected(_adding(finding, sentence), check.reference.form, better)
+    return finding
 
 
 def main(folder: Path) -> None:

@@ -62,6 +62,7 @@ class Finding:
     kind: str | None = None
     follows_from: str | None = None
     says: str = ""
+    _failed_line: int = 0
 
     def as_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
@@ -95,6 +96,7 @@ class Details(NamedTuple):
     is_our_test: bool
     failure: str
     survives: tuple[str, ...]
+    failed_line: int
 
 
 def details(finding: Finding) -> Details:
@@ -107,14 +109,17 @@ def details(finding: Finding) -> Details:
         finding._is_our_test,
         finding._failure,
         finding._survives,
+        finding._failed_line,
     )
 
 
 def number(value: Any, digits: int = 4) -> str:
     """A real or complex value, for evidence."""
-    if value is None:
+    if value is None or mpmath.isnan(value):
         return "undefined"
     value = mpmath.mpmathify(value)
+    if mpmath.isinf(value):
+        return "infinite"
     parts = [x if abs(x) > abs(value) / 10 ** (digits + 3) else 0 for x in (value.real, value.imag)]
     real, imaginary = (
         re.sub(r"\.0(?=e|$)", "", mpmath.nstr(x, digits, min_fixed=-4, max_fixed=7)) for x in parts

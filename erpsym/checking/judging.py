@@ -106,6 +106,7 @@ class Claim:
     follows_from: str | None = None
     says: str = ""
     is_our_test: bool = False
+    line_name: str = "Line"
 
 
 def claim(
@@ -148,7 +149,7 @@ def judge(claim: Claim) -> Finding:
     severity = ("refuted", "undecided", "conditional", "confirmed", "proved", "definition")
     worst = min(rulings, key=lambda ruling: severity.index(ruling.verdict))
     fails = worst.verdict in ("refuted", "conditional")
-    labels = [f"Line {i + 1}: " * (len(rulings) > 1) for i in range(len(rulings))]
+    labels = [f"{claim.line_name} {i + 1}: " if rulings[1:] else "" for i in range(len(rulings))]
     return Finding(
         claim.id,
         claim.title,
@@ -169,6 +170,7 @@ def judge(claim: Claim) -> Finding:
         kind=claim.kind if fails else None,
         follows_from=claim.follows_from if fails else None,
         says=claim.says,
+        _failed_line=rulings.index(worst),
     )
 
 
@@ -191,8 +193,9 @@ def _rule_on(line: Line) -> _Ruling:
         return _Ruling(
             "proved" if outcome.proved else "confirmed", outcome.evidence + places, outcome
         )
-    second = outcome.second_route() if outcome.holds is False else None
-    if second is None:
+    if outcome.holds is None:
+        return _Ruling("undecided", outcome.evidence, outcome)
+    if (second := outcome.second_route()) is None:
         evidence = f"{outcome.evidence} No second route confirms a failure."
         return _Ruling("undecided", evidence, outcome)
     sentences = [outcome.evidence, f"Second route: {second}"]

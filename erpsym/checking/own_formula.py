@@ -15,12 +15,14 @@ from erpsym.base.exact import plain_number
 from erpsym.checking.findings import Finding
 from erpsym.formulas.derivation import Derivation, derive, form_of
 
+DEFAULT_SECONDS = 20
+
 
 def check(
     expr: str | sp.Expr | float,
     against: Derivation | str,
     *,
-    seconds: float = 20,
+    seconds: float = DEFAULT_SECONDS,
     where: Mapping[str, str | sp.Expr | float] | None = None,
     regime: str | None = None,
 ) -> Finding:
@@ -44,13 +46,24 @@ def check(
     seconds = float(plain_number("seconds", seconds))
     if not 0 < seconds <= 3600:
         raise ValueError("seconds must be positive and at most 3600")
+    return in_own_process(expr, derived, shorthand, regime, None, seconds)
+
+
+def in_own_process(
+    expr: str | sp.Expr,
+    derived: Derivation,
+    where: Mapping[str, str],
+    regime: str | None,
+    language: str | None,
+    seconds: float,
+) -> Finding:
+    """Nothing could interrupt long integer arithmetic within this process."""
     try:
-        job = pickle.dumps((expr, derived, shorthand, regime))
+        job = pickle.dumps((expr, derived, where, regime, language))
     except (pickle.PicklingError, AttributeError, RecursionError):
         raise ValueError(
             "expr is too deeply nested, or holds a function that SymPy lacks"
         ) from None
-    # A separate process, because nothing can interrupt long integer arithmetic within this one.
     command = [sys.executable, "-P", "-m", "erpsym.checking.comparison"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     with tempfile.TemporaryDirectory() as folder:

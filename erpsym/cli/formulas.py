@@ -113,7 +113,9 @@ def limits(
     as_json: bool,
 ) -> int:
     import erpsym
-    from erpsym.asymptotics.checks import invariants, presentation_of, separations_text
+    from erpsym.asymptotics.asymptotes import depths_of, presentation_of
+    from erpsym.asymptotics.invariants import invariants
+    from erpsym.asymptotics.trends import depths_text
     from erpsym.formulas.derivation import form_of
     from erpsym.theory import notation
 
@@ -164,7 +166,7 @@ def limits(
             click.echo(f"  {x.regime}, {x.condition}\n    ≈ {formula}")
             click.echo(
                 f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by "
-                + separations_text(form_of(derived))
+                + depths_text(depths_of(x))
             )
         for regime, reason in found.missing.items():
             click.echo(f"  {regime}: no asymptote, because {reason}")

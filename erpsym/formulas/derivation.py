@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from erpsym import symbols
-from erpsym.asymptotics.checks import MAX_TERMS, Asymptotes, asymptotes
+from erpsym.asymptotics.asymptotes import MAX_TERMS, Asymptotes, asymptotes
 from erpsym.base import exact
 from erpsym.base.locking import in_turn
 from erpsym.base.names import require_known

@@ -1,27 +1,21 @@
-"""Checks of closed forms and asymptotes against the derived formulas."""
+"""The check of a closed form against the derived formulas."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mpmath
 import sympy as sp
 
-from erpsym.asymptotics.checks import SEPARATIONS, tends_to_zero
 from erpsym.checking import algebra
 from erpsym.checking.algebra import Point
 from erpsym.checking.findings import Counterexample, number
 from erpsym.checking.judging import Outcome, Statement, eq
-from erpsym.theory.notation import Label
 from erpsym.verification.notation.band_names import band_example, spell_out
 from erpsym.verification.notation.interpreter import evaluate
 
-_FINITE_ERROR = 0.25
-BOUNDED = Label("O(1)", r"\mathcal{O}(1)", real=True)
 
-
-def _by_quadrature(side: sp.Expr, point: Point, expected: Any) -> Callable[[], str | None]:
+def by_quadrature(side: sp.Expr, point: Point, expected: Any) -> Callable[[], str | None]:
     def second_route() -> str | None:
         value = evaluate(side, band_example(point).scene(0))
         if not algebra.agree(mpmath.mpmathify(value), expected, 8):
@@ -86,70 +80,7 @@ class Identity:
                 place = algebra.describe(
                     {**fixed, **full}, sides.left, sides.right, sp.Tuple(*fixed)
                 )
-                return Counterexample(place, number(left), number(right)), _by_quadrature(
+                return Counterexample(place, number(left), number(right)), by_quadrature(
                     statement.left, full, left or 0
                 )
         return None
-
-
-@dataclass(frozen=True)
-class Limit:
-    """The ratio of the sides must tend to 1 along `path`, which maps a separation to a point.
-
-    With `exponents`, the logarithms of the sides are compared. If the right side holds the term
-    O(1), the value that it must take has to settle instead. The error must also be within a
-    quarter at finite points of the range: the named `points`, or the separations 10 and 100.
-    """
-
-    regime: str
-    path: Callable[[Fraction], Point]
-    exponents: bool = False
-    points: Mapping[str, Point] = field(default_factory=dict)
-
-    def __call__(self, statement: Statement) -> Outcome:
-        return replace(self._outcome(statement), footing=("limit", ""), valid=f"for {self.regime}")
-
-    def _outcome(self, statement: Statement) -> Outcome:
-        points = [self.path(far) for far in SEPARATIONS]
-        absent = {symbol: sp.S.Zero for symbol, value in points[0].items() if value == 0}
-        sides = spelled = statement.map(lambda side: spell_out(side).xreplace(absent))
-        if self.exponents:
-            sides = sides.map(lambda side: sp.expand_log(sp.log(side), force=True))
-        has_remainder = sides.right.has(BOUNDED)
-        right = sides.right.subs(BOUNDED, 0)
-        measure = (
-            (sides.left - right) / sides.right.diff(BOUNDED)
-            if has_remainder
-            else sides.left / right
-        )
-        values = [algebra.value_at(measure, point) or mpmath.nan for point in points]
-        if has_remainder:
-            holds, subject = abs(values[2] - values[1]) < 1e-6, "the term O(1) must equal"
-        else:
-            holds = tends_to_zero([float(abs(value - 1)) for value in values])
-            subject = f"the ratio of the {'exponents' if self.exponents else 'sides'} is"
-        trend = (
-            f"With {self.regime}, and ≪ taken as factors 1e4, 1e16 and 1e64, {subject} "
-            f"{', '.join(number(x, 5) for x in values)}."
-        )
-        finite = self.points or {f"a factor {x}": self.path(Fraction(x)) for x in (10, 100)}
-        ratios = [algebra.value_at(right / sides.left, x) or mpmath.nan for x in finite.values()]
-        errors = [float(abs(ratio - 1)) for ratio in ratios]
-        listed = (
-            f"{number(100 * x, 2)}% at {place}" for x, place in zip(errors, finite, strict=True)
-        )
-        trend += (
-            f" The {'exponent' if self.exponents else 'right side'} is off by {', '.join(listed)}."
-        )
-        if holds and all(error <= _FINITE_ERROR for error in errors):
-            return Outcome(True, "limit at 30 digits", trend)
-        if holds or self.points:
-            points = [max(zip(errors, finite.values(), strict=True), key=lambda pair: pair[0])[1]]
-        plain_sides = spelled.map(lambda side: side.subs(BOUNDED, 0))
-        left, right = (
-            algebra.value_at(side, points[0]) for side in (plain_sides.left, plain_sides.right)
-        )
-        place = algebra.describe(points[0], plain_sides.left, plain_sides.right)
-        found = Counterexample(place + " and O(1) = 0" * has_remainder, number(left), number(right))
-        second = _by_quadrature(statement.left, points[0], left)
-        return Outcome(False, "limit at 30 digits", f"{found} {trend}", False, found, second)

@@ -7,13 +7,14 @@ from typing import Any
 import sympy as sp
 from sympy import Derivative, Integral, cosh, exp, expint, log, oo, sin, sinc, sinh
 
+from erpsym.asymptotics.conditions import Comparison, equal, much_less
 from erpsym.checking import algebra
-from erpsym.checking.algebra import Point
 from erpsym.checking.judging import AllOf, Line, Statement, When, approx, claim, eq
 from erpsym.symbols import gamma, n, omega, t, tau, v
 from erpsym.theory import telegraph
-from erpsym.verification.checks.closed_forms import BOUNDED, Identity, Limit
+from erpsym.verification.checks.closed_forms import Identity
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, value_on
+from erpsym.verification.checks.limits import BOUNDED, Limit
 from erpsym.verification.claims.settings import (
     FIGURE_9,
     FOR_ANY_N,
@@ -22,7 +23,6 @@ from erpsym.verification.claims.settings import (
     POINTS,
     SAMPLE_A,
     detuning,
-    point,
 )
 from erpsym.verification.models import scenes
 from erpsym.verification.models.processes import Process
@@ -84,18 +84,15 @@ def _ends(term: Callable[..., sp.Expr]) -> sp.Expr:
     return term(b_n) - term(c_n)
 
 
-def slow_only(regime: str, place: Callable[[Fraction], tuple[Any, ...]], *times: str) -> Limit:
-    """`place` gives γ_m t and γ_c t. The amplitude keeps the exponent near 1.
-
-    The finite points are the paper's slow band at the given values of γ_c t.
-    """
-
-    def path(far: Fraction) -> Point:
-        low, high = place(far)
-        return point({gamma_m: low, gamma_c: high, gamma_0: 2 * high, t: 1, sigma_1: 3, sigma_2: 0})
-
+def slow_only(conditions: tuple[Comparison, ...], *times: str) -> Limit:
+    """Without the fast band. The finite points are the paper's slow band at these γ_c t."""
     paper = {f"γ_c t = {x}": SAMPLE_A | {t: 2 * Fraction(x), sigma_2: Fraction(0)} for x in times}
-    return Limit(regime, path, exponents=True, points=paper)
+    return Limit(conditions, {sigma_2: 0}, exponents=True, points=paper)
+
+
+def slow_band_at(product: str, *times: str) -> Limit:
+    """A wide slow band, at one value of γ_c t."""
+    return slow_only(much_less(gamma_m * t, 1) + equal(gamma_c * t, sp.Rational(product)), *times)
 
 
 def _short(lag: float) -> Example:
@@ -136,12 +133,11 @@ def _fluctuators(*amplitudes: float, **options: Any) -> OnExamples:
     return OnExamples([scenes.dephasing(Process((x,), (1.3,))) for x in amplitudes], **options)
 
 
-QUASISTATIC = slow_only("γ_m t ≪ γ_c t ≪ 1", lambda far: (1 / far**2, 1 / far))
-STRADDLING = When("γ_m t ≪ 1 ≪ γ_c t", slow_only("γ_m t ≪ 1 ≪ γ_c t", lambda far: (1 / far, far)))
+QUASISTATIC = slow_only(much_less(gamma_m * t, gamma_c * t, 1))
+_STRADDLING = slow_only(much_less(gamma_m * t, 1, gamma_c * t))
+STRADDLING = When(_STRADDLING.words, _STRADDLING)
 STATED_TIMES = ("0.1", "0.5", "1")
-AS_STATED = slow_only(
-    "γ_m t ≪ 1 and γ_c t = 0.5", lambda far: (1 / far, Fraction(1, 2)), *STATED_TIMES
-)
+AS_STATED = slow_band_at("0.5", *STATED_TIMES)
 EACH_REGIME = Identity(
     POINTS,
     algebra.coupling_regimes(detuning),

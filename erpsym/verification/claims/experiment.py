@@ -6,7 +6,6 @@ inputs that round to those quoted.
 
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 import sympy as sp
@@ -16,7 +15,7 @@ from erpsym.checking.findings import number
 from erpsym.checking.judging import Check, Claim, Line, Statement, Through, When, approx, claim, eq
 from erpsym.symbols import n, t, tau
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, value_on
-from erpsym.verification.claims.decay import STRADDLING, slow_only
+from erpsym.verification.claims.decay import STRADDLING, slow_band_at
 from erpsym.verification.claims.samples import (
     ON_A,
     ON_B,
@@ -101,9 +100,7 @@ def _from_echo_rate(
         id,
         title,
         printed,
-        through(
-            slow_only(f"γ_m t ≪ 1 and γ_c t = {used}", lambda far: (1 / far, Fraction(used)), used)
-        ),
+        through(slow_band_at(used, used)),
         survives=(When(STRADDLING.text, through(STRADDLING.check)),),
         note=note,
         effect="It is right as cited, for a spectrum that is still 1/f well above ω = 1/t. The "

@@ -8,12 +8,13 @@ import numpy as np
 import sympy as sp
 from sympy import Integral, log, pi
 
+from erpsym.asymptotics.conditions import much_less
 from erpsym.checking.judging import Line, approx, claim, eq
 from erpsym.symbols import gamma, t
 from erpsym.theory.notation import Label
-from erpsym.verification.checks.closed_forms import Limit
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
-from erpsym.verification.claims.settings import IDENTITY, POINTS, point
+from erpsym.verification.checks.limits import Limit
+from erpsym.verification.claims.settings import IDENTITY, POINTS
 from erpsym.verification.models.scenes import TWO, X, Y, Z
 from erpsym.verification.notation.band_names import (
     P_2,
@@ -254,6 +255,6 @@ CLAIMS = [
         "text:redfield-validity",
         "Bloch–Redfield theory holds when Γτ₂ ≪ 1",
         approx(echo_signal(1 / Gamma_phi), sp.exp(-1)),
-        Limit("Γ_φ τ₂ ≪ 1", lambda far: point({sigma_1: 0, sigma_2: 1 / far})),
+        Limit(much_less(Gamma_phi * tau_2, 1), {sigma_1: 0}),
     ),
 ]

@@ -66,18 +66,6 @@ POINTS = [
 ]  # fmt: skip
 
 
-def point(changes: dict[sp.Symbol, Any]) -> dict[sp.Symbol, F]:
-    """The second point with some values changed, in a unit that leaves no rate or time at 1.
-
-    A factor that equals 1 could be wrong without changing anything.
-    """
-    unit = {t: F(4, 5)} | dict.fromkeys(
-        (gamma_m, gamma_c, gamma_0, gamma_mn, gamma_cn, omega), F(5, 4)
-    )
-    values = POINTS[1] | {symbol: F(value) for symbol, value in changes.items()}
-    return {symbol: value * unit.get(symbol, 1) for symbol, value in values.items()}
-
-
 band_n = (gamma, gamma_mn, gamma_cn)
 width = sp.log(gamma_c / gamma_m)
 IDENTITY = Identity(POINTS)

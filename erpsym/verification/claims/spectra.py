@@ -1,18 +1,19 @@
 """Section II and Appendix C: the spectra and the correlation times."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 import sympy as sp
 from sympy import Float, Integral, Piecewise, Sum, atan, cos, exp, log, oo, pi
 
+from erpsym.asymptotics.conditions import equal, much_greater, much_less
 from erpsym.checking.judging import AllOf, Claim, Line, When, approx, claim, eq
 from erpsym.symbols import gamma, gamma_max, gamma_min, n, omega, sigma, tau
 from erpsym.theory.laws import RateLaw
 from erpsym.theory.quantities import WHOLE_N, closed_form
-from erpsym.verification.checks.closed_forms import Identity, Limit
+from erpsym.verification.checks.closed_forms import Identity
 from erpsym.verification.checks.examples import OnExamples, value_on
+from erpsym.verification.checks.limits import Limit
 from erpsym.verification.claims.settings import (
     FIGURE_1,
     FOR_ANY_N,
@@ -20,7 +21,6 @@ from erpsym.verification.claims.settings import (
     ON_BANDS,
     POINTS,
     band_n,
-    point,
     width,
 )
 from erpsym.verification.notation.band_names import (
@@ -115,16 +115,8 @@ def _at(words: str, values: dict[sp.Symbol, Any]) -> OnExamples:
     )
 
 
-def _place(*values: Any) -> dict[sp.Symbol, Fraction]:
-    return point(dict(zip((gamma_m, gamma_c, gamma_0, omega), values, strict=True)))
-
-
-def _spectral(regime: str, place: Callable[[Fraction], tuple[Any, ...]], **options: Any) -> Limit:
-    return Limit(regime, lambda far: _place(*place(far)), **options)
-
-
 def _widening(exponent: int) -> Limit:
-    return Limit(f"n = {exponent} and b ≪ c", lambda far: point({n: exponent, gamma_cn: far / 5}))
+    return Limit(much_less(b_n, c_n), {n: exponent})
 
 
 def _slope_gap(exponent: sp.Expr) -> sp.Expr:
@@ -158,12 +150,14 @@ ANY_AT_ZERO, ANY_AT_CUTOFF = (
     OnExamples([*x.examples, x.examples[0].at("but σ_1 = 0.2 and σ_2 = 5", _UNEQUAL)])
     for x in (AT_ZERO, AT_CUTOFF)
 )
-ONE_OVER_F = _spectral("2γ_m ≪ ω ≪ 2γ_c", lambda far: (1 / far, far, far**2, 2))
-SLOW_AND_FAST = _spectral("2γ_m ≪ ω ≪ 2γ_c/ln(γ_c/γ_m)", lambda far: (1 / far, far**2, far**3, 2))
-ABOVE_ALL = _spectral("ω ≫ 2γ_0", lambda far: (1, 2, 5, 10 * far))
-BELOW_ALL = _spectral("ω ≪ 2γ_m", lambda far: (1, 2, 5, 2 / far))
-INSIDE_FAST = _spectral("2γ_c ≪ ω ≪ 2γ_0", lambda far: (1 / far**2, 1 / far, far, 2))
-WIDE_SLOW = _spectral("ω ≪ γ_m ≪ γ_c", lambda far: (2 / far, 2, 5, 2 / far**2))
+ONE_OVER_F = Limit(much_less(2 * gamma_m, omega, 2 * gamma_c))
+SLOW_AND_FAST = Limit(
+    ONE_OVER_F.conditions + much_less(sigma_2**2 * omega * width, sigma_1**2 * gamma_c)
+)
+ABOVE_ALL = Limit(much_greater(omega, 2 * gamma_0))
+BELOW_ALL = Limit(much_less(omega, 2 * gamma_m))
+INSIDE_FAST = Limit(much_less(2 * gamma_c, omega, 2 * gamma_0))
+WIDE_SLOW = Limit(much_less(omega, gamma_m, gamma_c))
 far_above = omega * gamma_0 / gamma_c
 time_ratio = gamma_m / (2 * gamma_c) * width
 
@@ -242,7 +236,7 @@ CLAIMS = [
                     S_1(omega),
                     2 * sigma_1**2 * gamma_c * (1 - gamma_m / gamma_c) / (pi * omega**2 * width),
                 ),
-                _spectral("ω ≫ 2γ_c", lambda far: (1, 2, 5, 4 * far)),
+                Limit(much_greater(omega, 2 * gamma_c)),
             ),
         ],
     ),
@@ -252,7 +246,7 @@ CLAIMS = [
         [
             Line(
                 approx(S_2(omega), sigma_2**2 / (4 * pi * gamma_c) * (1 + gamma_c / gamma_0)),
-                _spectral("ω ≪ 2γ_c", lambda far: (1, 2, 5, 4 / far)),
+                Limit(much_less(omega, 2 * gamma_c)),
             ),
             Line(
                 approx(
@@ -290,11 +284,11 @@ CLAIMS = [
             ),
             Line(
                 approx(ratio, variances * width / (2 * (1 - gamma_c / gamma_0)) * fast_logarithm),
-                _spectral(
-                    "γ_m ≪ γ_c ≪ ω",
-                    lambda far: (2 / far, 2, 5, 2 * far),
+                Limit(
+                    much_less(gamma_m, gamma_c, omega),
                     points={
-                        f"ω = {2 * x}γ_c in Fig. 1": _place("5e-7", "0.5", 5, x) for x in (1, 2, 10)
+                        f"ω = {2 * x}γ_c in Fig. 1": FIGURE_1 | {omega: Fraction(x)}
+                        for x in (1, 2, 10)
                     },
                 ),
             ),
@@ -339,7 +333,7 @@ CLAIMS = [
         [
             Line(
                 approx(tau_1, 1 / (b_1 * log(c_1 / b_1))),
-                _spectral("b ≪ c", lambda far: (2 / far, 2, far, 1)),
+                Limit(much_less(b_1, c_1)),
             ),
             Line(approx(tau_n, (n - 1) / (n * b_n)), AllOf((_widening(2), _widening(5)))),
         ],
@@ -355,7 +349,7 @@ CLAIMS = [
         "C24",
         "Correlation time of a wide slow band",
         approx(tau_1, 1 / (2 * gamma_m * width)),
-        _spectral("γ_m ≪ γ_c", lambda far: (2 / far, 2, far, 1)),
+        Limit(much_less(gamma_m, gamma_c)),
     ),
     claim(
         "C25",
@@ -388,8 +382,8 @@ CLAIMS = [
         "text:one-over-f-range",
         "S₁ ≈ A/ω for γ_m < ω < γ_c",
         approx(S_1(omega), A / omega),
-        _spectral("ω = 1.5γ_m and γ_m ≪ γ_c", lambda far: (1, far, 2 * far, Fraction(3, 2))),
-        survives=(When("2γ_m ≪ ω ≪ 2γ_c", ONE_OVER_F),),
+        Limit(equal(omega, 3 * gamma_m / 2) + much_less(gamma_m, gamma_c)),
+        survives=(When(ONE_OVER_F.words, ONE_OVER_F),),
         effect="(C16) gives the range correctly.",
     ),
     claim(
@@ -433,7 +427,7 @@ CLAIMS = [
         [
             Line(
                 approx(tau_2, 1 / (4 * gamma_c)),
-                _spectral("γ_0 ≫ γ_c", lambda far: (1, 2, 2 * far, 1)),
+                Limit(much_greater(gamma_0, gamma_c)),
             ),
             Line(approx(tau_2, Float("0.5"), "~"), TYPICAL),
             Line(approx(tau_2, tau_1 / 100, "≲"), TYPICAL),

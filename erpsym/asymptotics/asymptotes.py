@@ -1,0 +1,190 @@
+"""The asymptotes of a formula, each checked across the region that its condition describes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from erpsym.asymptotics.band_regimes import band_regimes, missing_regimes
+from erpsym.asymptotics.conditions import Comparison, Point
+from erpsym.asymptotics.orders import balances
+from erpsym.asymptotics.regime import Regime
+from erpsym.asymptotics.regions import Region
+from erpsym.asymptotics.signal_regimes import filter_regimes, telegraph_regimes
+from erpsym.asymptotics.trends import DEPTHS, Trend, follow, worst_errors
+from erpsym.base.locking import in_turn
+from erpsym.reference.precise import effort, evaluate_expr
+from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
+from erpsym.theory.kinds import ClosedForm, FilterFunction, TelegraphSignal
+from erpsym.theory.presentation import Presentation, display_math, present
+
+# A steep law has no logarithms, and its closed form loses |n| digits to each decade of separation.
+_STEEP, _STEEP_DEPTHS = 8, (4, 5, 6)
+# An unsolved integral costs in proportion to the width of the band, and a sum to its pulses.
+_INTEGRAL_DEPTHS, _MANY_PULSES_DEPTHS = (4, 8, 16), (2, 4, 16)
+# One exponent on each branch of a formula in symbolic n.
+_EXPONENTS = tuple(Fraction(k, 2) for k in (-3, -2, -1, 0, 1, 2, 3, 4, 6))
+_DIGITS = 20
+MAX_TERMS = 6
+_MOST_FUNCTIONS = 3000
+_GENERIC = {
+    sigma: Fraction(3, 2),
+    coupling: Fraction(7, 5),
+    gamma_min: Fraction(1, 2),
+    gamma_max: Fraction(17, 4),
+    gamma: Fraction(6, 5),
+    v: Fraction(11, 4),
+    omega: Fraction(2),
+    tau: Fraction(3, 10),
+    t: Fraction(7, 10),
+    N: Fraction(3),
+}
+
+
+def generic_point(form: ClosedForm) -> dict[sp.Symbol, Fraction]:
+    own = {x: Fraction(13 + 4 * index, 10) for index, x in enumerate(form.law.parameters)}
+    return own | _GENERIC
+
+
+def exponents(form: ClosedForm) -> Sequence[Any]:
+    if n not in form.parameters:
+        return (form.n,)
+    if form.n is None:
+        return (Fraction(1), Fraction(3, 2))
+    return [x for x in _EXPONENTS if not form.whole_n or (x >= 1 and x % 1 == 0)]
+
+
+def exponent_values(form: ClosedForm) -> list[Point]:
+    return [{n: x} for x in exponents(form)] if n in form.parameters else [{}]
+
+
+@dataclass(frozen=True, repr=False)
+class Asymptote:
+    """The leading behaviour `expr`, valid in the named `regime` when `condition` holds.
+
+    `errors` are |exact/asymptote − 1| with the scales further and further apart: by 1e4, 1e16 and
+    1e64, or less where that would take too long. Each is the worst over several paths into the
+    regime, and over the branches if n is a symbol. `holds` says whether they tend to zero on all.
+    """
+
+    regime: str
+    condition: str
+    expr: sp.Expr
+    errors: tuple[float, ...]
+    holds: bool
+    _shown: Presentation | None = None
+    _depths: tuple[int, ...] = DEPTHS
+
+    @in_turn
+    def __repr__(self) -> str:
+        return f"{self.regime} ({self.condition}): {presentation_of(self).text()}"
+
+    @in_turn
+    def latex(self) -> str:
+        return presentation_of(self).latex()
+
+    def _repr_latex_(self) -> str:
+        return f"{self.regime} ({self.condition}): {display_math(self.latex())}"
+
+
+def presentation_of(asymptote: Asymptote) -> Presentation:
+    return asymptote._shown or Presentation(sp.Symbol(asymptote.regime), asymptote.expr)
+
+
+def depths_of(asymptote: Asymptote) -> tuple[int, ...]:
+    return asymptote._depths
+
+
+def regimes(form: ClosedForm, terms: int = 1) -> list[Regime]:
+    by_kind = {TelegraphSignal: telegraph_regimes, FilterFunction: filter_regimes}
+    return by_kind.get(type(form.quantity), band_regimes)(form, terms)
+
+
+def depths(form: ClosedForm, regime: Regime) -> tuple[int, ...]:
+    """How many decades apart the scales are put, to compare with the exact formula."""
+    if region_of(form, regime).has_many_pulses:
+        return _MANY_PULSES_DEPTHS
+    if form.n is not None and form.n.is_number and abs(form.n) > _STEEP:
+        return _STEEP_DEPTHS
+    return _INTEGRAL_DEPTHS if form.expr.has(sp.Integral) else DEPTHS
+
+
+def region_of(form: ClosedForm, regime: Regime) -> Region:
+    """Every rate and time is free, and so is each scale of the density that a condition names.
+
+    The amplitudes only multiply the formula, and exponents are no scales, so these stay fixed.
+    """
+    named = sp.Tuple(*(x.ratio for x in regime.conditions if isinstance(x, Comparison)))
+    in_exponents = sp.Tuple(*(x.exp for x in form.law.weight.atoms(sp.Pow))).free_symbols
+    held = {sigma, coupling, n, *in_exponents, *(set(form.law.parameters) - named.free_symbols)}
+    variables = tuple(x for x in form.parameters if x not in held - {gamma})
+    return Region(
+        regime.conditions,
+        variables,
+        ascending=((gamma_min, gamma, gamma_max),),
+        fixed=generic_point(form) | {n: Fraction(1)},
+        few_pulses=form.expr.has(sp.Sum),
+        # A signal turns on groups such as v²t/γ, which no condition names.
+        watched=tuple(balances(regime.expr)) if v in form.parameters else (),
+    )
+
+
+def relative_error(exact: sp.Expr, leading: sp.Expr) -> Callable[[Point], float]:
+    def error_at(point: Point) -> float:
+        true, approximate = (evaluate_expr(x, point, _DIGITS) for x in (exact, leading))
+        return float(abs(true / approximate - 1))
+
+    return error_at
+
+
+def trends(form: ClosedForm, regime: Regime) -> list[Trend]:
+    """The asymptote against the exact formula, on each path and for one n on each branch."""
+    error_at = relative_error(form.expr - regime.baseline, regime.expr - regime.baseline)
+    paths = region_of(form, regime).paths()
+    return [
+        follow(path.holding(exponent), error_at, depths(form, regime), path is paths[0])
+        for exponent in exponent_values(form)
+        for path in paths
+    ]
+
+
+def checked(
+    form: ClosedForm, regime: Regime, rename: Callable[[sp.Basic], sp.Basic] = lambda x: x
+) -> Asymptote:
+    found = trends(form, regime)
+    shown = present(form.label, regime.named, regime.where, keep_cases=True).mapped(rename)
+    holds = all(trend.tends_to_zero for trend in found)
+    errors = worst_errors(found)
+    return Asymptote(
+        regime.name,
+        regime.condition,
+        rename(regime.expr),
+        errors,
+        holds,
+        shown,
+        depths(form, regime),
+    )
+
+
+class Asymptotes(list[Asymptote]):
+    """`missing` names each regime that has no asymptote for this density, with the reason."""
+
+    missing: dict[str, str]
+
+    @in_turn
+    def __repr__(self) -> str:
+        reasons = (f"\nNo asymptote for {name}: {why}." for name, why in self.missing.items())
+        return super().__repr__() + "".join(reasons)
+
+
+def asymptotes(form: ClosedForm, terms: int, rename: Callable[[sp.Basic], sp.Basic]) -> Asymptotes:
+    if effort(form.expr)[1] * len(exponents(form)) ** 0.5 > _MOST_FUNCTIONS:
+        raise ValueError(
+            "this sequence has too many pulses for its asymptotes to be checked in minutes: use "
+            "fewer, fix n, or take cpmg:N, which holds for every count"
+        )
+    found = Asymptotes(checked(form, regime, rename) for regime in regimes(form, terms))
+    found.missing = missing_regimes(form)
+    return found
