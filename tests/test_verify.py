@@ -63,7 +63,7 @@ def test_the_whole_paper(run, monkeypatch):
         if finding.follows_from == "A6":
             assert "the noise is one fluctuator" in shown.survives, finding.id
 
-    monkeypatch.setattr("erpsym.cli.checking.judged", lambda ids: findings)
+    monkeypatch.setattr("erpsym.cli.verifying.judged", lambda ids: findings)
     lines = run("verify")[1].splitlines()
     assert len(lines) <= 60 and max(map(len, lines)) <= 100
     words = " ".join(lines).split()

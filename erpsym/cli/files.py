@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from erpsym.base.files import destination, is_checkout, write_atomically
-from erpsym.cli.checking import judged
 from erpsym.cli.common import examples, say
+from erpsym.cli.verifying import judged
 
 
 @click.command(

@@ -8,14 +8,14 @@ from typing import NoReturn
 import click
 
 from erpsym.base.version import __version__
-from erpsym.cli import checking, evaluating, files, fitting, formulas
+from erpsym.cli import evaluating, files, fitting, formulas, own_formulas, verifying
 from erpsym.cli.common import examples, say
 
 
 @click.group(
     commands=[
-        checking.verify,
-        checking.check,
+        verifying.verify,
+        own_formulas.check,
         formulas.derive,
         formulas.limits,
         evaluating.evaluate,

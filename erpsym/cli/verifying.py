@@ -1,36 +1,23 @@
-"""`erpsym verify` and `erpsym check`."""
+"""`erpsym verify`."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import click
 
 from erpsym.cli.common import (
-    density_option,
     echo_json,
     examples,
     json_option,
-    n_option,
     say,
-    sequence_option,
 )
+from erpsym.cli.findings import COLOURS, show_in_full, terminal
 
 if TYPE_CHECKING:
     from rich.console import Console
 
     from erpsym.checking.findings import Finding
     from erpsym.checking.judging import Claim
-
-_WIDTH = 100
-_COLOURS = {
-    "refuted": "red",
-    "conditional": "yellow",
-    "undecided": "magenta",
-    "proved": "green",
-    "confirmed": "blue",
-    "definition": "dim",
-}
 
 
 def judged(ids: tuple[str, ...] = ()) -> list["Finding"]:
@@ -51,32 +38,6 @@ def judged(ids: tuple[str, ...] = ()) -> list["Finding"]:
             yield claim
 
     return judge_all(announced())
-
-
-def _console() -> "Console":
-    from rich.console import Console
-
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.width = min(console.width, _WIDTH) if console.is_terminal else _WIDTH
-    return console
-
-
-def _show_in_full(console: "Console", finding: "Finding") -> None:
-    from rich.table import Table
-    from rich.text import Text
-
-    from erpsym.reports.summary import label, rows
-
-    verdict = (finding.verdict, f"bold {_COLOURS[finding.verdict]}")
-    console.print(Text.assemble((f"{label(finding)} {finding.title}: ", "bold"), verdict))
-    table = Table.grid(padding=(0, 2))
-    table.add_column(style="dim", no_wrap=True)
-    table.add_column(overflow="fold")
-    for name, content in rows(finding):
-        name = "Read as" if finding.id == "formula" and name == "Printed" else name
-        for text in [content] if isinstance(content, str) else (x.text for x in content):
-            table.add_row(name, Text(text))
-    console.print(table)
 
 
 def _show_summary(console: "Console", findings: Sequence["Finding"]) -> None:
@@ -103,7 +64,7 @@ def _show_table(console: "Console", findings: Sequence["Finding"]) -> None:
         table.add_column(heading, overflow="fold", no_wrap=heading != "claim")
     for x in findings:
         cause = f" (follows from {x.follows_from})" if x.follows_from else ""
-        table.add_row(x.id, Text(x.verdict, _COLOURS[x.verdict]), x.kind, Text(x.title + cause))
+        table.add_row(x.id, Text(x.verdict, COLOURS[x.verdict]), x.kind, Text(x.title + cause))
     console.print(table)
 
 
@@ -126,7 +87,7 @@ def verify(ids: tuple[str, ...], every: bool, as_json: bool, report: str | None)
 
     if report is not None:
         destination(report)  # a bad one is refused before the work
-    findings, console = judged(ids), _console()
+    findings, console = judged(ids), terminal()
     if report is not None:
         from erpsym.reports.page import page
 
@@ -138,7 +99,7 @@ def verify(ids: tuple[str, ...], every: bool, as_json: bool, report: str | None)
     elif ids:
         for index, finding in enumerate(findings):
             console.print(end="\n" * bool(index))
-            _show_in_full(console, finding)
+            show_in_full(console, finding)
     else:
         if every:
             _show_table(console, findings)
@@ -148,65 +109,3 @@ def verify(ids: tuple[str, ...], every: bool, as_json: bool, report: str | None)
             "For the evidence on one: erpsym verify 52. For every row: erpsym verify --all"
         )
     return int(totals(findings)["undecided"] > 0)
-
-
-class _FormulaCommand(click.Command):
-    def parse_args(self, context: click.Context, words: list[str]) -> list[str]:
-        """A formula may start with a minus. A space in front keeps it from being read as flags."""
-        spaced = [
-            " " * bool(re.match(r"-(?!-|h$|n(-?[\d./]+)?$)", word) and before not in ("-n", "--n"))
-            + word
-            for before, word in zip(["", *words], words, strict=False)
-        ]
-        return super().parse_args(context, spaced)
-
-
-@click.command(
-    cls=_FormulaCommand,
-    epilog=examples(
-        "check '8 sin(ω t/4)^4' --against filter_function --sequence echo",
-        "check 'A/ω' --where 'A=σ^2 A_n/2' --against spectrum -n 1 --regime inside",
-    ),
-)
-@click.argument("expr")
-@click.option(
-    "--against", required=True, metavar="QUANTITY", help="The derived quantity to compare with."
-)
-@n_option
-@sequence_option
-@density_option
-@click.option(
-    "--where", multiple=True, metavar="NAME=EXPR", help="Define shorthand; may be repeated."
-)
-@click.option(
-    "--regime", metavar="NAME", help="Check it as an asymptote in a regime that `limits` lists."
-)
-@json_option
-def check(
-    expr: str,
-    against: str,
-    n: str | None,
-    sequence: str | None,
-    density: str | None,
-    where: tuple[str, ...],
-    regime: str | None,
-    as_json: bool,
-) -> int:
-    """Give a verdict on your own formula.
-
-    EXPR is plain mathematics, LaTeX or Mathematica. Exits with 1 unless the formula is proved or
-    confirmed.
-    """
-    import erpsym
-
-    if not all("=" in definition for definition in where):
-        raise ValueError("--where takes NAME=EXPR, such as 'b=2 γ_m'")
-    shorthand = {name: text for name, _, text in (x.partition("=") for x in where)}
-    finding = erpsym.check(
-        expr, erpsym.derive(against, n, sequence, density), where=shorthand, regime=regime
-    )
-    if as_json:
-        echo_json(finding.as_dict())
-    else:
-        _show_in_full(_console(), finding)
-    return int(finding.verdict not in ("proved", "confirmed"))
