@@ -36,6 +36,7 @@ __all__ = [
 
 _PRECISION_LOCK = threading.RLock()
 _SPARE_BITS = 48
+_POLE_BITS_FACTOR = 8
 _MAX_GUARD_BITS = 200_000
 
 
@@ -78,6 +79,11 @@ class _Sums:
             self.lost[depth] = max(lost, self.lost.get(depth, 0))
         return total
 
+    def log(self, depth: int, x: mpmath.mpf) -> mpmath.mpf:
+        """Near 1, a logarithm loses the bits that x − 1 does."""
+        self(depth, x, -1)
+        return mpmath.log(x)
+
 
 def _guarded(
     formula: object,
@@ -114,7 +120,14 @@ def _until_confirmed(
     while guard <= most_bits:
         add = _Sums(target, exact_zeros)
         with mpmath.workprec(target + guard):
-            result = mpmath.mpmathify(formula(add, *map(mpmath.mpmathify, values)))
+            try:
+                result = mpmath.mpmathify(formula(add, *map(mpmath.mpmathify, values)))
+            except ZeroDivisionError:
+                # It is a pole only if the divisor still cancels with many more bits.
+                if target + guard not in add.lost.values() or guard > _POLE_BITS_FACTOR * base:
+                    raise
+                guard *= 2
+                continue
             agrees = previous is not None and abs(result - previous) <= abs(result) / 2 ** (
                 target + 8
             )
