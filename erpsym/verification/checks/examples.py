@@ -2,38 +2,71 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import sympy as sp
 
 from erpsym.checking.findings import Counterexample, number
 from erpsym.checking.judging import Outcome, Statement
+from erpsym.theory.notation import plain
 from erpsym.verification.notation import operators as op
-from erpsym.verification.notation.interpreter import Scene, evaluate
+from erpsym.verification.notation.interpreter import evaluate
+from erpsym.verification.notation.scene import Scene, Values
+
+# The sign ~ allows this many decades between the sides.
+SAME_ORDER = 0.5
+
+
+@dataclass(frozen=True)
+class Part:
+    """Words for an input that is no number, and the names whose meanings depend on it."""
+
+    words: str
+    names: frozenset[Any]
 
 
 @dataclass(frozen=True)
 class Example:
-    """`scene(route)` computes every name by route 0 or by route 1; `routes` says what they are."""
+    """`scene(route)` computes every name by route 0 or by route 1; `routes` says what they are.
 
-    description: str
+    Evidence always names the `setting`. Of the numbers in `inputs` and of the `parts`, it names
+    those that the statement really used.
+    """
+
+    setting: str
     scene: Callable[[int], Scene]
     routes: tuple[str, ...]
     # The class of noise, where that is simpler than the paper's process or is its limit.
     noise: str = ""
+    inputs: tuple[sp.Symbol, ...] = ()
+    parts: tuple[Part, ...] = ()
 
-    def sides(self, statement: Statement, route: int = 0) -> tuple[np.ndarray, ...]:
-        scene = self.scene(route)
-        return np.broadcast_arrays(
-            evaluate(statement.left, scene), evaluate(statement.right, scene)
-        )
+    def sides(self, statement: Statement, route: int = 0) -> "Sides":
+        scene = self.scene(route).given({})
+        left, right = (evaluate(side, scene) for side in (statement.left, statement.right))
+        used = set(scene.used)
+        words = [part.words for part in self.parts if part.names & used]
+        words += [f"{plain(x)} = {number(scene[x], 6)}" for x in self.inputs if x in used]
+        left, right = np.broadcast_arrays(left, right)
+        return Sides(left, right, ", ".join(filter(None, [self.setting, *words])))
 
-    def at(self, words: str, values: Scene) -> "Example":
-        """The same example with some values changed."""
-        description = ", ".join(filter(None, (self.description, words)))
+    def at(self, values: Values, words: str = "") -> "Example":
+        """The same example with other inputs. `words` describe those that are no numbers."""
+        numbers = [key for key, value in values.items() if np.isscalar(value)]
+        part = Part(words, frozenset(values).difference(numbers))
         return replace(
-            self, description=description, scene=lambda route: self.scene(route) | values
+            self,
+            scene=lambda route: self.scene(route).given(values),
+            inputs=tuple(dict.fromkeys([*self.inputs, *numbers])),
+            parts=(*self.parts, part) if words else self.parts,
         )
+
+
+class Sides(NamedTuple):
+    left: np.ndarray
+    right: np.ndarray
+    place: str
 
 
 def _noise_of(examples: Sequence[Example]) -> str:
@@ -42,32 +75,29 @@ def _noise_of(examples: Sequence[Example]) -> str:
     return classes.pop() if len(classes) == 1 else ""
 
 
-def _with_footing(outcome: Outcome, standard: str, examples: Sequence[Example]) -> Outcome:
+def with_footing(
+    outcome: Outcome, standard: str, examples: Sequence[Example], scope: str = ""
+) -> Outcome:
     noise = _noise_of(examples)
     valid = f"{standard} for {noise}" if noise else standard
-    return replace(outcome, footing=(standard, noise), valid=valid)
+    return replace(outcome, footing=(standard, noise), valid=valid + scope)
 
 
-def _failure(
-    example: Example,
-    statement: Statement,
-    sides: Sequence[np.ndarray],
-    method: str,
-    remark: str = "",
+def failure(
+    example: Example, statement: Statement, sides: Sides, method: str, remark: str = ""
 ) -> Outcome:
-    left, right = sides
+    left, right, place = sides
     gaps = np.abs(left - right)
     # The first of the worst entries, so that rounding cannot decide between equal ones.
     entry = np.unravel_index(np.argmax(gaps > 0.999 * gaps.max()), left.shape)
-    place = example.description + (
-        f" (matrix entry {entry[0]}, {entry[1]})" if left.size > 1 else ""
-    )
+    if left.size > 1:
+        place += f" (matrix entry {entry[0]}, {entry[1]})"
     found = Counterexample(place, *_apart(left[entry], right[entry]))
 
     def second_route() -> str | None:
         if len(example.routes) < 2:
             return None
-        again = [side[entry] for side in example.sides(statement, 1)]
+        again = [side[entry] for side in example.sides(statement, 1)[:2]]
         gap = left[entry] - right[entry]
         if not abs(again[0] - again[1] - gap) < 0.2 * abs(gap):
             return None
@@ -76,6 +106,15 @@ def _failure(
     return Outcome(
         False, method, f"{found}{remark}", counterexample=found, second_route=second_route
     )
+
+
+def excess(left: np.ndarray, sign: str, right: np.ndarray) -> float:
+    """How far the sides go against the sign. For ~ it is the logarithm of their ratio."""
+    if sign == "~":
+        ratio = (left / right).real
+        return float(np.abs(np.log10(ratio)).max()) if np.all(ratio > 0) else np.inf
+    beyond = {"≈": abs(left - right), "≲": (left - right).real, "≳": (right - left).real}[sign]
+    return float(np.max(beyond))
 
 
 def _apart(left: Any, right: Any) -> tuple[str, str]:
@@ -89,57 +128,48 @@ def _apart(left: Any, right: Any) -> tuple[str, str]:
 class OnExamples:
     """An equation must hold to 1e-7, and a statement with ≈ to `within`, an absolute margin.
 
-    The sign ~ allows a factor √10. `proof`, if it succeeds, raises the verdict to proved.
+    The sign ~ allows a factor √10. If `proof` succeeds, it says how, and the verdict is proved.
     """
 
     examples: Sequence[Example]
     within: float = 0.0
-    proof: Callable[[Statement], bool] | None = None
+    proof: Callable[[Statement], str | None] | None = None
 
     def __call__(self, statement: Statement) -> Outcome:
-        standard = "exact" if statement.sign == "=" else "approximate, on the examples tested"
-        return _with_footing(self._outcome(statement), standard, self.examples)
+        if statement.sign == "=":
+            return with_footing(self._outcome(statement), "exact", self.examples)
+        scope = ", on the examples tested"
+        return with_footing(self._outcome(statement), "approximate", self.examples, scope)
 
     def _outcome(self, statement: Statement) -> Outcome:
-        method = "numerical: " + "; ".join(
-            dict.fromkeys(example.routes[0] for example in self.examples)
-        )
-        worst, sides = 0.0, []
+        routes = dict.fromkeys(example.routes[0] for example in self.examples)
+        method = f"numerical: {'; '.join(routes)}"
+        found = []
         for example in self.examples:
-            left, right = example.sides(statement)
-            if not self._satisfied(left, statement.sign, right):
-                return _failure(example, statement, (left, right), method)
-            worst = max(worst, _relative_gap(left, right))
-            entry = np.abs(left - right).argmax()
-            sides.append(" and ".join(number(complex(x.flat[entry])) for x in (left, right)))
-        places = "; ".join(example.description for example in self.examples)
+            found.append(example.sides(statement))
+            if not self._satisfied(found[-1], statement.sign):
+                return failure(example, statement, found[-1], method)
+        places = "; ".join(dict.fromkeys(x.place for x in found))
         if statement.sign != "=":
             margin = f" (margin {self.within:g})" if self.within else ""
-            return Outcome(
-                True,
-                method,
-                f"The sides are {'; '.join(sides)}{margin}.",
-                tested_on=places,
-            )
+            evidence = f"The sides are {'; '.join(map(_worst_entry, found))}{margin}."
+            return Outcome(True, method, evidence, tested_on=places)
+        worst = max(_relative_gap(x.left, x.right) for x in found)
         evidence = f"The sides agree to {int(-np.log10(worst + 1e-15))} digits."
-        if self.proof and self.proof(statement):
-            proved = "The difference from the derived equation reduces to zero."
-            return Outcome(
-                True,
-                f"symbolic, and {method}",
-                f"{proved} {evidence}",
-                proved=True,
-                tested_on=places,
-            )
+        if self.proof and (proof := self.proof(statement)):
+            method = f"symbolic, and {method}"
+            return Outcome(True, method, f"{proof} {evidence}", proved=True, tested_on=places)
         return Outcome(True, method, evidence, tested_on=places)
 
-    def _satisfied(self, left: np.ndarray, sign: str, right: np.ndarray) -> bool:
+    def _satisfied(self, sides: Sides, sign: str) -> bool:
         if sign == "=":
-            return _relative_gap(left, right) <= 1e-7
-        if sign == "~":
-            return bool(10**-0.5 < (left / right).real < 10**0.5)
-        excess = {"≈": abs(left - right), "≲": (left - right).real, "≳": (right - left).real}[sign]
-        return bool(np.all(excess <= self.within))
+            return _relative_gap(sides.left, sides.right) <= 1e-7
+        return excess(sides.left, sign, sides.right) <= (SAME_ORDER if sign == "~" else self.within)
+
+
+def _worst_entry(sides: Sides) -> str:
+    entry = np.abs(sides.left - sides.right).argmax()
+    return " and ".join(number(complex(side.flat[entry])) for side in sides[:2])
 
 
 def _relative_gap(left: np.ndarray, right: np.ndarray) -> float:
@@ -165,7 +195,7 @@ class OfOrder:
         order = (claimed or [self.order])[0]
         standard = f"with an error of order {order} in {self.parameter}"
         examples = [family(self.small) for family in self.families]
-        return _with_footing(self._outcome(statement, order), standard, examples)
+        return with_footing(self._outcome(statement, order), standard, examples)
 
     def _outcome(self, statement: Statement, order: int) -> Outcome:
         measured = []
@@ -173,12 +203,12 @@ class OfOrder:
             larger, smaller = family(self.small), family(self.small / 2)
             method = f"measured error order: {smaller.routes[0]}"
             sides = [example.sides(statement) for example in (larger, smaller)]
-            gaps = [np.abs(left - right).max() for left, right in sides]
+            gaps = [np.abs(left - right).max() for left, right, _ in sides]
             slope = float(np.log2(gaps[0] / gaps[1]))
             if not slope > order - 0.25:
                 remark = f" The gap is of order {slope:.2f} in {self.parameter}, not {order}."
-                return _failure(smaller, statement, sides[1], method, remark)
-            measured.append((f"{slope:.2f}", f"{gaps[0]:.1g}", smaller.description))
+                return failure(smaller, statement, sides[1], method, remark)
+            measured.append((f"{slope:.2f}", f"{gaps[0]:.1g}", sides[1].place))
         slopes, errors, places = zip(*measured, strict=True)
         evidence = (
             f"The measured order of the error in {self.parameter} is {' and '.join(slopes)}. With "
@@ -187,6 +217,6 @@ class OfOrder:
         return Outcome(True, method, evidence, tested_on="; ".join(places))
 
 
-def value_on(example: Example, expr: Any, changes: Scene | None = None) -> float:
+def value_on(example: Example, expr: Any, changes: Values | None = None) -> float:
     """A number for a note to quote."""
     return float(np.real(evaluate(expr, example.scene(0) | (changes or {}))))

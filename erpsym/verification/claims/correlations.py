@@ -1,6 +1,7 @@
 """Section II and Appendix C: the distributions and the correlation functions."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import sympy as sp
@@ -9,7 +10,8 @@ from sympy import Heaviside, Integral, Piecewise, exp, expint, log
 from erpsym.checking.judging import Line, claim, eq
 from erpsym.numerics.distribution import quantile
 from erpsym.symbols import gamma, n, sigma, tau
-from erpsym.verification.checks.examples import Example, OfOrder
+from erpsym.theory.notation import plain
+from erpsym.verification.checks.examples import Example, OfOrder, Part
 from erpsym.verification.claims.settings import (
     FOR_ANY_N,
     IDENTITY,
@@ -65,7 +67,12 @@ def _ensemble(families: str) -> OfOrder:
             chi_many: lambda lag: spacing * (squares * np.exp(-2 * rates * lag)).sum(),
             dw: lambda _, rate: scene[P_n](rate),
         }
-        return Example(base.description, base.at("", names).scene, ("sums over N fluctuators",))
+        used = dict.fromkeys(x for f in families.strip("σ") for x in bands[f] if x in scene)
+        if "σ" in families:
+            del used[sigma_n]
+        values = Part(", ".join(f"{plain(x)} = {scene[x]:g}" for x in used), frozenset([chi_many]))
+        routes = ("sums over N fluctuators",)
+        return replace(base.at(names), routes=routes, inputs=(tau,), parts=(values,))
 
     return OfOrder([example], "1/(number of quantiles)", 2, 1 / 2000)
 

@@ -15,6 +15,7 @@ from erpsym.theory import telegraph
 from erpsym.verification.checks.closed_forms import Identity
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, value_on
 from erpsym.verification.checks.limits import BOUNDED, Limit
+from erpsym.verification.claims.master_equations import SAME_EQUATION
 from erpsym.verification.claims.settings import (
     FIGURE_9,
     FOR_ANY_N,
@@ -96,7 +97,7 @@ def slow_band_at(product: str, *times: str) -> Limit:
 
 
 def _short(lag: float) -> Example:
-    return band_example(POINTS[1] | {tau: lag}, f"n = 1.7 on [0.2, 2.9], τ = {lag:g}")
+    return band_example(POINTS[1] | {tau: lag})
 
 
 def _beyond_figure_9() -> str:
@@ -122,11 +123,10 @@ def _oscillator(signal: sp.Expr, rate: sp.Expr, square: sp.Expr) -> Statement:
     return eq(Derivative(signal, t, 2) + 2 * rate * Derivative(signal, t) + square * signal, 0)
 
 
-def _is_derived_equation(statement: Statement) -> bool:
+def _is_derived_equation(statement: Statement) -> str | None:
     names = {Phi_of(i, t): telegraph.Phi(t), rate(i): gamma, a(i): v / D}
-    return algebra.reduces_to_zero(
-        (statement.left - statement.right).xreplace(names) - telegraph.modes().equation
-    )
+    residual = (statement.left - statement.right).xreplace(names) - telegraph.modes().equation
+    return SAME_EQUATION if algebra.reduces_to_zero(residual) else None
 
 
 def _fluctuators(*amplitudes: float, **options: Any) -> OnExamples:
@@ -150,7 +150,6 @@ FIG_9_RANGE = AllOf(
             [
                 band_example(
                     {n: x, sigma_n: 1, gamma_mn: low, gamma_cn: high, tau: lag},
-                    f"n = {x} on [{low:g}, {high:g}], τ = {lag:g}",
                 )
                 for x, low, high in ((1, 5e-7, 0.5), (2, 0.5, 2), (2, 0.5, 4.25))
                 for lag in (0.5, 1, 2)

@@ -70,7 +70,7 @@ from erpsym.verification.notation.noise_names import Phi_of
 from erpsym.verification.notation.operators import smallest
 
 _ARITHMETIC = replace(ON_A, routes=("arithmetic",))
-_FIGURE_9 = band_example(FIGURE_9, "the parameters of Fig. 9")
+_FIGURE_9 = band_example(FIGURE_9, "Fig. 9 (in µs)")
 
 
 def _quoted(example: Example, left: sp.Expr, printed: str, **if_false: Any) -> Line:
@@ -79,7 +79,7 @@ def _quoted(example: Example, left: sp.Expr, printed: str, **if_false: Any) -> L
 
 
 def _short(time: float) -> Example:
-    return band_example(SAMPLE_A | {t: time}, f"sample A, t = {time:g}")
+    return band_example(SAMPLE_A | {t: time}, ON_A.setting)
 
 
 def _gaussian(rate: sp.Expr) -> sp.Expr:
@@ -229,7 +229,6 @@ CLAIMS = [
         OnExamples(
             [
                 ON_A.at(
-                    "n = 1 on [0.05, 0.5]",
                     {n: 1, sigma_n: float(SAMPLE_A[v_1]), gamma_mn: 0.05, gamma_cn: 0.5},
                 )
             ]
@@ -244,7 +243,7 @@ CLAIMS = [
         survives=(
             When(
                 "they are coupled more weakly than in sample A",
-                OnExamples([ON_A.at("but v_2 = 0.3", {sigma_2: 0.3})]),
+                OnExamples([ON_A.at({sigma_2: 0.3})]),
             ),
         ),
         effect=lambda: (
@@ -258,7 +257,7 @@ CLAIMS = [
         "(75) calibrates the slow band",
         alike(exp(-psi2_1(t) * (amplitude / v_1) ** 2 / 2), exp(-((Gamma_E * t) ** 2))),
         until(ON_A, 2),
-        survives=(When("γ_c t ≫ 1", until(ON_A.at("but γ_c = 50", {gamma_c: 50.0}), 2)),),
+        survives=(When("γ_c t ≫ 1", until(ON_A.at({gamma_c: 50.0}), 2)),),
         note="The text assumes this in using (75). The slow band with that amplitude is compared "
         "with the echo from which it was obtained.",
         effect=_recipe_effect,
@@ -317,9 +316,7 @@ CLAIMS = [
             Line(
                 alike(chi_1(tau), chi_n(tau), variable=tau),
                 until(
-                    _FIGURE_9.at(
-                        f"against γ_m = {low:g}", {n: 1, sigma_n: 1, gamma_mn: low, gamma_cn: 0.5}
-                    ),
+                    _FIGURE_9.at({n: 1, sigma_n: 1, gamma_mn: low, gamma_cn: 0.5}),
                     2,
                     0.025,
                 ),

@@ -96,7 +96,7 @@ def _echo_effect() -> str:
     low, high = (
         value_on(ON_B, pick(slow_echoes, *WIDTHS), _AT_1_US) for pick in (smallest, largest)
     )
-    whole_b = ON_B.at("", {gamma_0: settings.bands(settings.SAMPLE_B)[1].gamma_max})
+    whole_b = ON_B.at({gamma_0: settings.bands(settings.SAMPLE_B)[1].gamma_max})
     two, process = (value_on(ON_BIAS, x, {t: 0.18}) for x in (two_echo, echo_signal(t)))
     return (
         f"{_slow_echo_words()}. Other cutoffs that keep its γ₁ give {low:.2f} to {high:.2f}. "
@@ -130,11 +130,11 @@ def _gap_for_a() -> str:
 
 def _short(time: float) -> Example:
     rates = {gamma_1: value_on(ON_A, rate_1), gamma_2: value_on(ON_A, rate_2)}
-    return band_example(settings.SAMPLE_A | rates | {t: time}, f"sample A, t = {time:g}")
+    return band_example(settings.SAMPLE_A | rates | {t: time}, ON_A.setting)
 
 
 def _at(example: Example, time: float, margin: float = 0.0) -> OnExamples:
-    return OnExamples([example.at(f"t = {time:g} µs", {t: time})], within=margin)
+    return OnExamples([example.at({t: time})], within=margin)
 
 
 AT_FIRST = OfOrder([_short], "t", 4, 0.01)
@@ -154,10 +154,7 @@ CLAIMS = [
     claim(
         "text:gaussian-law",
         "The process gives the Gaussian law of decay",
-        [
-            Line(x, OnExamples([ON_A.at("t = 0.3 µs", {t: 0.3})]))
-            for x in (gaussian_free, gaussian_echo)
-        ],
+        [Line(x, OnExamples([ON_A.at({t: 0.3})])) for x in (gaussian_free, gaussian_echo)],
         note=f"For this process the law is no approximation. {FROM_TELEGRAPHS}",
     ),
     claim(
@@ -223,7 +220,7 @@ CLAIMS = [
         survives=(
             When(
                 "the slow noise is weaker, as it is for v₁ = 3",
-                _at(ON_B.at("but v_1 = 3", {v_1: 3.0}), 1),
+                _at(ON_B.at({v_1: 3.0}), 1),
             ),
         ),
         correction=approx(echo_1(t), Float("0.95"), "≳"),

@@ -9,7 +9,16 @@ from erpsym.checking.judging import Claim, Statement, When, claim, eq
 from erpsym.symbols import t
 from erpsym.theory.master import LinearMap, moment_equations
 from erpsym.verification.checks.examples import OfOrder, OnExamples
-from erpsym.verification.models.scenes import GAUSSIAN, PATH, THREE, TWO, dephasing, quantum
+from erpsym.verification.models.scenes import (
+    ALONG_A_DIAGONAL,
+    ALONG_Z,
+    GAUSSIAN,
+    PATH,
+    THREE,
+    TWO,
+    dephasing,
+    quantum,
+)
 from erpsym.verification.notation.band_names import D, chi, gamma_1, gamma_2, phi2
 from erpsym.verification.notation.noise_names import (
     H_0,
@@ -41,6 +50,7 @@ from erpsym.verification.notation.operators import (
     xi,
 )
 
+SAME_EQUATION = "The difference from the derived equation reduces to zero."
 MOMENTS = {(0,): X_1(t), (1,): X_2(t), (0, 1): X_12(t)}
 
 
@@ -51,10 +61,13 @@ def derived_system(state: sp.Expr, drift: LinearMap, response: LinearMap) -> dic
     return {Derivative(moments[members], t): change for members, change in changes.items()}
 
 
-def matches(state: sp.Expr, drift: LinearMap, response: LinearMap) -> Callable[[Statement], bool]:
-    def proof(statement: Statement) -> bool:
+def matches(
+    state: sp.Expr, drift: LinearMap, response: LinearMap
+) -> Callable[[Statement], str | None]:
+    def proof(statement: Statement) -> str | None:
         derived = derived_system(state, drift, response).get(statement.left)
-        return derived is not None and sp.expand(derived - statement.right) == 0
+        is_same = derived is not None and sp.expand(derived - statement.right) == 0
+        return SAME_EQUATION if is_same else None
 
     return proof
 
@@ -99,7 +112,7 @@ PRODUCT = {
 }
 
 
-def _solves_system(statement: Statement) -> bool:
+def _solves_system(statement: Statement) -> str | None:
     """With the rest of (62)–(65), it solves the derived system from the right start."""
     lines = {
         moment: statement if statement.left.has(moment) else line
@@ -118,7 +131,10 @@ def _solves_system(statement: Statement) -> bool:
         value.xreplace(start) - (mean(rho_01(0)) if moment == coherence else 0)
         for moment, value in solution.items()
     ]
-    return all(sp.expand(residual) == 0 for residual in residuals)
+    is_solution = all(sp.expand(residual) == 0 for residual in residuals)
+    return (
+        "It solves the derived system symbolically, from the right start." if is_solution else None
+    )
 
 
 def _product(id: str, moment: sp.Expr, name: str) -> Claim:
@@ -191,7 +207,7 @@ CLAIMS = [
         survives=(
             When(
                 "H₀ commutes with itself at different times",
-                OnExamples([quantum(PATH, commuting=True)]),
+                OnExamples([quantum(PATH, drift=x) for x in (ALONG_Z, ALONG_A_DIAGONAL)]),
             ),
         ),
         correction=anti_ordered(I * H_0(t_p), t_p, t),

@@ -17,7 +17,6 @@ from erpsym.verification.models.scenes import (
     THREE,
     TWINS,
     TWO,
-    bare,
     cubic,
     dephasing,
     linear,
@@ -68,7 +67,7 @@ def _pairs(process: Process, values: dict[sp.Symbol, Any] | None = None) -> OnEx
     count = len(process.rates)
     return OnExamples(
         [
-            bare(process).at(f"i = {first}, j = {second}", {i: first, j: second} | (values or {}))
+            dephasing(process).at({i: first, j: second} | (values or {}))
             for first, second in ((1, 1), (count, count), (1, count))
         ]
     )
@@ -101,10 +100,6 @@ def _fails_for_many(
     )
 
 
-def _later(function: Callable[[Process], Example]) -> Callable[[Process], Example]:
-    return lambda process: function(process).at("t′ = 1.6, t₁ = 1.7, t₂ = 1.3", {})
-
-
 def _theorem(
     id: str,
     title: str,
@@ -117,7 +112,7 @@ def _theorem(
         id,
         title,
         printed,
-        _on(_later(scalar), *processes),
+        _on(scalar, *processes),
         correction=Sum(_decay(t_p - t) * mean(zeta(i, t) * R(t)), each),
         survives=(
             When(ONE_FLUCTUATOR, _on(scalar, ONE)),
@@ -129,17 +124,13 @@ def _theorem(
     )
 
 
-def _four(process: Process) -> Example:
-    return bare(process, "t₁…t₄ = 1.7, 1.3, 0.6, 0.2")
-
-
 def _faint(size: float) -> Example:
     return dephasing(Process((size, size), GAUSSIAN.rates, gaussian=True))
 
 
 def _crowd(share: float) -> Example:
     count = round(1 / share)
-    return _four(Process((0.8,), (0.6,), crowd=count)).at("but t₄ = 0.1", {t_4: 0.1})
+    return dephasing(Process((0.8,), (0.6,), crowd=count)).at({t_4: 0.1})
 
 
 ONE_FLUCTUATOR = "the noise is one fluctuator"
@@ -196,7 +187,9 @@ GAUSSIAN_TWINS = Process((0.7, 0.5), (0.5, 0.5), gaussian=True)
 CLAIMS = [
     claim("1", "A fluctuator has zero mean", zero_mean, _pairs(THREE)),
     claim("2", "Correlations of independent fluctuators", correlator, _pairs(THREE)),
-    claim("3", "Correlation function of N fluctuators", total_correlator, _on(bare, TWO, THREE)),
+    claim(
+        "3", "Correlation function of N fluctuators", total_correlator, _on(dephasing, TWO, THREE)
+    ),
     claim(
         "72",
         "Correlations of the two effective fluctuators",
@@ -211,7 +204,7 @@ CLAIMS = [
         "A1",
         "Correlation function of N fluctuators, restated",
         total_correlator,
-        _on(bare, TWO, THREE),
+        _on(dephasing, TWO, THREE),
     ),
     claim(
         "A2",
@@ -224,13 +217,13 @@ CLAIMS = [
         "A3",
         "Correlations at ordered times",
         eq(correlator.left, KroneckerDelta(i, j) * a(i) ** 2 * _decay(t - t_p)),
-        OnExamples([example.at("but t′ = 0.4", {t_p: 0.4}) for example in _pairs(THREE).examples]),
+        OnExamples([example.at({t_p: 0.4}) for example in _pairs(THREE).examples]),
     ),
     claim(
         "A4",
         "Moment recursion for one fluctuator",
         eq(four_single, a(i) ** 2 * _decay(abs(t_1 - t_2)) * mean(zeta(i, t_3) * zeta(i, t_4))),
-        _on(_four, ONE, THREE),
+        _on(dephasing, ONE, THREE),
         note=FOR_FOUR,
     ),
     claim("A5", "Moments of one fluctuator", eq(M_i(*times), four_single), note=FOR_FOUR),
@@ -240,14 +233,14 @@ CLAIMS = [
         eq(four_total, chi(t_1 - t_2) * mean(xi(t_3) * xi(t_4))),
         OnExamples(
             [
-                bare(TWINS, "four equal times").at("t = 1", dict.fromkeys(times, 1.0)),
-                _four(TWO),
-                _four(THREE),
+                dephasing(TWINS).at(dict.fromkeys(times, 1.0)),
+                dephasing(TWO),
+                dephasing(THREE),
             ]
         ),
         correction=chi(t_1 - t_2) * mean(xi(t_3) * xi(t_4))
         + _distinct(mean(zeta(i, t_1) * zeta(j, t_2) * xi(t_3) * xi(t_4))),
-        survives=(When(ONE_FLUCTUATOR, _on(_four, ONE)),),
+        survives=(When(ONE_FLUCTUATOR, _on(dephasing, ONE)),),
         note=FOR_FOUR,
         effect="It drops the pairings between different fluctuators: it is exact for one, but a "
         "sum of fluctuators is not a telegraph process. So Theorem 1 fails, and the "
@@ -289,7 +282,7 @@ CLAIMS = [
         "Splitting of correlations",
         splitting,
         splitting.right + _distinct(mean(zeta(i, t_1) * zeta(j, t_2) * R(t))),
-        _later(scalar),
+        scalar,
         note="It is stated for t₁ ≥ t₂, both later than the times that R depends on.",
     ),
     claim(
@@ -370,7 +363,7 @@ CLAIMS = [
             mean(xi(t_p) * xi(t) ** 2 * R(t)) / chi(0)
             - _distinct(mean(zeta(i, t) * zeta(j, t) * xi(t_p) * R(t))) / chi(0),
         ),
-        _on(_later(linear), TWO, THREE),
+        _on(linear, TWO, THREE),
     ),
     _theorem(
         "A22",
@@ -421,7 +414,7 @@ CLAIMS = [
         splitting,
         splitting.right
         + Integral(chi(t_1 - t_3) * chi(t_2 - t_4) * d2R(t, t_3, t_4), (t_3, 0, t), (t_4, 0, t)),
-        _later(scalar),
+        scalar,
         (GAUSSIAN,),
         note="It is stated for t₁ ≥ t₂, both later than the times that R depends on.",
         effect=IN_THE_LIMIT,
@@ -453,7 +446,7 @@ CLAIMS = [
         eq(mean(xi(t) * xi(t_p)), sigma**2 * exp(-2 * gamma * abs(t - t_p))),
         OnExamples(
             [
-                bare(process).at("σ = 1.4", {sigma: 1.4, gamma: 0.6})
+                dephasing(process).at({sigma: 1.4, gamma: 0.6})
                 for process in (EQUAL, Process((1.4,), (0.6,), gaussian=True))
             ]
         ),
@@ -462,7 +455,7 @@ CLAIMS = [
         "B30",
         "Correlation function of the effective fluctuator",
         eq(mean(xi(t) * xi(t_p)), a_star**2 * exp(-2 * gamma_star * abs(t - t_p))),
-        _on(bare, ONE),
+        _on(dephasing, ONE),
     ),
     claim("B34", "Two fluctuators: zero mean", zero_mean, _pairs(TWO)),
     claim("B35", "Two fluctuators: correlations", correlator, _pairs(TWO)),

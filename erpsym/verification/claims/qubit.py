@@ -12,7 +12,7 @@ from erpsym.asymptotics.conditions import much_less
 from erpsym.checking.judging import Line, approx, claim, eq
 from erpsym.symbols import gamma, t
 from erpsym.theory.notation import Label
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, Part
 from erpsym.verification.checks.limits import Limit
 from erpsym.verification.claims.settings import IDENTITY, POINTS
 from erpsym.verification.models.scenes import TWO, X, Y, Z
@@ -35,6 +35,7 @@ from erpsym.verification.notation.band_names import (
     tau_2,
 )
 from erpsym.verification.notation.noise_names import H, sigma_perp, sigma_x, sigma_z
+from erpsym.verification.notation.scene import Scene
 
 Gamma_2, E_01, epsilon, Delta = (
     positive("Γ_2", r"\Gamma_2"),
@@ -88,7 +89,7 @@ def _perturbed(tilting: bool) -> OfOrder:
         words = (
             f"a field that {'grows and tilts' if tilting else 'only grows'} with λ, δλ = {size:g}"
         )
-        return Example(words, lambda _: scene, ("the exact Hamiltonian",))
+        return Example(words, lambda _: Scene(scene), ("the exact Hamiltonian",))
 
     return OfOrder([example], "δλ", 2, 0.01)
 
@@ -110,11 +111,9 @@ def _flux_qubit(size: float) -> Example:
         D: _slope(lambda x: np.ptp(levels(x, 0))),
         D_other: _slope(lambda x: np.ptp(levels(0, x))),
     }
-    return Example(
-        f"ε = 1.2, Δ = 0.5, shifted by {size:g} and {2 * size:g}",
-        lambda _: scene,
-        ("numerical diagonalisation",),
-    )
+    shifts = Part(f"shifted by {size:g} and {2 * size:g}", frozenset([H_lab]))
+    routes = ("numerical diagonalisation",)
+    return Example("ε = 1.2, Δ = 0.5", lambda _: Scene(scene), routes, parts=(shifts,))
 
 
 @cache
@@ -140,20 +139,18 @@ def _relaxing(size: float) -> Example:
         Omega: splitting,
         S: TWO.source().spectrum,
     }
-    return Example(
-        f"{TWO}, Ω = 2, D_z = {size:g}, D_⊥ = {2 * size:g}",
-        lambda _: scene,
-        ("eigenvalues of the exact Markov chain",),
+    # The rates depend on the couplings, though a statement may name only the rates.
+    parts = (
+        Part("Ω = 2", frozenset([Omega, Gamma_1, Gamma_2])),
+        Part(f"D_z = {size:g}", frozenset([D, Gamma_1, Gamma_2, Gamma_phi])),
+        Part(f"D_⊥ = {2 * size:g}", frozenset([D_perp, Gamma_1, Gamma_2])),
     )
+    routes = ("eigenvalues of the exact Markov chain",)
+    return Example(str(TWO), lambda _: Scene(scene), routes, parts=parts)
 
 
 WEAK = OfOrder([_relaxing], "the coupling", 4, 0.02)
-FAST_BAND = OnExamples(
-    [
-        band_example({x: values[x] for x in (gamma_c, gamma_0, Omega, sigma_2, D, D_perp)})
-        for values in POINTS[:2]
-    ]
-)
+FAST_BAND = OnExamples([band_example(values) for values in POINTS[:2]])
 fast_band = (gamma, gamma_c, gamma_0)
 lorentzians = D_perp**2 * Integral(
     sigma_2**2 * gamma / (4 * gamma**2 + Omega**2) * P_2(gamma), fast_band

@@ -28,17 +28,11 @@ last = positive("T", "T")
 two_free, two_echo = free_1(t) * free_2(t), echo_1(t) * echo_2(t)
 
 
-ON_A = band_example(
-    settings.SAMPLE_A | {Gamma_E: settings.ECHO_RATE_A},
-    "sample A (γ_m = 5e-7, γ_c = 0.5, γ_0 = 4.25, v_1 = 4.92, v_2 = 2.72, Γ_E = 0.8)",
-)
-ON_B = band_example(
-    settings.SAMPLE_B | {Gamma_E: settings.ECHO_RATE_B},
-    "sample B (v_1 = 21, γ_1 = 0.04, v_2 = 12.45, γ_2 = 5.75, Γ_E = 3.75)",
-)
+ON_A = band_example(settings.SAMPLE_A | {Gamma_E: settings.ECHO_RATE_A}, "sample A (in µs)")
+ON_B = band_example(settings.SAMPLE_B | {Gamma_E: settings.ECHO_RATE_B}, "sample B (in µs)")
 ON_BIAS = band_example(
     settings.BIAS_CURRENT | {gamma_0: settings.bands(settings.BIAS_CURRENT)[1].gamma_max},
-    "the parameters of Fig. 5",
+    "Fig. 5 (in µs)",
 )
 
 
@@ -47,4 +41,4 @@ def alike(first: sp.Expr, second: sp.Expr, variable: sp.Expr = t) -> Statement:
 
 
 def until(example: Example, end: float, margin: float = ALIKE) -> OnExamples:
-    return OnExamples([example.at(f"up to T = {end} µs", {last: end})], within=margin)
+    return OnExamples([example.at({last: end})], within=margin)

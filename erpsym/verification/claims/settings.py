@@ -70,14 +70,7 @@ band_n = (gamma, gamma_mn, gamma_cn)
 width = sp.log(gamma_c / gamma_m)
 IDENTITY = Identity(POINTS)
 FOR_ANY_N = Identity(POINTS, [{n: 1}, {n: 2}, {n: any_n}], " for n = 1, n = 2 and general n > 0")
-ON_BANDS = OnExamples(
-    [
-        band_example(
-            POINTS[0], "n = 3 on [0.5, 4.25], the slow and fast bands on [0.05, 0.5, 4.25]"
-        ),
-        band_example(POINTS[1], "n = 1.7 on [0.2, 2.9], the slow and fast bands on [0.3, 1.1, 3]"),
-    ]
-)
+ON_BANDS = OnExamples([band_example(point) for point in POINTS[:2]])
 
 # Rates per microsecond, as the paper gives them.
 _CUTOFFS = {gamma_m: F("5e-7"), gamma_c: F("0.5")}

@@ -105,14 +105,8 @@ def _general_spectrum_claim(id: str, title: str) -> Claim:
     )
 
 
-def _at(words: str, values: dict[sp.Symbol, Any]) -> OnExamples:
-    return OnExamples(
-        [
-            band_example(
-                FIGURE_1 | values, f"γ_m = 5e-7, γ_c = 0.5, γ_0 = 5 and σ_1 = σ_2 (Fig. 1){words}"
-            )
-        ]
-    )
+def _at(values: dict[sp.Symbol, Any]) -> OnExamples:
+    return OnExamples([band_example(FIGURE_1 | values, "Fig. 1 (in µs)")])
 
 
 def _widening(exponent: int) -> Limit:
@@ -138,17 +132,16 @@ def _with_top(*tops: float) -> OnExamples:
 
 def _with_cutoffs(low: int, high: int) -> OnExamples:
     values = POINTS[1] | {omega_m: low * POINTS[1][gamma_m], omega_c: high * POINTS[1][gamma_c]}
-    return OnExamples([band_example(values, f"ω_m = {low}γ_m, ω_c = {high}γ_c")], within=1e-6)
+    return OnExamples([band_example(values)], within=1e-6)
 
 
 omega_m, omega_c = sp.symbols("omega_m omega_c", positive=True)
 pure_one_over_f = 2 * Integral(A / omega, (omega, omega_m, omega_c))
-AT_ZERO, AT_CUTOFF, TYPICAL = _at(", ω = 0", {omega: 0}), _at(", ω = 2γ_c", {omega: 1}), _at("", {})
+AT_ZERO, AT_CUTOFF, TYPICAL = _at({omega: 0}), _at({omega: 1}), _at({})
 # The rough ratios hold for any amplitudes, so they are also tried with very unequal ones.
 _UNEQUAL = {sigma_1: 0.2, sigma_2: 5}
 ANY_AT_ZERO, ANY_AT_CUTOFF = (
-    OnExamples([*x.examples, x.examples[0].at("but σ_1 = 0.2 and σ_2 = 5", _UNEQUAL)])
-    for x in (AT_ZERO, AT_CUTOFF)
+    OnExamples([*x.examples, x.examples[0].at(_UNEQUAL)]) for x in (AT_ZERO, AT_CUTOFF)
 )
 ONE_OVER_F = Limit(much_less(2 * gamma_m, omega, 2 * gamma_c))
 SLOW_AND_FAST = Limit(

@@ -1,7 +1,5 @@
 """Appendix B: averaging a linear equation with multiplicative noise."""
 
-from dataclasses import replace
-
 import numpy as np
 import sympy as sp
 from sympy import Derivative, I, Integral, Sum, exp
@@ -89,10 +87,7 @@ def _from_theorem(
 
 
 def _until(time: float) -> OnExamples:
-    examples = [
-        replace(x.at("", {t: time}), description=x.description.replace("1.1", f"{time:g}"))
-        for x in MANY.examples
-    ]
+    examples = [x.at({t: time}) for x in MANY.examples]
     return OnExamples(examples, within=0.1)
 
 
@@ -105,7 +100,7 @@ MANY = OnExamples([linear(GAUSSIAN), linear(THREE)])
 WEAK = OfOrder(
     [lambda size, noise=noise: linear(noise, size) for noise in (GAUSSIAN, THREE)], "B", 4, 0.1
 )
-SCALAR = OnExamples([dephasing(GAUSSIAN, steady=True)])
+SCALAR = OnExamples([dephasing(GAUSSIAN, slope=0)])
 TWO_FLUCTUATORS = OnExamples(
     [linear(TWO)], proof=matches(state, lambda value: A(t) * value, lambda value: B(t) * value)
 )
@@ -173,7 +168,7 @@ CLAIMS = [
         "B7",
         "The mean at another time",
         eq(mean(x_tilde(t_p)), _earlier_mean(t_1)),
-        OnExamples([linear(ONE).at("t′ = 0.4", {t_p: 0.4})]),
+        OnExamples([linear(ONE).at({t_p: 0.4})]),
         correction=_earlier_mean(t_pp),
         note="In print t′ is both a limit and the outer variable, here t₁, and the inner "
         "integral runs up to its own variable; it is read as running to t₁. It is tested on one "
@@ -369,11 +364,7 @@ CLAIMS = [
             "It must give the solution for one history.",
             lambda s: eq(scalar_x(t), exp(I * phi_0(t) + I * s.right) * scalar_x(0)),
             OnExamples(
-                [
-                    dephasing(PATH, steady=True).at(
-                        "χ = exp(−|τ|)", {chi: lambda lag: np.exp(-abs(lag))}
-                    )
-                ]
+                [dephasing(PATH, slope=0).at({chi: lambda lag: np.exp(-abs(lag))}, "χ = exp(−|τ|)")]
             ),
         ),
         correction=v * Integral(xi(t_p), past),

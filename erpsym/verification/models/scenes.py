@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy.linalg import expm
 
 from erpsym.checking.findings import number
 from erpsym.symbols import t, v
-from erpsym.verification.checks.examples import Example
+from erpsym.verification.checks.examples import Example, Part
 from erpsym.verification.models.processes import (
     Driven,
     Factors,
@@ -24,9 +24,14 @@ from erpsym.verification.models.processes import (
 from erpsym.verification.notation import band_names as band
 from erpsym.verification.notation import noise_names as nm
 from erpsym.verification.notation import operators as op
-from erpsym.verification.notation.interpreter import MOMENT, RULES, Scene
+from erpsym.verification.notation.interpreter import MOMENT, RULES
+from erpsym.verification.notation.scene import Scene
+
+Names = dict[Any, Any]
 
 ONE = Process((0.9,), (0.6,))
+# Slow and strong, and fast and weak, so that no claim about one fluctuator rests on one kind.
+SINGLES = (ONE, Process((1.8,), (0.05,)), Process((0.2,), (2.5,)))
 TWO = Process((0.9, 0.6), (0.3, 1.4))
 THREE = Process((0.9, 0.6, 0.7), (0.3, 1.4, 0.8))
 TWINS = Process((1.0, 1.0), (0.5, 0.5))
@@ -39,13 +44,16 @@ _ONE = np.eye(2)
 _RHO = np.array([[0.7, 0.3 - 0.2j], [0.3 + 0.2j, 0.3]])
 _TIMES = {t: 1.1, nm.t_p: 1.6, nm.t_1: 1.7, nm.t_2: 1.3, nm.t_3: 0.6, nm.t_4: 0.2}
 _COUPLING = 1.3
+_SHIFT = "η = 0.4 + sin 3t"
+# The fluctuators in each moment. 0 stands for their sum.
+_MOMENTS = {nm.X_xi: (0,), nm.X_1: (1,), nm.X_2: (2,), nm.X_12: (1, 2)}
 
 
 def _history(time: float) -> float:
     return 0.4 + np.sin(3 * time)
 
 
-def _noise(process: Process, space: Space) -> Scene:
+def _noise(process: Process, space: Space) -> Names:
     noise = process.source()
     variances, rates = np.square(process.amplitudes), np.array(process.rates)
     return {
@@ -61,7 +69,6 @@ def _noise(process: Process, space: Space) -> Scene:
         nm.chi_slope: lambda lag: -2 * (rates * variances) @ np.exp(-2 * rates * lag),
         band.phi2: lambda time: noise.phase_variance(time, "fid", _COUPLING),
         band.free_signal: lambda time: space.signal(_COUPLING, time),
-        nm.closed_system_signal: lambda time: _closed_system_signal(process, time),
         nm.generating: lambda index, factor, time: Space([space.components[int(index) - 1]]).signal(
             factor, time
         ),
@@ -70,35 +77,45 @@ def _noise(process: Process, space: Space) -> Scene:
 
 def _example(
     process: Process,
-    system: str,
     A: MatrixOfTime,
     B: MatrixOfTime,
     start: np.ndarray,
-    names: Callable[[Driven], Scene],
+    names: Callable[[Driven], Names],
+    parts: tuple[Part, ...],
 ) -> Example:
+    constants = _TIMES | {band.D: _COUPLING, v: _COUPLING, nm.i: 1, nm.j: 1}
+
     @cache
     def scene(route: int) -> Scene:
-        constants = _TIMES | {band.D: _COUPLING, v: _COUPLING, nm.i: 1, nm.j: 1}
         if process != PATH:
             space = process.space(route)
-            return constants | _noise(process, space) | names(Driven(space, A, B, start))
-        return constants | {op.xi: _history} | names(OneHistory(_history, A, B, start, route))
+            return Scene(constants | _noise(process, space) | names(Driven(space, A, B, start)))
+        return Scene(
+            constants | {op.xi: _history} | names(OneHistory(_history, A, B, start, route))
+        )
 
     if process == PATH:
         routes = ("direct integration of one history", "a product of short exponentials")
-        return Example(f"the history ξ = 0.4 + sin 3t, {system}, t = 1.1", scene, routes)
-    return Example(f"{process}, {system}, t = 1.1", scene, process.routes, process.noise_class)
+        driven = (op.xi, nm.x, nm.x_tilde, nm.rho, nm.rho_01, nm.rho_01_tilde, nm.scalar_x)
+        history = _part("the history ξ = 0.4 + sin 3t", *driven)
+        return Example("", scene, routes, "", tuple(constants), (history, *parts))
+    return Example(
+        str(process), scene, process.routes, process.noise_class, tuple(constants), parts
+    )
 
 
-def _moments(view: Callable[[Factors, float], np.ndarray]) -> Scene:
-    members = {nm.X_xi: (0,), nm.X_1: (1,), nm.X_2: (2,), nm.X_12: (1, 2)}
+def _part(words: str, *names: Any) -> Part:
+    return Part(words.replace("= 1·", "= "), frozenset(names))
+
+
+def _moments(view: Callable[[Factors, float], np.ndarray]) -> Names:
     return {
         name: lambda time, indices=indices: view(tuple((index, time) for index in indices), time)
-        for name, indices in members.items()
+        for name, indices in _MOMENTS.items()
     }
 
 
-def _functional(driven: Driven) -> Scene:
+def _functional(driven: Driven) -> Names:
     """R[t; ξ] is the solution x(t) itself, which is as general as a time-ordered exponential."""
     change = (nm.A(t) + op.xi(t) * nm.B(t)) * nm.R(t)
     return {
@@ -120,7 +137,7 @@ def linear(process: Process, strength: float = 1.0, commuting: bool = False) -> 
     def B(s: float) -> np.ndarray:
         return strength * (1j * (1 + s / 2) * Z if commuting else 1j * X + 0.6j * s * Y + 0.3 * Z)
 
-    def names(driven: Driven) -> Scene:
+    def names(driven: Driven) -> Names:
         def B_tilde(s: float) -> np.ndarray:
             return -1j * driven.carry(0, s) @ B(s) @ driven.propagator(s)
 
@@ -140,12 +157,23 @@ def linear(process: Process, strength: float = 1.0, commuting: bool = False) -> 
             nm.fully_ordered: lambda s: x_tilde((), s) @ np.linalg.inv(_RHO),
         }
 
-    words = (
-        "A = i(1 + t)σz, B = {:g}·i(1 + t/2)σz"
-        if commuting
-        else "A = iσz − 0.2 + 0.8σx cos 2t, B = {:g}·(iσx + 0.6itσy + 0.3σz)"
+    solved = (
+        nm.x,
+        nm.x_tilde,
+        nm.x_local,
+        nm.fully_ordered,
+        nm.R,
+        nm.dR_cut,
+        nm.B_tilde,
+        *_MOMENTS,
     )
-    return _example(process, words.format(strength).replace("= 1·", "= "), A, B, _RHO, names)
+    drift = "i(1 + t)σz" if commuting else "iσz − 0.2 + 0.8σx cos 2t"
+    response = "i(1 + t/2)σz" if commuting else "(iσx + 0.6itσy + 0.3σz)"
+    parts = (
+        _part(f"A = {drift}", nm.A, nm.U, *solved),
+        _part(f"B = {strength:g}·{response}", nm.B, *solved),
+    )
+    return _example(process, A, B, _RHO, names, parts)
 
 
 @cache
@@ -177,7 +205,7 @@ def scalar(process: Process, strength: float = 1.0) -> Example:
     def B(s: float) -> np.ndarray:
         return np.array([[1j * weight(s)]])
 
-    def names(driven: Driven) -> Scene:
+    def names(driven: Driven) -> Names:
         alone = [
             Driven(Space([part]), driven.A, B, driven.start) for part in driven.space.components
         ]
@@ -199,14 +227,13 @@ def scalar(process: Process, strength: float = 1.0) -> Example:
             nm.R_eta: shifted.propagator,
         }
 
-    return _example(
-        process,
-        f"R = exp(i∫vξ) with v = {strength:g}·(1 + t/2)".replace("= 1·(1 + t/2)", "= 1 + t/2"),
-        lambda s: np.zeros((1, 1)),
-        B,
-        np.ones((1, 1)),
-        names,
+    functionals = (nm.R, nm.R_shifted, nm.R_eta, nm.dR, nm.d2R, nm.dR_cut, nm.dR_cut_one)
+    parts = (
+        _part("R = exp(i∫vξ)", *functionals),
+        _part(f"v = {strength:g}·(1 + t/2)", nm.weight, nm.Phi, nm.Phi_of, *functionals),
+        _part(_SHIFT, nm.R_shifted, nm.R_eta),
     )
+    return _example(process, lambda s: np.zeros((1, 1)), B, np.ones((1, 1)), names, parts)
 
 
 @cache
@@ -217,7 +244,7 @@ def cubic(process: Process) -> Example:
     def B(s: float) -> np.ndarray:
         return (1 + s / 2) * np.diag([1.0, 2.0, 3.0], -1)
 
-    def names(driven: Driven) -> Scene:
+    def names(driven: Driven) -> Names:
         shifted = Driven(driven.space, lambda s: _history(s) * B(s), B, driven.start)
         return {
             nm.R_shifted: lambda factors, s: f.coef @ shifted.mean(factors, s)[:, 0],
@@ -225,18 +252,21 @@ def cubic(process: Process) -> Example:
             nm.f_derivative: lambda k, s: f.deriv(int(k))(shifted.propagator(s)[1, 0].real),
         }
 
-    words = "R = u³ + u² with u = ∫(1 + t/2)ξ, and η = 0.4 + sin 3t"
-    return _example(process, words, lambda s: np.zeros((4, 4)), B, np.eye(4)[:, :1], names)
+    parts = (_part(f"R = u³ + u² with u = ∫(1 + t/2)ξ, {_SHIFT}", nm.R_shifted, nm.f_derivative),)
+    return _example(process, lambda s: np.zeros((4, 4)), B, np.eye(4)[:, :1], names, parts)
 
 
-def _closed_system_signal(process: Process, time: float) -> complex:
-    """(B22) and (B23) for A = 0 and B = iD, with the memory of each exponential as a variable."""
-    generator = np.diag([0j, *(-2 * np.array(process.rates))])
-    generator[0, 1:], generator[1:, 0] = (
-        1j * _COUPLING,
-        1j * _COUPLING * np.square(process.amplitudes),
-    )
-    return expm(generator * time)[0, 0]
+def closed_system(process: Process, drift: complex, response: complex) -> np.ndarray:
+    """The matrix of (B22) and (B23) for numbers A and B.
+
+    It acts on ⟨x⟩, and on the share of ⟨ξx⟩ that each exponential in χ remembers by (B20).
+    """
+    variances = np.square(process.amplitudes)
+    matrix = np.diag([drift, *(-2 * np.array(process.rates))]).astype(complex)
+    matrix[0, 1:] = response
+    matrix[1:, 0] = response * variances
+    matrix[1:, 1:] += drift * variances[:, None] / variances.sum()
+    return matrix
 
 
 def _rotation(hamiltonian: np.ndarray) -> np.ndarray:
@@ -245,17 +275,17 @@ def _rotation(hamiltonian: np.ndarray) -> np.ndarray:
 
 def _qubit(
     process: Process,
-    words: str,
     H_0: MatrixOfTime,
     V: MatrixOfTime,
     decay: float,
-    more: Callable[[Driven], Scene],
+    more: Callable[[Driven], Names],
+    parts: tuple[Part, ...],
 ) -> Example:
     lower = np.array([[0, 1], [0, 0]])
     excited = lower.T @ lower
     bath = decay * (np.kron(lower, lower) - (np.kron(excited, _ONE) + np.kron(_ONE, excited)) / 2)
 
-    def names(driven: Driven) -> Scene:
+    def names(driven: Driven) -> Names:
         def rho(factors: Factors, s: float) -> np.ndarray:
             return driven.mean(factors, s).reshape(2, 2)
 
@@ -273,64 +303,94 @@ def _qubit(
             ),
         } | more(driven)
 
-    words += f", decay |1⟩ → |0⟩ at rate {decay:g}" if decay else ", no bath"
-    return _example(
-        process,
-        words,
-        lambda s: _rotation(H_0(s)) + bath,
-        lambda s: _rotation(V(s)),
-        _RHO.reshape(4, 1),
-        names,
-    )
+    def drift(s: float) -> np.ndarray:
+        return _rotation(H_0(s)) + bath
+
+    return _example(process, drift, lambda s: _rotation(V(s)), _RHO.reshape(4, 1), names, parts)
+
+
+# Each form of H₀ and of V, with its words.
+_DRIFTS: dict[str, MatrixOfTime] = {
+    "σz + 0.8σx cos 2t": lambda s: Z + 0.8 * np.cos(2 * s) * X,
+    "(1 + t)σz": lambda s: (1 + s) * Z,
+    "(σx − σy) cos 3t": lambda s: np.cos(3 * s) * (X - Y),
+}
+_COUPLINGS: dict[str, MatrixOfTime] = {
+    "(0.5σx + 0.3tσy + 0.2σz)": lambda s: 0.5 * X + 0.3 * s * Y + 0.2 * Z,
+    "(0.5 + 0.3t)σz": lambda s: (0.5 + 0.3 * s) * Z,
+}
+TURNING, ALONG_Z, ALONG_A_DIAGONAL = _DRIFTS
+TILTED_NOISE, NOISE_ALONG_Z = _COUPLINGS
 
 
 @cache
 def quantum(
-    process: Process, decay: float = 0.0, strength: float = 1.0, commuting: bool = False
+    process: Process,
+    decay: float = 0.0,
+    strength: float = 1.0,
+    drift: str = TURNING,
+    coupling: str = TILTED_NOISE,
 ) -> Example:
-    drift = "(1 + t)σz" if commuting else "σz + 0.8σx cos 2t"
-    return _qubit(
-        process,
-        f"H₀ = {drift}, V = {strength:g}·(0.5σx + 0.3tσy + 0.2σz)".replace("= 1·", "= "),
-        lambda s: (1 + s) * Z if commuting else Z + 0.8 * np.cos(2 * s) * X,
-        lambda s: strength * (0.5 * X + 0.3 * s * Y + 0.2 * Z),
-        decay,
-        lambda _: {},
+    solved = (nm.rho, *_MOMENTS)
+    bath = f"decay |1⟩ → |0⟩ at rate {decay:g}" if decay else "no bath"
+    parts = (
+        _part(f"H₀ = {drift}", nm.H_0, nm.U, nm.carry, *solved),
+        _part(f"V = {strength:g}·{coupling}", nm.V, *solved),
+        _part(bath, nm.bath, nm.carry, *solved),
     )
+
+    def V(s: float) -> np.ndarray:
+        return strength * _COUPLINGS[coupling](s)
+
+    return _qubit(process, _DRIFTS[drift], V, decay, lambda _: {}, parts)
 
 
 @cache
-def dephasing(process: Process, steady: bool = False) -> Example:
-    """The qubit of (37). With `steady`, Ω is constant and ρ₀₁ is the variable of (B13)."""
-    slope = 0 if steady else 1
+def dephasing(process: Process, splitting: float = 2, slope: float = 1) -> Example:
+    """The qubit of (37), with Ω = splitting + slope × t. Its ρ₀₁ is also the variable of (B13)."""
 
-    def names(driven: Driven) -> Scene:
+    def frequency(s: float) -> float:
+        return splitting + slope * s
+
+    def phi_0(s: float) -> float:
+        return splitting * s + slope * s**2 / 2
+
+    @cache
+    def closed_solution() -> MatrixOfTime:
+        start = np.eye(len(process.rates) + 1)[0]
+        return solve(
+            lambda s, x: closed_system(process, 1j * frequency(s), 1j * _COUPLING) @ x, start
+        )
+
+    def names(driven: Driven) -> Names:
         def rho_01(factors: Factors, s: float) -> complex:
             return driven.mean(factors, s)[1, 0]
 
-        def phi_0(s: float) -> float:
-            return 2 * s + slope * s**2 / 2
+        def one_signal(index: int, s: float) -> complex:
+            return Space([driven.space.components[int(index) - 1]]).signal(_COUPLING, s)
 
         return {
             **_moments(rho_01),  # type: ignore[arg-type]
             nm.rho_01: rho_01,
             nm.scalar_x: rho_01,
             nm.rho_01_tilde: lambda factors, s: rho_01(factors, s) * np.exp(-1j * phi_0(s)),
-            nm.frequency: lambda s: 2 + slope * s,
+            nm.frequency: frequency,
             nm.phi_0: phi_0,
-            nm.Phi_of: lambda index, s: Space([driven.space.components[int(index) - 1]]).signal(
-                _COUPLING, s
-            ),
+            nm.Phi_of: one_signal,
+            nm.closed_system_signal: lambda s: closed_solution()(s)[0] * np.exp(-1j * phi_0(s)),
         }
 
-    setting = "A = 2, v" if steady else "Ω = 2 + t, D"
-    words = f"{setting} = {_COUPLING}, initial value {number(_RHO[0, 1])}"
-    return _qubit(
-        process, words, lambda s: -(2 + slope * s) / 2 * Z, lambda s: -_COUPLING / 2 * Z, 0, names
+    solved = (nm.rho_01, nm.scalar_x, nm.rho_01_tilde, *_MOMENTS)
+    signals = (band.phi2, band.free_signal, nm.Phi_of, nm.closed_system_signal)
+    drifting = f" + {slope:g}t".replace(" 1t", " t") if slope else ""
+    parts = (
+        _part(
+            f"Ω = {splitting:g}{drifting}", nm.frequency, nm.phi_0, nm.closed_system_signal, *solved
+        ),
+        _part(f"the coupling {_COUPLING}", band.D, v, *signals, *solved),
+        _part(f"the initial value {number(_RHO[0, 1])}", *solved),
     )
-
-
-@cache
-def bare(process: Process, times: str = "t = 1.1, t′ = 1.6") -> Example:
-    """The noise alone."""
-    return replace(dephasing(process), description=f"{process}, {times}")
+    example = _qubit(
+        process, lambda s: -frequency(s) / 2 * Z, lambda s: -_COUPLING / 2 * Z, 0, names, parts
+    )
+    return replace(example, inputs=tuple(x for x in example.inputs if x not in (band.D, v)))

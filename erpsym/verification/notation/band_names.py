@@ -10,7 +10,6 @@ import sympy as sp
 
 from erpsym import symbols
 from erpsym.base.sequences import ECHO, FID, PulseSequence
-from erpsym.checking.algebra import Point, describe
 from erpsym.formulas.functions import NumericFunction
 from erpsym.numerics.sources import Band
 from erpsym.reference.precise import evaluate_form
@@ -18,8 +17,9 @@ from erpsym.symbols import gamma, n, v
 from erpsym.theory.notation import Label
 from erpsym.theory.quantities import closed_form
 from erpsym.verification.checks.examples import Example
-from erpsym.verification.notation.interpreter import VECTORISED, Scene, evaluate
+from erpsym.verification.notation.interpreter import VECTORISED, evaluate
 from erpsym.verification.notation.operators import named
+from erpsym.verification.notation.scene import Scene, Values
 
 
 def positive(text: str, tex: str = "") -> Label:
@@ -190,15 +190,12 @@ def spell_out(expr: sp.Expr) -> sp.Expr:
     return expr.xreplace(SHORTHAND)
 
 
-class _Lazy(dict[Any, Any]):
+class _Lazy(Scene):
     """A scene that works out each name only when it is asked for."""
 
-    route = 0
-
-    def __or__(self, other: Any) -> "_Lazy":
-        joined = _Lazy({**self, **other})
-        joined.route = self.route
-        return joined
+    def __init__(self, values: Values, route: int) -> None:
+        super().__init__(values)
+        self.route = route
 
     def __missing__(self, name: Any) -> Any:
         if name in SHORTHAND:
@@ -219,15 +216,12 @@ class _Lazy(dict[Any, Any]):
         )
 
 
-def band_example(point: Point, description: str = "") -> Example:
+def band_example(point: Values, setting: str = "") -> Example:
     """The named quantities at a point: by the float64 kernels, and by the closed forms."""
+    values = {symbol: float(value) for symbol, value in point.items()}
 
     def scene(route: int) -> Scene:
-        values = _Lazy(
-            {symbol: float(value) for symbol, value in point.items()} | {VECTORISED: True}
-        )
-        values.route = route
-        return values
+        return _Lazy({**values, VECTORISED: True}, route)
 
     routes = ("the float64 kernels", "the closed form in mpmath")
-    return Example(description or describe(point, sp.Tuple(*point)), scene, routes)
+    return Example(setting, scene, routes, inputs=tuple(values))

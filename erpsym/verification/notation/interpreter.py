@@ -14,8 +14,7 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 from erpsym.verification.notation import operators as op
-
-Scene = dict[Any, Any]
+from erpsym.verification.notation.scene import Scene
 
 # Keys of a scene besides the names themselves.
 MOMENT = "average of a product of noise factors"
