@@ -147,19 +147,20 @@ class Region:
         """The power with which `expr` grows, along every direction into the region."""
         return growth(self.in_coordinates(expr), self._powers)
 
+    def _rates(self) -> list[sp.Expr]:
+        symbols = [x for x in self.coordinates if x != N and not _is_amplitude(x)]
+        return [1 / x if x in TIMES else x for x in symbols]
+
     def _free_groups(self) -> list[sp.Expr]:
         """The ratio of each two rates, of each two small ratios, and the count of pulses."""
-        symbols = [x for x in self.coordinates if x != N and not _is_amplitude(x)]
-        rates = [1 / x if x in TIMES else x for x in symbols]
         amplitudes = [x for x in self.coordinates if _is_amplitude(x)]
-        pairs = [
-            pair for kind in (rates, self.limits, amplitudes) for pair in combinations(kind, 2)
-        ]
+        kinds = (self._rates(), self.limits, amplitudes)
+        pairs = [pair for kind in kinds for pair in combinations(kind, 2)]
         return [*(first / second for first, second in pairs), *{N} & set(self.coordinates)]
 
-    def _trends(self) -> tuple[np.ndarray, np.ndarray]:
+    def _trends(self, free: list[sp.Expr]) -> tuple[np.ndarray, np.ndarray]:
         """For each direction: whether each group falls, stays or rises, and how steep it is."""
-        groups = [*self._free_groups(), *map(self.in_coordinates, self.watched)]
+        groups = [*free, *map(self.in_coordinates, self.watched)]
         rises = np.array([growth(x, self._powers) for x in (*groups, *self.limits)]).T
         slowest = np.abs(rises[:, len(groups) :]).min(axis=1)
         size = np.abs(list(self._powers.values())).sum(axis=0)
@@ -171,9 +172,10 @@ class Region:
     def paths(self) -> list["Path"]:
         """A few paths, on which each free or watched group does all that it can do here.
 
-        The first is the gentlest.
+        So does each rate by itself, which exposes a formula whose dimensions are wrong. The first
+        path is the gentlest.
         """
-        trends, steepness = self._trends()
+        trends, steepness = self._trends([*self._free_groups(), *self._rates()])
         does = np.hstack([trends == sign for sign in (-1, 0, 1)])
         is_open, is_unseen = np.ones(len(does), bool), np.ones(does.shape[1], bool)
         found: list[Path] = []
@@ -192,7 +194,7 @@ class Region:
 
     def every_kind_of_path(self, most: int) -> Iterator["Path"]:
         """One path for each way in which the groups can fall, stay and rise together."""
-        trends, steepness = self._trends()
+        trends, steepness = self._trends(self._free_groups())
         order = np.argsort(steepness, kind="stable")
         _, firsts = np.unique(trends[order], axis=0, return_index=True)
         chosen = order[np.sort(firsts)]
