@@ -8,6 +8,7 @@ _TOKEN = re.compile(
     r"\\(?:left|right)(?:\\[a-zA-Z]+|\\?.)|\\(?:begin|end)\{\w+\}|\\[a-zA-Z]+|\\.|.", re.S
 )
 _BREAK_BEFORE = {"+", "-", "=", r"\approx", r"\sim", r"\lesssim", r"\gtrsim"}
+_LARGE = (r"\biggl", r"\int", r"\sum", r"\begin{cases}")
 
 
 def breakable(latex: str) -> list[str]:
@@ -26,11 +27,13 @@ def breakable(latex: str) -> list[str]:
                 tokens[index] = token.replace("right", "biggr")
     pieces, depth = [""], 0
     for token in tokens:
-        starts_piece = token in _BREAK_BEFORE or token.startswith((r"\biggl", r"\int", r"\sum"))
+        starts_piece = token in _BREAK_BEFORE or token.startswith(_LARGE)
         if not depth and starts_piece and len(pieces[-1].strip()) > 12:
             pieces.append("")
         pieces[-1] += token
-        depth += _nesting(token) + token.startswith(r"\left") - token.startswith(r"\right")
+        depth += (
+            _nesting(token) + token.startswith((r"\left", "(")) - token.startswith((r"\right", ")"))
+        )
     return pieces
 
 

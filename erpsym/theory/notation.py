@@ -27,6 +27,11 @@ class FixedSettings:
         return cls._default_settings.copy()
 
 
+def _place_in_sum(term: sp.Expr) -> tuple[bool, ...]:
+    by_parity = any(at.has(sp.Mod) for cases in term.atoms(sp.Piecewise) for _, at in cases.args)
+    return by_parity, term.has(sp.Sum, sp.Integral), term.has(sp.expint, sp.atan, sp.log)
+
+
 class PositiveFirst:
     """Orders a sum as an author would: plain terms before functions, and a positive one first."""
 
@@ -35,9 +40,7 @@ class PositiveFirst:
         if terms[-1] == 1 and not terms[0].is_Symbol:
             terms.reverse()
         if expr.is_commutative:
-            terms.sort(
-                key=lambda x: (x.has(sp.Sum, sp.Integral), x.has(sp.expint, sp.atan, sp.log))
-            )
+            terms.sort(key=_place_in_sum)
         first = next((x for x in terms if not x.could_extract_minus_sign()), terms[0])
         return [first, *(term for term in terms if term is not first)]
 
@@ -81,7 +84,9 @@ class _Latex(FixedSettings, PositiveFirst, LatexPrinter):
         front = sp.Mul(*short)
         if front.is_Add:  # SymPy has multiplied a number into it
             front = sp.Mul(*short, evaluate=False)
-        if not long or not expr.is_commutative or front.is_Add or sp.denom(front) == 1:
+        is_one_ratio = len(long) == 1 and sp.numer(front) == 1 and self._is_long(sp.denom(front))
+        is_plain = not long or not expr.is_commutative or front.is_Add or sp.denom(front) == 1
+        if is_plain or is_one_ratio:
             return super()._print_Mul(expr)
         brackets = (rf"\left({self._print(x)}\right)" if x.is_Add else self._print(x) for x in long)
         return " ".join([self._print(front), *sorted(brackets, key=lambda x: x[1] != "l")])
