@@ -17,9 +17,9 @@ TIMES = (t, tau)
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two positive quantities, and one of the signs ≪, ≫, ≲, ≳ and =.
+    """Two positive quantities, and one of the signs ≪, ≫, ≲, ≳, ≤ and =.
 
-    With ≪ or ≫ their ratio is taken to 0. With ≲ or ≳ it may be anything up to 1.
+    With ≪ or ≫ their ratio is taken to 0. With ≲, ≳ or ≤ it may be anything up to 1.
     """
 
     left: sp.Expr
@@ -61,6 +61,11 @@ def at_most(*sides: Any) -> tuple[Comparison, ...]:
     return _chain("≲", sides)
 
 
+def up_to(*sides: Any) -> tuple[Comparison, ...]:
+    """As `at_most`, for a bound that is sharp."""
+    return _chain("≤", sides)
+
+
 def at_least(*sides: Any) -> tuple[Comparison, ...]:
     return _chain("≳", sides)
 
@@ -90,7 +95,7 @@ def in_words(conditions: Iterable[Comparison | Proviso]) -> str:
 def _side(expr: sp.Expr) -> str:
     """A product as a physicist writes it: the number first, the time last, and few spaces."""
     if expr.is_Rational:
-        return f"{float(expr):.3g}"
+        return f"{float(expr):.3g}" if abs(expr) < 1000 else f"{float(expr):,.0f}"
     above, below = sp.fraction(expr)
     if below != 1:
         is_product = below.is_Mul or below.is_Add

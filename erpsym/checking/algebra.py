@@ -54,13 +54,14 @@ def describe(point: Point, *exprs: sp.Expr) -> str:
 
 def coupling_regimes(detuning: sp.Symbol) -> list[dict[sp.Symbol, sp.Expr]]:
     """Substitutions for v that make the coupling weak, critical and strong."""
-    factor = sp.sqrt(1 + detuning**2)
-    return [{v: gamma / factor}, {v: gamma}, {v: gamma * factor}]
+    weak, strong = gamma / (1 + detuning), gamma * sp.sqrt(1 + detuning**2)
+    return [{v: weak}, {v: gamma}, {v: strong}]
 
 
 def generic(expr: sp.Expr) -> sp.Expr:
-    """Drop the branches that need an equality."""
-    return expr.xreplace(dict.fromkeys(expr.atoms(sp.Eq), sp.false))
+    """Drop the branches that need an equality, and those that the signs of the symbols rule out."""
+    expr = expr.xreplace(dict.fromkeys(expr.atoms(sp.Eq), sp.false))
+    return expr.xreplace({x: x.func(sp.factor(x.lhs - x.rhs), 0) for x in expr.atoms(sp.Lt, sp.Gt)})
 
 
 def reduces_to_zero(expr: sp.Expr) -> bool:

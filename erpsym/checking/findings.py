@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import mpmath
 
-VERDICTS = ("refuted", "conditional", "undecided", "proved", "confirmed", "definition")
+VERDICTS = ("refuted", "conditional", "undecided", "proved", "confirmed", "untested", "definition")
 KINDS = ("error", "range", "misprint", "number", "wording")
 
 
@@ -18,6 +18,8 @@ class Typeset:
     latex: str
     # For a correction, where it holds.
     valid: str = ""
+    # The text as `derive` prints it, without signs for products and with raised powers.
+    pretty: str = ""
 
 
 @dataclass(frozen=True)

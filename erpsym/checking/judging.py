@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, cast
 
 import sympy as sp
 
@@ -30,7 +30,8 @@ class Statement:
 
     def typeset(self, valid: str = "") -> Typeset:
         left, right = notation.latex(self.left), notation.latex(self.right)
-        return Typeset(str(self), f"{left} {_SIGNS[self.sign]} {right}", valid)
+        pretty = f"{notation.pretty(self.left)} {self.sign} {notation.pretty(self.right)}"
+        return Typeset(str(self), f"{left} {_SIGNS[self.sign]} {right}", valid, pretty)
 
 
 def eq(left: Any, right: Any) -> Statement:
@@ -74,19 +75,37 @@ class When:
     check: Check
 
 
+class RangedCheck(Check, Protocol):
+    @property
+    def words(self) -> str: ...
+
+
+def within(check: RangedCheck) -> When:
+    """A restriction to a range, whose words are those of the range that is searched."""
+    return When(check.words, check)
+
+
+@dataclass(frozen=True)
+class NeedsData:
+    """In place of a check, for a claim about measurements that are not available."""
+
+    what: str
+
+
 @dataclass(frozen=True)
 class Line:
-    """One printed statement. The last three fields are looked at only if it fails its check.
+    """One printed statement. The last four fields are looked at only if it fails its check.
 
     It is then tried under each restriction in `survives`. `correction` must pass the same check,
-    or `correction_check` if it has a range of its own.
+    or `correction_check` if it has a range of its own. `otherwise` says what to use beyond that.
     """
 
     printed: Statement
-    check: Check | None
+    check: Check | NeedsData | None
     correction: Statement | sp.Expr | None = None
     survives: tuple[When, ...] = ()
     correction_check: Check | None = None
+    otherwise: str = ""
 
 
 # Words that quote a number are a function, so that the number is computed with the verdict.
@@ -113,7 +132,7 @@ def claim(
     id: str,
     title: str,
     printed: Statement | list[Line],
-    check: Check | None = None,
+    check: Check | NeedsData | None = None,
     *,
     note: Words = "",
     effect: Words = "",
@@ -146,7 +165,15 @@ class _Ruling:
 def judge(claim: Claim) -> Finding:
     """The verdict on a claim is the worst on its lines."""
     rulings = [_rule_on(line) for line in claim.lines]
-    severity = ("refuted", "undecided", "conditional", "confirmed", "proved", "definition")
+    severity = (
+        "refuted",
+        "undecided",
+        "conditional",
+        "untested",
+        "confirmed",
+        "proved",
+        "definition",
+    )
     worst = min(rulings, key=lambda ruling: severity.index(ruling.verdict))
     fails = worst.verdict in ("refuted", "conditional")
     labels = [f"{claim.line_name} {i + 1}: " if rulings[1:] else "" for i in range(len(rulings))]
@@ -187,6 +214,9 @@ def _rule_on(line: Line) -> _Ruling:
     if line.check is None:
         nothing = "The paper asserts nothing here that could be checked."
         return _Ruling("definition", nothing, Outcome(None, "none", nothing))
+    if isinstance(line.check, NeedsData):
+        reason = f"It cannot be checked without {line.check.what}, which erpsym does not have."
+        return _Ruling("untested", reason, Outcome(None, "none", reason))
     outcome = line.check(line.printed)
     if outcome.holds:
         places = f" Tested on: {outcome.tested_on}." if outcome.tested_on else ""
@@ -211,16 +241,20 @@ def _rule_on(line: Line) -> _Ruling:
             fixed = replace(line.printed, right=fixed)
         if (again := (line.correction_check or line.check)(fixed)).holds:
             sentences.append(f"The correction passes its check. {again.evidence}")
-            corrected = fixed.typeset(again.valid)
+            corrected = fixed.typeset("; ".join(filter(None, [again.valid, line.otherwise])))
     verdict, evidence = "conditional" if conditions else "refuted", " ".join(sentences)
     return _Ruling(verdict, evidence, outcome, ", or ".join(conditions), tuple(survives), corrected)
 
 
 @dataclass(frozen=True)
 class AllOf:
-    """Several checks, the first of which sets the footing."""
+    """Several checks, the first of which sets the footing and the words for the range."""
 
     checks: tuple[Check, ...]
+
+    @property
+    def words(self) -> str:
+        return cast(RangedCheck, self.checks[0]).words
 
     def __call__(self, statement: Statement) -> Outcome:
         outcomes = []
@@ -232,6 +266,7 @@ class AllOf:
             outcomes[0],
             method="; ".join(dict.fromkeys(x.method for x in outcomes)),
             evidence=" ".join(x.evidence for x in outcomes),
+            proved=all(x.proved for x in outcomes),
             tested_on="; ".join(x.tested_on for x in outcomes if x.tested_on),
         )
 

@@ -42,13 +42,18 @@ class Example:
     inputs: tuple[sp.Symbol, ...] = ()
     parts: tuple[Part, ...] = ()
 
+    def values(self, statement: Statement, scene: Scene | None = None) -> tuple[np.ndarray, ...]:
+        scene = self.scene(0) if scene is None else scene
+        return np.broadcast_arrays(
+            evaluate(statement.left, scene), evaluate(statement.right, scene)
+        )
+
     def sides(self, statement: Statement, route: int = 0) -> "Sides":
         scene = self.scene(route).given({})
-        left, right = (evaluate(side, scene) for side in (statement.left, statement.right))
+        left, right = self.values(statement, scene)
         used = set(scene.used)
         words = [part.words for part in self.parts if part.names & used]
         words += [f"{plain(x)} = {number(scene[x], 6)}" for x in self.inputs if x in used]
-        left, right = np.broadcast_arrays(left, right)
         return Sides(left, right, ", ".join(filter(None, [self.setting, *words])))
 
     def at(self, values: Values, words: str = "") -> "Example":

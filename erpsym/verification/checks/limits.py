@@ -24,8 +24,7 @@ from erpsym.verification.notation.band_names import spell_out
 BOUNDED = Label("O(1)", r"\mathcal{O}(1)", real=True)
 _METHOD = f"limit at {algebra.DIGITS} digits"
 _FINITE_ERROR, _FINITE_DEPTHS = 0.25, (1, 2)
-_CUTOFFS = ((band.gamma_m, band.gamma_c, band.gamma_0), (band.gamma_mn, band.gamma_cn))
-_SCALES = (*_CUTOFFS[0], *_CUTOFFS[1], omega, band.Omega, t, tau, v, gamma)
+_SCALES = (*band.CUTOFFS[0], *band.CUTOFFS[1], omega, band.Omega, t, tau, v, gamma)
 _AMPLITUDES = (band.sigma_1, band.sigma_2)
 _OTHERS = {band.sigma_n: Fraction(11, 10), band.D: Fraction(6, 5), band.D_perp: Fraction(7, 10)}
 _OTHERS |= {band.sigma_1: Fraction(13, 10), band.sigma_2: Fraction(4, 5)}
@@ -63,7 +62,7 @@ class Limit:
         amplitudes = _AMPLITUDES if used >= set(_AMPLITUDES) else named & set(_AMPLITUDES)
         variables = tuple(x for x in (*_SCALES, *amplitudes) if x in used)
         fixed = _OTHERS | {x: Fraction(value) for x, value in self.fixed.items()}
-        return Region(conditions, variables, _CUTOFFS, fixed).paths()
+        return Region(conditions, variables, band.CUTOFFS, fixed).paths()
 
     def _spelled(self, expr: sp.Expr) -> sp.Expr:
         return spell_out(expr).xreplace({x: sp.S(value) for x, value in self.fixed.items()})

@@ -34,6 +34,8 @@ D, D_perp = positive("D_z", r"D_{\lambda,z}"), positive("D_⊥", r"D_{\lambda,\p
 Omega = sp.Symbol("Omega", positive=True)
 b_1, c_1, b_2, c_2, b_n, c_n, A, mu = sp.symbols("b_1 c_1 b_2 c_2 b_n c_n A mu", positive=True)
 
+CUTOFFS = ((gamma_m, gamma_c, gamma_0), (gamma_mn, gamma_cn))
+
 # Shorthand that the paper defines in its prose.
 SHORTHAND = {
     b_1: 2 * gamma_m,
@@ -173,12 +175,18 @@ _SIGNALS = {free_signal: (phi2, FID), echo_signal: (psi2, ECHO)}
 _CONTINUUM = 10**14
 
 
-def spell_out(expr: sp.Expr) -> sp.Expr:
-    """Replace each name by its derived closed form."""
+def in_parts(expr: sp.Expr) -> sp.Expr:
+    """Replace each name for the whole noise by those of its two bands."""
     for name, (variance, _) in _SIGNALS.items():
         expr = expr.replace(name, lambda time, variance=variance: sp.exp(-variance(time) / 2))
     for name, parts in _TOTALS.items():
         expr = expr.replace(name, lambda x, parts=parts: sum(part(x) for part in parts))
+    return expr
+
+
+def spell_out(expr: sp.Expr) -> sp.Expr:
+    """Replace each name by its derived closed form."""
+    expr = in_parts(expr)
     for name, meaning in MEANINGS.items():
         if expr.has(name):
             is_symbol = isinstance(name, sp.Symbol)
@@ -211,9 +219,8 @@ class _Lazy(Scene):
         if self.route:
             return np.exp(-self[variance](time) / 2)
         bands = (Band(**{k: evaluate(x, self) for k, x in _FAMILIES[key].items()}) for key in "12")
-        return np.prod(
-            [band.finite(_CONTINUUM).coherence(time, sequence, self[D]) for band in bands]
-        )
+        slow, fast = (x.finite(_CONTINUUM).coherence(time, sequence, self[D]) for x in bands)
+        return slow * fast
 
 
 def band_example(point: Values, setting: str = "") -> Example:

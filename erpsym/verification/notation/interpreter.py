@@ -176,8 +176,11 @@ def _ordered(expr: sp.Expr, scene: Scene) -> np.ndarray:
 def _extreme(expr: sp.Expr, scene: Scene) -> float:
     function, variable, *ends = expr.args
     grid = np.linspace(evaluate(ends[0], scene), evaluate(ends[1], scene), _GRID)
-    values = [evaluate(function, scene | {variable: x}) for x in grid]
-    return max(values) if expr.func is op.largest else min(values)
+    if scene.get(VECTORISED):
+        values = np.broadcast_to(evaluate(function, scene | {variable: grid}), grid.shape)
+    else:
+        values = np.array([evaluate(function, scene | {variable: x}) for x in grid])
+    return values.max() if expr.func is op.largest else values.min()
 
 
 _SPECIAL: dict[Any, Callable[[Any, Scene], Any]] = {

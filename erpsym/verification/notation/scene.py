@@ -1,10 +1,23 @@
 """A scene gives each name in a statement its meaning, and notes which of them were used."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 Values = Mapping[Any, Any]
+
+
+@dataclass(frozen=True)
+class OfScene:
+    """A meaning that depends on other names, and so is worked out each time that it is read."""
+
+    meaning: Callable[["Scene"], Any]
+
+    @staticmethod
+    def function(of_scene_and_arguments: Callable[..., Any]) -> "OfScene":
+        return OfScene(lambda scene: partial(of_scene_and_arguments, scene))
 
 
 class Scene(dict[Any, Any]):
@@ -21,7 +34,8 @@ class Scene(dict[Any, Any]):
     def __getitem__(self, key: Any) -> Any:
         if key not in self.bound:
             self.used.add(key)
-        return super().__getitem__(key)
+        value = super().__getitem__(key)
+        return value.meaning(self) if isinstance(value, OfScene) else value
 
     def __or__(self, values: Values) -> Self:
         joined = self._copy()
