@@ -15,8 +15,8 @@ from erpsym.verification.checks.examples import Example, OfOrder, Part
 from erpsym.verification.claims.settings import (
     FOR_ANY_N,
     IDENTITY,
-    ON_BANDS,
     POINTS,
+    RATE_BY_RATE,
     band_n,
     width,
 )
@@ -150,7 +150,7 @@ CLAIMS = [
         "C5",
         "Correlation function as an integral over rates",
         eq(chi_n(tau), _partial(P_n, sigma_n, *band_n[1:])),
-        ON_BANDS,
+        RATE_BY_RATE,
         note="A double integral sign is printed for a single integral.",
     ),
     claim(

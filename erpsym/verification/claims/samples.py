@@ -6,18 +6,31 @@ a scale where they start at 1.
 
 import sympy as sp
 
+from erpsym.asymptotics.conditions import up_to
 from erpsym.checking.judging import Statement, approx
-from erpsym.symbols import t
+from erpsym.symbols import t, tau
 from erpsym.verification.checks.examples import Example, OnExamples
+from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims import settings
 from erpsym.verification.notation.band_names import (
+    D,
     band_example,
     echo_1,
     echo_2,
     free_1,
     free_2,
     gamma_0,
+    gamma_1,
+    gamma_2,
+    gamma_c,
+    gamma_m,
     positive,
+    rate_1,
+    rate_2,
+    sigma_1,
+    sigma_2,
+    v_1,
+    v_2,
 )
 from erpsym.verification.notation.operators import largest
 
@@ -36,9 +49,21 @@ ON_BIAS = band_example(
 )
 
 
+# Any two bands, with the effective fluctuators that stand for them. The time sets the unit.
+ANY_BANDS = band_example(settings.POINTS[1] | {t: 1, tau: 1, D: 1})
+EFFECTIVE = {sigma_1: v_1, gamma_1: rate_1}
+BOTH_EFFECTIVE = EFFECTIVE | {sigma_2: v_2, gamma_2: rate_2}
+SLOW_BAND = (v_1, gamma_m, gamma_c)
+
+
 def alike(first: sp.Expr, second: sp.Expr, variable: sp.Expr = t) -> Statement:
     return approx(largest(abs(first - second), variable, 0, last), 0)
 
 
 def until(example: Example, end: float, margin: float = ALIKE) -> OnExamples:
     return OnExamples([example.at({last: end})], within=margin)
+
+
+def up_to_time(example: Example, end: float, margin: float = ALIKE) -> Across:
+    """As `until`, for a statement at one time, so that a failure shows both curves' values."""
+    return Across(up_to(t, end), (t,), example, margin)

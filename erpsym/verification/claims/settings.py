@@ -12,6 +12,7 @@ from erpsym.numerics.sources import Band, Fluctuator
 from erpsym.symbols import gamma, n, omega, sigma, t, tau, v
 from erpsym.verification.checks.closed_forms import Identity
 from erpsym.verification.checks.examples import OnExamples
+from erpsym.verification.checks.proofs import rate_by_rate
 from erpsym.verification.notation.band_names import (
     D,
     D_perp,
@@ -71,6 +72,7 @@ width = sp.log(gamma_c / gamma_m)
 IDENTITY = Identity(POINTS)
 FOR_ANY_N = Identity(POINTS, [{n: 1}, {n: 2}, {n: any_n}], " for n = 1, n = 2 and general n > 0")
 ON_BANDS = OnExamples([band_example(point) for point in POINTS[:2]])
+RATE_BY_RATE = OnExamples(ON_BANDS.examples, proof=rate_by_rate)
 
 # Rates per microsecond, as the paper gives them.
 _CUTOFFS = {gamma_m: F("5e-7"), gamma_c: F("0.5")}

@@ -1,25 +1,31 @@
 """Section II and Appendix C: the spectra and the correlation times."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import sympy as sp
 from sympy import Float, Integral, Piecewise, Sum, atan, cos, exp, log, oo, pi
 
-from erpsym.asymptotics.conditions import equal, much_greater, much_less
-from erpsym.checking.judging import AllOf, Claim, Line, When, approx, claim, eq
-from erpsym.symbols import gamma, gamma_max, gamma_min, n, omega, sigma, tau
-from erpsym.theory.laws import RateLaw
-from erpsym.theory.quantities import WHOLE_N, closed_form
+from erpsym.asymptotics.conditions import equal, much_greater, much_less, up_to
+from erpsym.checking.algebra import value_at
+from erpsym.checking.findings import number
+from erpsym.checking.judging import AllOf, Claim, Line, Through, approx, claim, eq, within
+from erpsym.symbols import gamma, n, omega, sigma, tau
 from erpsym.verification.checks.closed_forms import Identity
-from erpsym.verification.checks.examples import OnExamples, value_on
+from erpsym.verification.checks.examples import Example, OnExamples, value_on
+from erpsym.verification.checks.induction import ByRecurrence
 from erpsym.verification.checks.limits import Limit
+from erpsym.verification.checks.ranges import Across
+from erpsym.verification.claims.samples import ANY_BANDS
 from erpsym.verification.claims.settings import (
     FIGURE_1,
     FOR_ANY_N,
     IDENTITY,
     ON_BANDS,
     POINTS,
+    RATE_BY_RATE,
     band_n,
     width,
 )
@@ -49,6 +55,7 @@ from erpsym.verification.notation.band_names import (
     sigma_1,
     sigma_2,
     sigma_n,
+    spell_out,
     tau_1,
     tau_2,
     tau_n,
@@ -67,7 +74,8 @@ fast_spectrum = eq(S_2(omega), sigma_2**2 * A_2 / (pi * omega**2) * fast_logarit
 ratio = S_2(omega) / S_1(omega)
 
 
-def _printed_sum() -> sp.Expr:
+def _whole_n_spectrum(last: sp.Expr, sign: sp.Expr) -> sp.Expr:
+    """(C10) and (C11), with the sum ending at `last`, and `sign` before the second line."""
     terms = (
         (-1) ** (k + 1)
         / ((n - 2 * k) * omega ** (2 * k))
@@ -77,31 +85,53 @@ def _printed_sum() -> sp.Expr:
         (log((1 + (omega / b_n) ** 2) / (1 + (omega / c_n) ** 2)) / 2, sp.Eq(sp.Mod(n, 2), 0)),
         (atan(omega / b_n) - atan(omega / c_n), True),
     )
-    total = Sum(terms, (k, 1, sp.floor((n + 1) / 2))) + tail / omega**n
-    return sigma_n**2 * A_n * 2 ** (n - 1) / pi * total
+    front = sigma_n**2 * A_n * 2 ** (n - 1) / pi
+    return front * Sum(terms, (k, 1, last)) + sign * front / omega**n * tail
 
 
-def _derived_sum() -> sp.Expr:
-    """erpsym's formula for a whole n, in the paper's symbols."""
-    theirs = {
-        sigma: sigma_n,
-        gamma_min: gamma_mn,
-        gamma_max: gamma_cn,
-        RateLaw.power(n).constant_name: A_n,
-    }
-    return sp.S(closed_form("spectrum", WHOLE_N).named).xreplace(theirs)
+def _half_of(count: sp.Expr) -> sp.Expr:
+    """Rounded down, and kept as one fraction for the reader."""
+    return sp.floor(sp.Mul(sp.S.Half, count, evaluate=False), evaluate=False)
 
 
-def _general_spectrum_claim(id: str, title: str) -> Claim:
+def _one_repair(last: sp.Expr, sign: sp.Expr) -> str:
+    """What the formula gives for n = 3 if only one of its two errors is mended."""
+    sides = (_whole_n_spectrum(last, sign), S_n(omega))
+    mended, true = (number(value_at(spell_out(x).subs(n, 3).doit(), POINTS[0])) for x in sides)
+    return f"the counterexample for n = 3 still gives {mended} in place of {true}"
+
+
+def _general_spectrum_claim(id: str, title: str, effect: Callable[[], str]) -> Claim:
+    def for_each_n(first: int, last: int) -> Identity:
+        cases = [{n: x} for x in range(first, last + 1)]
+        return Identity(POINTS, cases, f" for each n from {first} to {last}")
+
     return claim(
         id,
         title,
-        eq(S_n(omega), _printed_sum()),
-        Identity(POINTS, [{n: whole} for whole in range(3, 9)], " for each n from 3 to 8"),
-        correction=_derived_sum(),
-        note="(C10) and (C11) number the two lines of one formula, so they share a verdict.",
-        effect="The sum should end at K = ⌊(n−1)/2⌋, and the last term carries (−1)^K. The paper "
-        "uses only n = 1 and 2, whose spectra are right.",
+        eq(S_n(omega), _whole_n_spectrum(PRINTED_END, sp.S.One)),
+        for_each_n(3, 8),
+        correction=_whole_n_spectrum(RIGHT_END, (-1) ** RIGHT_END),
+        correction_check=ByRecurrence(for_each_n(1, 4)),
+        note="(C10) and (C11) number the two lines of one formula, so they are tested together. "
+        "The paper uses only n = 1 and 2, whose spectra are right.",
+        effect=effect,
+    )
+
+
+def _sum_effect() -> str:
+    return (
+        "The sum has one term too many: it should end at K = ⌊(n−1)/2⌋. For even n the extra term "
+        "divides by zero. If only the sign in (C11) is mended, "
+        f"{_one_repair(PRINTED_END, (-1) ** RIGHT_END)}."
+    )
+
+
+def _sign_effect() -> str:
+    return (
+        "The logarithm or arctangent needs the factor (−1)^K, where K = ⌊(n−1)/2⌋. This is an "
+        "error of its own: if only the sum in (C10) is mended, "
+        f"{_one_repair(RIGHT_END, sp.S.One)}."
     )
 
 
@@ -118,16 +148,13 @@ def _slope_gap(exponent: sp.Expr) -> sp.Expr:
     return smallest(abs(sp.Derivative(log(S_n(exp(u))), u) + exponent), u, -20, 20)
 
 
-def _wide(*exponents: float) -> OnExamples:
-    return OnExamples(
-        [band_example({n: x, sigma_n: 1, gamma_mn: 1e-5, gamma_cn: 1e5}) for x in exponents],
-        within=0.01,
-    )
+def _wide_band(exponent: float) -> Example:
+    return band_example({n: exponent, sigma_n: 1, gamma_mn: 1e-5, gamma_cn: 1e5})
 
 
-def _with_top(*tops: float) -> OnExamples:
-    examples = [band_example({gamma_m: 5e-7, gamma_c: 0.5, gamma_0: top}) for top in tops]
-    return OnExamples(examples, within=1e-8)
+def _wide_slow_band(frequency: sp.Expr) -> Across:
+    free = (gamma_m, gamma_c, gamma_0, sigma_1, sigma_2)
+    return Across(much_less(gamma_m, gamma_c), free, ANY_BANDS, tied={omega: frequency})
 
 
 def _with_cutoffs(low: int, high: int) -> OnExamples:
@@ -135,6 +162,7 @@ def _with_cutoffs(low: int, high: int) -> OnExamples:
     return OnExamples([band_example(values)], within=1e-6)
 
 
+PRINTED_END, RIGHT_END = _half_of(n + 1), _half_of(n - 1)
 omega_m, omega_c = sp.symbols("omega_m omega_c", positive=True)
 pure_one_over_f = 2 * Integral(A / omega, (omega, omega_m, omega_c))
 AT_ZERO, AT_CUTOFF, TYPICAL = _at({omega: 0}), _at({omega: 1}), _at({})
@@ -162,8 +190,11 @@ CLAIMS = [
         "14",
         "Rough ratio of the two spectra",
         [
-            Line(approx(ratio, variances * gamma_m * width / gamma_c, "~"), ANY_AT_ZERO),
-            Line(approx(ratio, variances * width, "~"), ANY_AT_CUTOFF),
+            Line(
+                approx(ratio, variances * gamma_m * width / gamma_c, "~"),
+                _wide_slow_band(sp.S.Zero),
+            ),
+            Line(approx(ratio, variances * width, "~"), _wide_slow_band(2 * gamma_c)),
         ],
     ),
     claim(
@@ -182,7 +213,7 @@ CLAIMS = [
             S_n(omega),
             Integral(2 * gamma * sigma_n**2 / (4 * gamma**2 + omega**2) * P_n(gamma), band_n) / pi,
         ),
-        ON_BANDS,
+        RATE_BY_RATE,
     ),
     claim(
         "C9",
@@ -191,8 +222,8 @@ CLAIMS = [
         IDENTITY,
         note="The argument is printed as Ω on the left and ω on the right.",
     ),
-    _general_spectrum_claim("C10", "Spectrum for n > 2: the finite sum"),
-    _general_spectrum_claim("C11", "Spectrum for n > 2: the last term"),
+    _general_spectrum_claim("C10", "Spectrum for n > 2: the finite sum", _sum_effect),
+    _general_spectrum_claim("C11", "Spectrum for n > 2: the logarithm or arctangent", _sign_effect),
     claim(
         "C12",
         "Slow spectrum in b and c",
@@ -354,18 +385,27 @@ CLAIMS = [
         "C26",
         "Bound on the ratio of correlation times",
         approx(tau_2 / tau_1, time_ratio, "≲"),
-        _with_top(4.25, 0.55, 2, 1e4),
-        survives=(When("γ_0 ≫ γ_c, where the two sides become equal", _with_top(1e4)),),
-        correction=approx(tau_2 / tau_1, time_ratio, "≳"),
-        effect="By (C23) and (C25) it is a lower bound, not an upper one, though of the right "
-        "size. The text goes on to suppose γ_0 ≫ γ_c, and τ₂ ≪ τ₁ survives.",
+        Through(
+            "It is read as a statement of size, with ~ for ≲.",
+            lambda statement: replace(statement, sign="~"),
+            Across(much_less(gamma_m, gamma_c), (gamma_m, gamma_c, gamma_0), ANY_BANDS),
+        ),
+        note="Strictly, by (C23) and (C25), the left side is the larger, by up to about a factor "
+        "2 when γ_m ≪ γ_c. The sides become equal for γ_0 ≫ γ_c, which the text goes on to "
+        "suppose.",
     ),
     claim(
         "text:power-law",
         "S_n falls as 1/ωⁿ somewhere",
         approx(_slope_gap(n), 0),
-        _wide(3, 4, 1),
-        survives=(When("n ≤ 2", _wide(0.5, 1, 1.5, 2)),),
+        OnExamples([_wide_band(x) for x in (3, 4, 1)], within=0.01),
+        survives=(
+            within(
+                Across(
+                    up_to(n, 2), (n,), _wide_band(1), 0.01, held="and the rates span many decades"
+                )
+            ),
+        ),
         correction=approx(_slope_gap(sp.Min(n, 2)), 0),
         note="The left side is how near the slope of ln S against u = ln ω comes to −n.",
         effect="For n > 2 the steepest slope is that of a Lorentzian, 1/ω². The cases n = 1 and "
@@ -376,7 +416,7 @@ CLAIMS = [
         "S₁ ≈ A/ω for γ_m < ω < γ_c",
         approx(S_1(omega), A / omega),
         Limit(equal(omega, 3 * gamma_m / 2) + much_less(gamma_m, gamma_c)),
-        survives=(When(ONE_OVER_F.words, ONE_OVER_F),),
+        survives=(within(ONE_OVER_F),),
         effect="(C16) gives the range correctly.",
     ),
     claim(
@@ -399,8 +439,8 @@ CLAIMS = [
         "text:variance",
         "σ² = χ(0) = 2∫S dω",
         [
-            Line(eq(chi_n(0), sigma_n**2), ON_BANDS),
-            Line(eq(2 * Integral(S_n(omega), (omega, 0, oo)), sigma_n**2), ON_BANDS),
+            Line(eq(chi_n(0), sigma_n**2), RATE_BY_RATE),
+            Line(eq(2 * Integral(S_n(omega), (omega, 0, oo)), sigma_n**2), RATE_BY_RATE),
         ],
     ),
     claim(
