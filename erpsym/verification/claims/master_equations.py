@@ -1,6 +1,8 @@
 """Section III, and the equations of motion in Section IV A."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import sympy as sp
 from sympy import Derivative, I, Integral, exp
@@ -8,11 +10,13 @@ from sympy import Derivative, I, Integral, exp
 from erpsym.checking.judging import Claim, Statement, When, claim, eq
 from erpsym.symbols import t
 from erpsym.theory.master import LinearMap, moment_equations
-from erpsym.verification.checks.examples import OfOrder, OnExamples
+from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.models.processes import Process
 from erpsym.verification.models.scenes import (
     ALONG_A_DIAGONAL,
     ALONG_Z,
     GAUSSIAN,
+    NOISE_ALONG_Z,
     PATH,
     THREE,
     TWO,
@@ -51,6 +55,7 @@ from erpsym.verification.notation.operators import (
 )
 
 SAME_EQUATION = "The difference from the derived equation reduces to zero."
+_ALONG_Z: dict[str, Any] = {"drift": ALONG_Z, "coupling": NOISE_ALONG_Z}
 MOMENTS = {(0,): X_1(t), (1,): X_2(t), (0, 1): X_12(t)}
 
 
@@ -84,11 +89,15 @@ def _d(state: sp.Expr) -> sp.Expr:
     return Derivative(state, t)
 
 
-def _weakly(decay: float) -> OfOrder:
-    families = [
-        lambda size, noise=noise: quantum(noise, decay, size) for noise in (THREE, GAUSSIAN)
-    ]
+def _weakly(*systems: dict[str, Any], other_noise: Process = GAUSSIAN) -> OfOrder:
+    """Each system under three fluctuators, and the first under another noise too."""
+    pairs = [*((THREE, system) for system in systems), (other_noise, systems[0])]
+    families = [partial(_at_strength, noise, system) for noise, system in pairs]
     return OfOrder(families, "V", 4, 0.1)
+
+
+def _at_strength(noise: Process, system: dict[str, Any], size: float) -> Example:
+    return quantum(noise, strength=size, **system)
 
 
 state, coherence = mean(rho(t)), mean(rho_01(t))
@@ -185,8 +194,15 @@ CLAIMS = [
         "20",
         "Gaussian master equation",
         eq(_d(state), _free(state) - comm(V(t), comm(K, state)) + remainder),
-        _weakly(0.7),
-        survives=(When("there is no bath", _weakly(0)),),
+        _weakly({"decay": 0.7}),
+        survives=(
+            When("there is no bath", _weakly({}, {"drift": ALONG_A_DIAGONAL})),
+            When(
+                "H₀ and V lie along σ_z and the bath is a decay between its levels",
+                # For Gaussian noise it is then exact, and has no order to measure.
+                _weakly(_ALONG_Z | {"decay": 0.7}, _ALONG_Z | {"decay": 3}, other_noise=TWO),
+            ),
+        ),
         correction=_free(state)
         + remainder
         - Integral(
@@ -196,8 +212,8 @@ CLAIMS = [
         note="K is written out. U is taken to be the inverse of the evolution under H₀; see "
         "(21). In the "
         "correction, G evolves under H₀ and the bath.",
-        effect="K leaves out the bath, so with one the error is of second order. The paper's "
-        "applications have no bath.",
+        effect="K leaves out the bath, so with one the error can be of second order. It stays of "
+        "fourth order for pure dephasing with a decay. The paper's applications have no bath.",
     ),
     claim(
         "21",

@@ -1,22 +1,27 @@
 """Appendix A, and the statements about telegraph noise that other sections share with it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from sympy import Derivative, I, Integral, KroneckerDelta, Product, Sum, exp
 
 from erpsym.checking.judging import Claim, Statement, Through, When, claim, eq
 from erpsym.symbols import gamma, sigma, t
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.checks.proofs import by_markov_chain
 from erpsym.verification.models.processes import Process
 from erpsym.verification.models.scenes import (
     GAUSSIAN,
     ONE,
+    SINGLES,
     THREE,
     TWINS,
     TWO,
+    closed_system,
     cubic,
     dephasing,
     linear,
@@ -63,14 +68,20 @@ def _decay(lag: sp.Expr) -> sp.Expr:
     return exp(-2 * rate(i) * lag)
 
 
-def _pairs(process: Process, values: dict[sp.Symbol, Any] | None = None) -> OnExamples:
+def _pairs(
+    process: Process, values: dict[sp.Symbol, Any] | None = None, **scope: Any
+) -> OnExamples:
+    """`scope` limits the proof to what the statement assumes."""
     count = len(process.rates)
-    return OnExamples(
-        [
-            dephasing(process).at({i: first, j: second} | (values or {}))
-            for first, second in ((1, 1), (count, count), (1, count))
-        ]
-    )
+    examples = [
+        dephasing(process).at({i: first, j: second} | (values or {}))
+        for first, second in ((1, 1), (count, count), (1, count))
+    ]
+    return OnExamples(examples, proof=partial(by_markov_chain, **scope))
+
+
+def _provable(*processes: Process, **scope: Any) -> OnExamples:
+    return OnExamples(list(map(dephasing, processes)), proof=partial(by_markov_chain, **scope))
 
 
 def _on(make: Callable[[Process], Example], *processes: Process) -> OnExamples:
@@ -95,7 +106,7 @@ def _fails_for_many(
         printed,
         _on(make, *processes),
         correction=correction,
-        survives=(When(ONE_FLUCTUATOR, _on(make, ONE)), *[When(WEAK_NOISE, in_v)] * weakly),
+        survives=(When(ONE_FLUCTUATOR, _on(make, *SINGLES)), *[When(WEAK_NOISE, in_v)] * weakly),
         **words,
     )
 
@@ -115,8 +126,15 @@ def _theorem(
         _on(scalar, *processes),
         correction=Sum(_decay(t_p - t) * mean(zeta(i, t) * R(t)), each),
         survives=(
-            When(ONE_FLUCTUATOR, _on(scalar, ONE)),
-            When("all rates are equal", _on(scalar, equal_rates)),
+            When(ONE_FLUCTUATOR, _on(scalar, *SINGLES)),
+            When(
+                "all rates are equal",
+                _on(
+                    scalar,
+                    equal_rates,
+                    replace(equal_rates, amplitudes=(0.9, 0.2), rates=(1.7, 1.7)),
+                ),
+            ),
         ),
         note=f"It is stated for t′ ≥ t. {note}".strip(),
         effect="Each fluctuator forgets at its own rate. The error passes to (B20); the closed "
@@ -124,8 +142,30 @@ def _theorem(
     )
 
 
-def _faint(size: float) -> Example:
-    return dephasing(Process((size, size), GAUSSIAN.rates, gaussian=True))
+def _faint(size: float, splitting: float = 0, rates: tuple[float, ...] = GAUSSIAN.rates) -> Example:
+    return dephasing(Process((size, 0.7 * size), rates, gaussian=True), splitting, slope=0)
+
+
+def weak_dephasing_rates(splittings: tuple[float, ...]) -> tuple[list[float], float]:
+    """Over D² and for weak coupling: the closed system's rate at each Ω, and the true rate."""
+    coupling, rates = 1e-3, []
+    for splitting in splittings:
+        values = np.linalg.eigvals(closed_system(GAUSSIAN, 1j * splitting, 1j * coupling))
+        rates.append(-values[np.argmin(abs(values - 1j * splitting))].real / coupling**2)
+    return rates, float(np.pi * GAUSSIAN.source().spectrum(0))
+
+
+def _closed_system_effect() -> str:
+    splittings = (0, 2, 20)
+    rates, true = weak_dephasing_rates(splittings)
+    return (
+        "Even for weak noise the system is wrong, if the rates are unequal and the qubit has a "
+        "splitting Ω. Its error is then of second order, like the decay itself. For "
+        f"{GAUSSIAN}, its dephasing rate over D² is {', '.join(f'{x:.3f}' for x in rates)} at "
+        f"Ω = {', '.join(map(str, splittings))}, and the true rate is {true:.3f} at every Ω. The "
+        "paper computes nothing with this system, and the two approximations that it goes on to "
+        "use can be derived without it."
+    )
 
 
 def _crowd(share: float) -> Example:
@@ -150,7 +190,12 @@ correlator = eq(
 )
 total_correlator = eq(mean(xi(t) * xi(t_p)), Sum(a(i) ** 2 * _decay(abs(t - t_p)), each))
 EQUAL = Process((0.7,) * 4, (0.6,) * 4)
-IDENTICAL = _pairs(EQUAL, {sigma: 1.4, gamma: 0.6})
+_ALIKE = {"amplitude": sigma / sp.sqrt(N), "rate": gamma}
+IDENTICAL = _pairs(EQUAL, {sigma: 1.4, gamma: 0.6}, **_ALIKE)
+_IN_ANY_NUMBER = [
+    dephasing(process).at({sigma: 1.4, gamma: 0.6})
+    for process in (EQUAL, Process((1.4,), (0.6,), gaussian=True))
+]
 M_i, M_N = (named(f"M^{x}_4(#0, #1, #2, #3)", f"M^{x}_4(#0,#1,#2,#3)") for x in "iN")
 times = (t_1, t_2, t_3, t_4)
 four_single = mean(zeta(i, t_1) * zeta(i, t_2) * zeta(i, t_3) * zeta(i, t_4))
@@ -187,9 +232,7 @@ GAUSSIAN_TWINS = Process((0.7, 0.5), (0.5, 0.5), gaussian=True)
 CLAIMS = [
     claim("1", "A fluctuator has zero mean", zero_mean, _pairs(THREE)),
     claim("2", "Correlations of independent fluctuators", correlator, _pairs(THREE)),
-    claim(
-        "3", "Correlation function of N fluctuators", total_correlator, _on(dephasing, TWO, THREE)
-    ),
+    claim("3", "Correlation function of N fluctuators", total_correlator, _provable(TWO, THREE)),
     claim(
         "72",
         "Correlations of the two effective fluctuators",
@@ -204,7 +247,7 @@ CLAIMS = [
         "A1",
         "Correlation function of N fluctuators, restated",
         total_correlator,
-        _on(dephasing, TWO, THREE),
+        _provable(TWO, THREE),
     ),
     claim(
         "A2",
@@ -217,7 +260,7 @@ CLAIMS = [
         "A3",
         "Correlations at ordered times",
         eq(correlator.left, KroneckerDelta(i, j) * a(i) ** 2 * _decay(t - t_p)),
-        OnExamples([example.at({t_p: 0.4}) for example in _pairs(THREE).examples]),
+        _pairs(THREE, {t_p: 0.4}, latest_first=(t, t_p)),
     ),
     claim(
         "A4",
@@ -240,13 +283,13 @@ CLAIMS = [
         ),
         correction=chi(t_1 - t_2) * mean(xi(t_3) * xi(t_4))
         + _distinct(mean(zeta(i, t_1) * zeta(j, t_2) * xi(t_3) * xi(t_4))),
-        survives=(When(ONE_FLUCTUATOR, _on(dephasing, ONE)),),
+        survives=(When(ONE_FLUCTUATOR, _on(dephasing, *SINGLES)),),
         note=FOR_FOUR,
         effect="It drops the pairings between different fluctuators: it is exact for one, but a "
-        "sum of fluctuators is not a telegraph process. So Theorem 1 fails, and the "
-        "integro-differential system is only a weak-noise approximation. The Gaussian and "
-        "two-fluctuator equations of "
-        "Sections III and IV can be derived without it.",
+        "sum of fluctuators is not a telegraph process. So Theorem 1 fails for unequal rates, and "
+        "the integro-differential system (B22)–(B23) can be wrong even for weak noise: see "
+        "text:closed-system. The Gaussian and two-fluctuator equations of Sections III and IV can "
+        "be derived without it.",
     ),
     claim("A7", "Moments of N fluctuators", eq(M_N(*times), four_total), note=FOR_FOUR),
     claim("A8", "Generating functional of N fluctuators", functional),
@@ -444,18 +487,27 @@ CLAIMS = [
         "A33",
         "Correlation function of identical fluctuators",
         eq(mean(xi(t) * xi(t_p)), sigma**2 * exp(-2 * gamma * abs(t - t_p))),
-        OnExamples(
-            [
-                dephasing(process).at({sigma: 1.4, gamma: 0.6})
-                for process in (EQUAL, Process((1.4,), (0.6,), gaussian=True))
-            ]
+        OnExamples(_IN_ANY_NUMBER, proof=partial(by_markov_chain, **_ALIKE)),
+    ),
+    claim(
+        "text:markov",
+        "Many identical fluctuators become a Markov process",
+        eq(
+            mean(xi(t_1) * xi(t_3)) * mean(xi(t_2) ** 2),
+            mean(xi(t_1) * xi(t_2)) * mean(xi(t_2) * xi(t_3)),
         ),
+        OnExamples(
+            _IN_ANY_NUMBER, proof=partial(by_markov_chain, latest_first=(t_1, t_2, t_3), **_ALIKE)
+        ),
+        note="A Gaussian process is Markovian just when its correlations factorise in this way, "
+        "for t₁ ≥ t₂ ≥ t₃. What is proved is this factorisation. That the limit is Gaussian is "
+        "confirmed numerically, in text:gaussian-limit.",
     ),
     claim(
         "B30",
         "Correlation function of the effective fluctuator",
         eq(mean(xi(t) * xi(t_p)), a_star**2 * exp(-2 * gamma_star * abs(t - t_p))),
-        _on(dephasing, ONE),
+        _provable(ONE, amplitude=a_star, rate=gamma_star, counts=(1,)),
     ),
     claim("B34", "Two fluctuators: zero mean", zero_mean, _pairs(TWO)),
     claim("B35", "Two fluctuators: correlations", correlator, _pairs(TWO)),
@@ -478,11 +530,14 @@ CLAIMS = [
         _on(dephasing, GAUSSIAN),
         correction=exp(-phi2(t) / 2),
         survives=(
-            When(ONE_FLUCTUATOR, _on(dephasing, ONE)),
-            When(WEAK_NOISE, OfOrder([_faint], "σ", 4, 0.1)),
+            When(ONE_FLUCTUATOR, _on(dephasing, *SINGLES)),
+            When(
+                f"Ω = 0 or all rates are equal, and {WEAK_NOISE}",
+                OfOrder([_faint, partial(_faint, splitting=2, rates=(0.8, 0.8))], "σ", 4, 0.1),
+            ),
         ),
-        note="The right side is the solution of (B22) and (B23) for pure dephasing.",
-        effect="The system is a weak-noise approximation, and is not exact for the process. The "
-        "two approximations that the paper goes on to use can be derived without it.",
+        note="The right side is the solution of (B22) and (B23) for pure dephasing, with A = iΩ, "
+        "and without its regular phase.",
+        effect=_closed_system_effect,
     ),
 ]

@@ -9,12 +9,12 @@ import sympy as sp
 from sympy import Integral, log, pi
 
 from erpsym.asymptotics.conditions import much_less
-from erpsym.checking.judging import Line, approx, claim, eq
+from erpsym.checking.judging import Line, Statement, approx, claim, eq
 from erpsym.symbols import gamma, t
 from erpsym.theory.notation import Label
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, Part
 from erpsym.verification.checks.limits import Limit
-from erpsym.verification.claims.settings import IDENTITY, POINTS
+from erpsym.verification.claims.settings import IDENTITY, RATE_BY_RATE
 from erpsym.verification.models.scenes import TWO, X, Y, Z
 from erpsym.verification.notation.band_names import (
     P_2,
@@ -25,7 +25,6 @@ from erpsym.verification.notation.band_names import (
     Gamma_phi,
     Omega,
     S,
-    band_example,
     echo_signal,
     gamma_0,
     gamma_c,
@@ -149,8 +148,16 @@ def _relaxing(size: float) -> Example:
     return Example(str(TWO), lambda _: Scene(scene), routes, parts=parts)
 
 
+def _is_level_gap(statement: Statement) -> str | None:
+    paulis = {sigma_x: sp.Matrix(X), sigma_z: sp.Matrix(Z)}
+    matrix = sum((flux_hamiltonian.coeff(name) * x for name, x in paulis.items()), sp.zeros(2))
+    first, second = matrix.eigenvals()
+    is_gap = statement.left == E_01 and sp.simplify(abs(first - second) - statement.right) == 0
+    return "It is the difference of the eigenvalues of (70), symbolically." if is_gap else None
+
+
+flux_hamiltonian = -epsilon / 2 * sigma_z - Delta / 2 * sigma_x
 WEAK = OfOrder([_relaxing], "the coupling", 4, 0.02)
-FAST_BAND = OnExamples([band_example(values) for values in POINTS[:2]])
 fast_band = (gamma, gamma_c, gamma_0)
 lorentzians = D_perp**2 * Integral(
     sigma_2**2 * gamma / (4 * gamma**2 + Omega**2) * P_2(gamma), fast_band
@@ -206,7 +213,7 @@ CLAIMS = [
         "35",
         "Relaxation rate as an average over rates",
         eq(Gamma_1, lorentzians),
-        FAST_BAND,
+        RATE_BY_RATE,
         correction=2 * lorentzians,
         effect="A factor 2 is missing. (33) is right, and nothing else uses (35).",
     ),
@@ -214,7 +221,7 @@ CLAIMS = [
         "36",
         "Dephasing rate as an average over rates",
         eq(Gamma_phi, D**2 * Integral(sigma_2**2 / (2 * gamma) * P_2(gamma), fast_band)),
-        FAST_BAND,
+        RATE_BY_RATE,
     ),
     claim(
         "37",
@@ -225,7 +232,7 @@ CLAIMS = [
     claim(
         "70",
         "Hamiltonian of the flux qubit",
-        eq(H_flux, -epsilon / 2 * sigma_z - Delta / 2 * sigma_x),
+        eq(H_flux, flux_hamiltonian),
     ),
     claim(
         "71",
@@ -238,7 +245,7 @@ CLAIMS = [
         "text:splitting",
         "Level splitting",
         eq(E_01, sp.sqrt(epsilon**2 + Delta**2)),
-        OnExamples([_flux_qubit(0)]),
+        OnExamples([_flux_qubit(0)], proof=_is_level_gap),
     ),
     claim(
         "text:redfield-time",

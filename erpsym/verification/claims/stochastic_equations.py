@@ -1,17 +1,52 @@
 """Appendix B: averaging a linear equation with multiplicative noise."""
 
+from dataclasses import replace
+
 import numpy as np
 import sympy as sp
 from sympy import Derivative, I, Integral, Sum, exp
 
-from erpsym.checking.judging import AllOf, Claim, Line, Statement, Through, When, approx, claim, eq
+from erpsym.asymptotics.conditions import Comparison, much_less, up_to
+from erpsym.checking.judging import (
+    AllOf,
+    Claim,
+    Line,
+    Statement,
+    Through,
+    When,
+    approx,
+    claim,
+    eq,
+    within,
+)
 from erpsym.symbols import t, v
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.checks.examples import OfOrder, OnExamples
+from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims.master_equations import matches
 from erpsym.verification.claims.noise_statistics import ONE_FLUCTUATOR, WEAK_NOISE
-from erpsym.verification.models.processes import Process
-from erpsym.verification.models.scenes import GAUSSIAN, ONE, PATH, THREE, TWO, dephasing, linear
-from erpsym.verification.notation.band_names import chi, free_signal, gamma_1, gamma_2, phi2
+from erpsym.verification.claims.samples import ANY_BANDS, ON_A, SLOW_BAND
+from erpsym.verification.models.scenes import (
+    GAUSSIAN,
+    ONE,
+    PATH,
+    SINGLES,
+    THREE,
+    TWO,
+    dephasing,
+    linear,
+)
+from erpsym.verification.models.slow_dephasing import slow_dephasing
+from erpsym.verification.notation.band_names import (
+    chi,
+    free_signal,
+    gamma_1,
+    gamma_2,
+    gamma_c,
+    gamma_m,
+    phi2,
+    sigma_1,
+    v_1,
+)
 from erpsym.verification.notation.noise_names import (
     X_1,
     X_2,
@@ -78,11 +113,12 @@ def _from_theorem(
         printed,
         MANY,
         correction=correction,
-        survives=(When(ONE_FLUCTUATOR, SINGLE),),
+        survives=(When(ONE_FLUCTUATOR, ANY_SINGLE),),
         note=note,
         effect="It rests on Theorem 1 and on ξ² being constant, so the system is not closed for "
-        "the process of (B2). It is exact for the one effective fluctuator that the section "
-        "goes on to use, so (B28) and (B29) are right for that model.",
+        "the process of (B2), and can be wrong even for weak noise: see text:closed-system. It is "
+        "exact for the one effective fluctuator that the section goes on to use, so (B28) and "
+        "(B29) are right for that model.",
     )
 
 
@@ -91,11 +127,13 @@ def _until(time: float) -> OnExamples:
     return OnExamples(examples, within=0.1)
 
 
-def _spread(size: float) -> Example:
-    return linear(Process((0.9, 0.6), (0.8 - size, 0.8 + size)))
+def _slow_range(conditions: tuple[Comparison, ...]) -> Across:
+    example = slow_dephasing(ANY_BANDS)
+    return Across(conditions, SLOW_BAND, example, 0.25, {sigma_1: v_1}, is_relative=True)
 
 
 PATHWISE, SINGLE = OnExamples([linear(PATH)]), OnExamples([linear(ONE)])
+ANY_SINGLE = OnExamples(list(map(linear, SINGLES)))
 MANY = OnExamples([linear(GAUSSIAN), linear(THREE)])
 WEAK = OfOrder(
     [lambda size, noise=noise: linear(noise, size) for noise in (GAUSSIAN, THREE)], "B", 4, 0.1
@@ -158,7 +196,7 @@ CLAIMS = [
             -B_tilde(t) * Integral(chi(t - t_p) * B_tilde(t_p) * mean(x_tilde(t_p)), past),
         ),
         MANY,
-        survives=(When(ONE_FLUCTUATOR, SINGLE), When(WEAK_NOISE, WEAK)),
+        survives=(When(ONE_FLUCTUATOR, ANY_SINGLE), When(WEAK_NOISE, WEAK)),
         correction=-B_tilde(t)
         * Integral(B_tilde(t_p) * mean(xi(t) * xi(t_p) * x_tilde(t_p)), past),
         effect="It factorises an average by (A29), which is false. The error is of the order "
@@ -295,9 +333,12 @@ CLAIMS = [
         "B26",
         "Freezing the logarithmic derivative",
         approx(memory, chi_slope(0) / chi(0) * Integral(chi(t - t_p) * source, past)),
-        OfOrder([_spread], "the spread of the rates", 2, 0.1),
-        note="The text assumes that the logarithmic derivative changes slowly, which is tested as "
-        "a small spread of rates. It has ln γ for ln χ, and a stray prime in the integrand.",
+        Across(up_to(t, 2), (t,), slow_dephasing(ON_A), 0.25, is_relative=True),
+        survives=(within(_slow_range(much_less((gamma_c - gamma_m) * t, 1))),),
+        note="The text says that the logarithmic derivative usually changes slowly. It has ln γ "
+        "for ln χ, and a stray prime in the integrand.",
+        effect="For the paper's slow noise the logarithmic derivative is not nearly constant. It "
+        "falls within a time 1/γ_c, which is the length of the experiments.",
     ),
     claim(
         "B27",
@@ -305,11 +346,15 @@ CLAIMS = [
         approx(_d(X_xi(t)), effective - 2 * gamma_star * X_xi(t)),
         _until(1.1),
         survives=(
-            When("t is short beside both 1/γ and 1/‖σB‖", _until(0.1)),
-            When(ONE_FLUCTUATOR, OnExamples([linear(ONE)], within=1e-7)),
+            within(
+                AllOf((_slow_range(much_less(gamma_c * t, 1) + much_less(v_1 * t, 1)), _until(0.1)))
+            ),
+            When(ONE_FLUCTUATOR, replace(ANY_SINGLE, within=1e-7)),
         ),
-        note="It is printed with =, and read as the approximation that the section announces.",
-        effect="It is exact for the one effective fluctuator, and describes many only at first.",
+        note="It is printed with =, and read as the approximation that the section announces. In "
+        "the condition, γ_c is the highest rate, and v_1 is σ times the size of B.",
+        effect="It is exact for the one effective fluctuator, and describes many only at first. "
+        "The model of effective fluctuators comes from this step.",
     ),
     claim(
         "B28",
