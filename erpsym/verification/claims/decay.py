@@ -1,28 +1,34 @@
 """Section IV A and the end of Appendix C: phase variances, their limits, telegraph signals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from sympy import Derivative, Integral, cosh, exp, expint, log, oo, sin, sinc, sinh
 
-from erpsym.asymptotics.conditions import Comparison, equal, much_less
+from erpsym.asymptotics.conditions import Comparison, at_least, at_most, equal, much_less
 from erpsym.checking import algebra
-from erpsym.checking.judging import AllOf, Line, Statement, When, approx, claim, eq
+from erpsym.checking.judging import AllOf, Claim, Line, Statement, When, approx, claim, eq, within
 from erpsym.symbols import gamma, n, omega, t, tau, v
 from erpsym.theory import telegraph
 from erpsym.verification.checks.closed_forms import Identity
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, value_on
+from erpsym.verification.checks.examples import OnExamples, value_on
 from erpsym.verification.checks.limits import BOUNDED, Limit
+from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims.master_equations import SAME_EQUATION
+from erpsym.verification.claims.samples import ALIKE, ANY_BANDS
 from erpsym.verification.claims.settings import (
     FIGURE_9,
     FOR_ANY_N,
     IDENTITY,
     ON_BANDS,
     POINTS,
+    RATE_BY_RATE,
     SAMPLE_A,
+    SAMPLE_B,
+    bands,
     detuning,
 )
 from erpsym.verification.models import scenes
@@ -36,7 +42,6 @@ from erpsym.verification.notation.band_names import (
     band_example,
     c_n,
     chi,
-    chi_1,
     chi_n,
     echo_i,
     echo_signal,
@@ -96,26 +101,58 @@ def slow_band_at(product: str, *times: str) -> Limit:
     return slow_only(much_less(gamma_m * t, 1) + equal(gamma_c * t, sp.Rational(product)), *times)
 
 
-def _short(lag: float) -> Example:
-    return band_example(POINTS[1] | {tau: lag})
+def _one_exponential(id: str, title: str, remark: str = "") -> Claim:
+    def for_both_bands(conditions: tuple[Comparison, ...]) -> When:
+        examples = (ANY_BANDS.at({n: exponent, sigma_n: 1}) for exponent in (1, 2))
+        ranges = (Across(conditions, (gamma_mn, gamma_cn), x, ALIKE) for x in examples)
+        return within(AllOf(tuple(ranges)))
 
-
-def _beyond_figure_9() -> str:
-    late = band_example(FIGURE_9 | {tau: 50})
-    true, one = (value_on(late, x) for x in (chi_1(tau), exp(-2 * rate_1 * tau)))
-    return (
-        "It is tested band by band, over the 2 µs that Fig. 9 claims. Later it fails: at 50 µs "
-        f"the slow band's χ/σ² is {true:.2f}, and the exponential {one:.2f}."
+    slow = {n: 1, sigma_n: 1, gamma_mn: FIGURE_9[gamma_m], gamma_cn: FIGURE_9[gamma_c], tau: 50}
+    return claim(
+        id,
+        title,
+        approx(chi_n(tau), sigma_n**2 * exp(-2 * rate_n * tau)),
+        OnExamples([band_example(slow, "Fig. 9 (in µs)")], within=ALIKE),
+        survives=(
+            for_both_bands(at_most(gamma_cn * tau, 1)),
+            for_both_bands(at_most(gamma_cn, 4 * gamma_mn)),
+        ),
+        note=f"The conditions are tested for n = 1 and 2. {remark}".strip(),
+        effect=_effect_of_one_exponential,
     )
 
 
-def _share_of_52() -> str:
+def _effect_of_one_exponential() -> str:
+    def widest_gap(sample: Mapping[sp.Symbol, Fraction]) -> float:
+        fast = bands(sample)[1]
+        lags = np.geomspace(1e-3, 10, 400)
+        exponential = np.exp(-2 * fast.effective_rate() * lags)
+        return float(np.abs(fast.correlation(lags) / fast.sigma**2 - exponential).max())
+
+    figure_9, a, b = (widest_gap(x) for x in (FIGURE_9, SAMPLE_A, SAMPLE_B))
+    return (
+        "The equation is printed without a range, but the authors give one with Fig. 9: about 2 µs "
+        "for the slow noise, which is the first condition. At later times the slow noise stays "
+        "correlated far longer than the exponential. The fast noise of Fig. 9 meets the second "
+        f"condition, with a gap of {figure_9:.2f}σ². The fitted fast noise has a wider spread of "
+        f"rates: the gap reaches {a:.2f}σ² for sample A, and {b:.2f}σ² for sample B with the γ₀ "
+        "that its γ₂ implies."
+    )
+
+
+def share_of_52(product: float) -> float:
+    """The true exponent over the printed one, with the paper's cutoffs and at this γ_c t."""
     exponent = psi2_1(t) / 2 / (t**2 * D**2 * A * log(2))
-    shares = (value_on(band_example(SAMPLE_A), exponent, {t: 2 * float(x)}) for x in STATED_TIMES)
+    return value_on(band_example(SAMPLE_A), exponent, {t: product / float(SAMPLE_A[gamma_c])})
+
+
+def _effect_of_52() -> str:
+    shares = (share_of_52(float(x)) for x in STATED_TIMES)
     return (
         "It needs γ_c t ≫ 1, whereas the text says γ_c t < 1. At γ_c t = "
         f"{', '.join(STATED_TIMES)} the true exponent is {', '.join(f'{x:.2f}' for x in shares)} "
-        "of the printed one, so the echo decays more slowly. The fits find v₁ from this law."
+        "of the printed one, so the echo decays more slowly. (C33) is exact there. The fits find "
+        "v₁ from the same law, which they cite as (74)."
     )
 
 
@@ -133,9 +170,12 @@ def _fluctuators(*amplitudes: float, **options: Any) -> OnExamples:
     return OnExamples([scenes.dephasing(Process((x,), (1.3,))) for x in amplitudes], **options)
 
 
+def _unit_fluctuators() -> OnExamples:
+    return OnExamples([scenes.dephasing(Process((1,), x.rates)) for x in scenes.SINGLES])
+
+
 QUASISTATIC = slow_only(much_less(gamma_m * t, gamma_c * t, 1))
-_STRADDLING = slow_only(much_less(gamma_m * t, 1, gamma_c * t))
-STRADDLING = When(_STRADDLING.words, _STRADDLING)
+STRADDLING = within(slow_only(much_less(gamma_m * t, 1, gamma_c * t)))
 STATED_TIMES = ("0.1", "0.5", "1")
 AS_STATED = slow_band_at("0.5", *STATED_TIMES)
 EACH_REGIME = Identity(
@@ -144,24 +184,8 @@ EACH_REGIME = Identity(
     " for weak and for strong coupling; v = γ is their common limit",
     removable=True,
 )
-FIG_9_RANGE = AllOf(
-    (
-        OnExamples(
-            [
-                band_example(
-                    {n: x, sigma_n: 1, gamma_mn: low, gamma_cn: high, tau: lag},
-                )
-                for x, low, high in ((1, 5e-7, 0.5), (2, 0.5, 2), (2, 0.5, 4.25))
-                for lag in (0.5, 1, 2)
-            ],
-            within=0.1,
-        ),
-        OfOrder([_short], "τ", 2, 0.01),
-    )
-)
 free_solution = exp(-gamma * t) / mu * sinh(gamma * mu * t) + exp(-gamma * t) * cosh(gamma * mu * t)
 free_half = free_solution.subs(t, t / 2)
-one_exponential = approx(chi_n(tau), sigma_n**2 * exp(-2 * rate_n * tau))
 gaussian_free, gaussian_echo = (
     eq(free_signal(t), exp(-phi2(t) / 2)),
     eq(echo_signal(t), exp(-psi2(t) / 2)),
@@ -169,6 +193,7 @@ gaussian_free, gaussian_echo = (
 FROM_TELEGRAPHS = (
     "The left side is computed as the exact product of 10¹⁴ telegraph signals for each band."
 )
+echo_weight = sin(omega * t / 4) ** 2 * sinc(omega * t / 4) ** 2
 psi = named("ψ", r"\psi")
 echo_phase = D * Integral(xi(t_p), (t_p, 0, t / 2)) - D * Integral(xi(t_p), (t_p, t / 2, t))
 slow_rate = eq(rate_1, (gamma_c - gamma_m) / log(gamma_c / gamma_m))
@@ -176,20 +201,16 @@ fast_rate = eq(rate_2, gamma_c * log(gamma_0 / gamma_c) / (1 - gamma_c / gamma_0
 
 
 CLAIMS = [
-    claim(
+    _one_exponential(
         "22",
-        "One exponential in place of a band",
-        one_exponential,
-        FIG_9_RANGE,
-        note=lambda: (
-            f"{_beyond_figure_9()} The text writes χ for χ_n in the definition of the rate."
-        ),
+        "One exponential in place of many",
+        "The text writes χ for χ_n in the definition of the rate.",
     ),
     claim(
         "44",
         "Free-induction variance as a double integral",
         eq(phi2(t), D**2 * _square(chi)),
-        ON_BANDS,
+        RATE_BY_RATE,
     ),
     claim("45", "Gaussian law for free induction", gaussian_free, ON_BANDS, note=FROM_TELEGRAPHS),
     claim(
@@ -201,21 +222,27 @@ CLAIMS = [
     claim("47", "Phase in an echo", eq(psi(t), echo_phase)),
     claim("48", "Gaussian law for the echo", gaussian_echo, ON_BANDS, note=FROM_TELEGRAPHS),
     claim(
-        "49", "Echo variance as double integrals", eq(psi2(t), D**2 * _echo_square(chi)), ON_BANDS
+        "49",
+        "Echo variance as double integrals",
+        eq(psi2(t), D**2 * _echo_square(chi)),
+        RATE_BY_RATE,
     ),
     claim(
         "50",
         "Echo from the spectrum",
-        eq(echo_signal(t), _filtered(sin(omega * t / 4) ** 2 * sinc(omega * t / 4) ** 2)),
+        eq(echo_signal(t), _filtered(echo_weight)),
         ON_BANDS,
     ),
     claim(
         "51",
         "Free induction under 1/f noise",
         eq(free_signal(t), exp(-(t**2) * D**2 * A * (log(1 / (2 * gamma_m * t)) + BOUNDED))),
-        AS_STATED,
-        note="It is stated for γ_c t < 1, and its term O(1) covers that range until γ_c t ≪ 1. "
-        "There the remainder grows like ln(γ_c t), and the paper gives (53) instead.",
+        slow_only(
+            much_less(gamma_m * t, 1) + at_least(gamma_c * t, sp.Rational("0.1")), *STATED_TIMES
+        ),
+        note="It is stated for γ_m t ≪ 1 and γ_c t < 1, and it holds for γ_c t ≫ 1 as well. For "
+        "γ_c t ≪ 1 the term O(1) would grow like ln(γ_c t), and there the paper gives (53) "
+        "instead. The errors at given γ_c t are for the paper's cutoffs, with O(1) left out.",
     ),
     claim(
         "52",
@@ -225,7 +252,8 @@ CLAIMS = [
         survives=(STRADDLING,),
         correction=exp(-(t**3) * D**2 * A * (gamma_c - gamma_m) / 3),
         correction_check=QUASISTATIC,
-        effect=_share_of_52,
+        otherwise="at any other γ_c t, use the exact (C33)",
+        effect=_effect_of_52,
     ),
     claim(
         "53",
@@ -233,13 +261,7 @@ CLAIMS = [
         eq(free_signal(t), exp(-(t**2) / 2 * D**2 * sigma_1**2)),
         QUASISTATIC,
     ),
-    claim(
-        "54",
-        "Correlation of an effective fluctuator",
-        one_exponential,
-        FIG_9_RANGE,
-        note=_beyond_figure_9,
-    ),
+    _one_exponential("54", "Correlation of an effective fluctuator"),
     claim(
         "55", "Effective rate", eq(rate_n, -sp.Subs(Derivative(log(chi_n(tau)), tau), tau, 0) / 2)
     ),
@@ -250,7 +272,7 @@ CLAIMS = [
         "The functional Φ_i that (62) and (67) use, with v_i = D a_i",
         eq(Phi_of(i, t), generating(i, D * a(i), t)),
         _fluctuators(2, 0.5),
-        survives=(When("ξ_i is scaled to take the values ±1", _fluctuators(1)),),
+        survives=(When("ξ_i is scaled to take the values ±1", _unit_fluctuators()),),
         correction=generating(i, D, t),
         effect="With ξ_i = ±a_i, as elsewhere, the amplitude is counted twice. This is a matter "
         "of notation: (67)–(69) are unaffected.",
@@ -300,19 +322,15 @@ CLAIMS = [
         ON_BANDS,
         note=FROM_TELEGRAPHS,
     ),
+    _one_exponential("B24", "One effective fluctuator in place of the process"),
     claim(
-        "B24",
-        "One effective fluctuator in place of the process",
-        one_exponential,
-        FIG_9_RANGE,
-        note=_beyond_figure_9,
+        "C27", "Free-induction variance, restated", eq(phi2(t), D**2 * _square(chi)), RATE_BY_RATE
     ),
-    claim("C27", "Free-induction variance, restated", eq(phi2(t), D**2 * _square(chi)), ON_BANDS),
     claim(
         "C28",
         "Free-induction variance of one family",
         eq(phi2_n(t), D**2 * _square(chi_n)),
-        ON_BANDS,
+        RATE_BY_RATE,
     ),
     claim(
         "C29",
@@ -338,9 +356,12 @@ CLAIMS = [
         eq(psi(t), echo_phase),
         note="It repeats the definition (47).",
     ),
-    claim("C31", "Echo variance, restated", eq(psi2(t), D**2 * _echo_square(chi)), ON_BANDS),
+    claim("C31", "Echo variance, restated", eq(psi2(t), D**2 * _echo_square(chi)), RATE_BY_RATE),
     claim(
-        "C32", "Echo variance of one family", eq(psi2_n(t), D**2 * _echo_square(chi_n)), ON_BANDS
+        "C32",
+        "Echo variance of one family",
+        eq(psi2_n(t), D**2 * _echo_square(chi_n)),
+        RATE_BY_RATE,
     ),
     claim(
         "C33",
@@ -360,6 +381,17 @@ CLAIMS = [
         ),
         FOR_ANY_N,
         note="It is exact, but cancels so badly in float64 that it can come out negative.",
+    ),
+    claim(
+        "text:echo-from-spectrum",
+        "(52) coincides with what (50) gives for 1/f noise",
+        approx(
+            exp(-(t**2) * D**2 * A * log(2)),
+            exp(-(t**2) * D**2 * Integral(A / omega * echo_weight, (omega, 0, oo))),
+        ),
+        OnExamples(ON_BANDS.examples, within=1e-6),
+        note="It is tested with S = A/|ω| at all frequencies, as in the literature that the text "
+        "cites. The paper's own spectrum ends at ω ≈ 2γ_c, which is why (52) needs γ_c t ≫ 1.",
     ),
     claim(
         "text:echo-equation",

@@ -11,12 +11,25 @@ from typing import Any
 import sympy as sp
 from sympy import Float, exp, log, sqrt
 
+from erpsym.asymptotics.conditions import much_less, up_to
 from erpsym.checking.findings import number
-from erpsym.checking.judging import Check, Claim, Line, Statement, Through, When, approx, claim, eq
+from erpsym.checking.judging import (
+    Check,
+    Line,
+    Statement,
+    Through,
+    When,
+    approx,
+    claim,
+    eq,
+    within,
+)
 from erpsym.symbols import n, t, tau
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, value_on
+from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims.decay import STRADDLING, slow_band_at
 from erpsym.verification.claims.samples import (
+    ALIKE,
     ON_A,
     ON_B,
     ON_BIAS,
@@ -26,6 +39,7 @@ from erpsym.verification.claims.samples import (
     two_echo,
     two_free,
     until,
+    up_to_time,
 )
 from erpsym.verification.claims.settings import (
     ECHO_RATE_A,
@@ -87,48 +101,61 @@ def _gaussian(rate: sp.Expr) -> sp.Expr:
     return exp(-rate * abs(rate) * t**2)
 
 
-def _from_echo_rate(
-    id: str, title: str, printed: Statement, imply: Callable[[Statement], sp.Expr], note: str
-) -> Claim:
-    def through(check: Check) -> Through:
-        words = "The slow band's echo, on the left, must then be exp(−(Γ_E t)²)."
-        return Through(words, lambda s: eq(echo_signal(t), _gaussian(imply(s))), check)
+def _as_echo(imply: Callable[[Statement], sp.Expr], check: Check) -> Through:
+    """`imply` draws the echo rate Γ_E from the statement."""
+    words = "The echo under the slow noise, on the left, must then be exp(−(Γ_E t)²)."
+    return Through(words, lambda s: eq(echo_signal(t), _gaussian(imply(s))), check)
 
-    # Sample A's echo falls to 1/e at t = 1/Γ_E.
-    used = f"{float(SAMPLE_A[gamma_c]) / ECHO_RATE_A:g}"
-    return claim(
-        id,
-        title,
-        printed,
-        through(slow_band_at(used, used)),
-        survives=(When(STRADDLING.text, through(STRADDLING.check)),),
-        note=note,
-        effect="It is right as cited, for a spectrum that is still 1/f well above ω = 1/t. The "
-        "paper applies it to a band whose upper cutoff is only of that order, where (52) fails.",
-    )
+
+def _rate_from_amplitude(statement: Statement) -> sp.Expr:
+    return D * sigma_1 * Gamma_E / statement.right
 
 
 def _rounding_of_v1() -> str:
     exact = value_on(ON_A, from_normalisation)
+    needed = float(SAMPLE_A[v_1]) / exact * ECHO_RATE_A
+    higher_cutoff = value_on(ON_A, from_normalisation, {gamma_m: 1e-6})
     return (
-        f"Γ_E is quoted to one digit. Exactly 0.8 gives {exact:.2f}, and "
-        f"{4.92 / exact * ECHO_RATE_A:.3f}, which rounds to 0.8, gives the quoted value. {VIA_A_1}"
+        f"Γ_E is quoted to one digit. Exactly 0.8 gives {exact:.2f}, and {needed:.3f}, which "
+        "rounds to 0.8, gives the quoted value. But the ratio in text:rate-ratio needs exactly "
+        f"0.8, and would be {value_on(ON_A, free_rate) / needed:.2f} with {needed:.3f}. Both "
+        "numbers follow from Γ_E = 0.8 if γ_m is 1 per second, the order that the text names "
+        f"before it sets 0.5: then (75) gives {higher_cutoff:.2f}. {VIA_A_1}"
     )
 
 
-def _cutoffs_for_v1() -> str:
-    width = value_on(ON_B, (v_1 / Gamma_E) ** 2 * log(2) / 2)
+def _amplitude_of_b_effect() -> str:
+    computed = value_on(ON_B, from_normalisation)
+    needed = value_on(ON_B, (v_1 / Gamma_E) ** 2 * log(2) / 2)
+    times = [0.05 * step for step in range(21)]
+    shift = max(
+        abs(value_on(ON_B, two_echo, {t: x, v_1: computed}) - value_on(ON_B, two_echo, {t: x}))
+        for x in times
+    )
     return (
-        f"The paper gives no cutoffs for sample B. The quoted value needs γ_c/γ_m ≈ "
-        f"{number(exp(width), 1)}; sample A's would give {value_on(ON_B, from_normalisation):.1f}."
+        f"With the cutoffs of Fig. 9, (75) gives {computed:.1f}. The quoted value needs γ_c/γ_m ≈ "
+        f"{number(exp(needed), 1)} in place of 1e6. The paper says only that the cutoffs were "
+        "essentially the same, and that γ_m matters little, so they may well have differed. The "
+        f"larger value would change the model's echo by under {shift + 0.0005:.3f}."
     )
 
 
 def _cutoff_for_gamma2() -> str:
     top = bands(SAMPLE_B)[1].gamma_max
     return (
-        "It is a fitted value, and the paper gives no cutoffs for sample B. With sample A's γ_c, "
-        f"(57) would need γ_0 ≈ {number(top, 2)} per µs."
+        "It is a fitted value. The paper says that its fits used essentially the γ_c of Fig. 9, "
+        f"and it does not quote sample B's γ_0. By (57) that would be about {number(top, 2)} per "
+        "µs."
+    )
+
+
+def _redfield_effect() -> str:
+    product = value_on(ON_A, Gamma_phi * tau_2)
+    bound = float(SAMPLE_A[v_2]) * (_SMALL / product) ** 0.5
+    return (
+        f"The paper's fit to sample A has v₂ = 2.72 and Γ_φτ₂ = {product:.1f}, so (34) would not "
+        f"describe that sample. Γ_φτ₂ falls to {_SMALL} at v₂ ≈ {bound:.2f} per µs. The text "
+        "states the condition, and its fits do not use (34)."
     )
 
 
@@ -145,23 +172,29 @@ amplitude = Gamma_E * sqrt(2 * log(gamma_c / gamma_m) / log(2))
 from_normalisation = Gamma_E * sqrt(2 / (A_1 * log(2)))
 VIA_A_1 = "The logarithm in (75) is taken from the derived normalisation, as 1/A₁."
 free_rate = sqrt((v_1**2 + v_2**2) / 2)
+# γ_c t where sample A's echo falls to 1/e, which is at t = 1/Γ_E.
+AS_USED = f"{float(SAMPLE_A[gamma_c]) / ECHO_RATE_A:g}"
+_SMALL = 0.1
 SHORT_TIME = OfOrder([_short], "t", 3, 0.002)
 
 CLAIMS = [
-    _from_echo_rate(
+    claim(
         "74",
         "Gaussian echo rate under 1/f noise",
         eq(Gamma_E, sqrt(A * log(2)) * D),
-        lambda s: s.right,
-        "The paper takes it from the literature, where the 1/f spectrum has no upper cutoff. Its "
-        "|∂E/∂λ| is written D_z.",
+        _as_echo(lambda statement: statement.right, STRADDLING.check),
+        note="It is right as cited from the literature, where the spectrum is still 1/f well above "
+        "ω = 1/t. For its use with the paper's cutoffs, see (75). Its |∂E/∂λ| is written D_z.",
     ),
-    _from_echo_rate(
+    claim(
         "75",
-        "Amplitude of the slow band from the echo rate",
+        "Amplitude of the slow noise from the echo rate",
         eq(v_1, amplitude),
-        lambda s: D * sigma_1 * Gamma_E / s.right,
-        "It follows from (74) by correct algebra.",
+        _as_echo(_rate_from_amplitude, slow_band_at(AS_USED, AS_USED)),
+        survives=(When(STRADDLING.text, _as_echo(_rate_from_amplitude, STRADDLING.check)),),
+        note="It follows from (74) by correct algebra.",
+        effect="It applies (74) to noise whose upper cutoff γ_c is only of the order of 1/t, "
+        "where (52) fails.",
     ),
     claim(
         "76",
@@ -205,7 +238,24 @@ CLAIMS = [
         OnExamples([ON_A], within=0.01),
         note=_rounding_of_v1,
     ),
-    claim("text:sample-b-v1", "v₁ = 21, sample B", eq(v_1, 21), note=_cutoffs_for_v1),
+    claim(
+        "text:sample-b-v1",
+        "v₁ = 21 from (75), sample B",
+        approx(from_normalisation, 21),
+        OnExamples([ON_B], within=1),
+        survives=(
+            within(
+                Across(
+                    up_to(2 * 10**4 * gamma_m, gamma_c, 10**5 * gamma_m),
+                    (gamma_m, gamma_c),
+                    ON_B,
+                    1,
+                )
+            ),
+        ),
+        note=VIA_A_1,
+        effect=_amplitude_of_b_effect,
+    ),
     claim(
         "text:sample-b-gamma2",
         "γ₂ = 5.75, sample B",
@@ -238,27 +288,32 @@ CLAIMS = [
     claim(
         "text:redfield-applies",
         "The fast fluctuators meet the condition Γτ₂ ≪ 1",
-        approx(Gamma_phi * tau_2, Float("0.1"), "≲"),
+        approx(Gamma_phi * tau_2, Float(_SMALL), "≲"),
         OnExamples([ON_A]),
         survives=(
-            When(
-                "they are coupled more weakly than in sample A",
-                OnExamples([ON_A.at({sigma_2: 0.3})]),
+            within(
+                Across(
+                    up_to(v_2, sp.Rational("0.565")),
+                    (v_2,),
+                    ON_A,
+                    tied={sigma_2: v_2},
+                    held="(in µs, with sample A's cutoffs)",
+                )
             ),
         ),
-        effect=lambda: (
-            f"The paper's fit to sample A has Γ_φτ₂ = {value_on(ON_A, Gamma_phi * tau_2):.1f}, "
-            "so (34) would not describe that sample. The text states the condition, and its fits "
-            "do not use (34)."
-        ),
+        effect=_redfield_effect,
     ),
     claim(
         "text:recipe-range",
-        "(75) calibrates the slow band",
-        alike(exp(-psi2_1(t) * (amplitude / v_1) ** 2 / 2), exp(-((Gamma_E * t) ** 2))),
-        until(ON_A, 2),
-        survives=(When("γ_c t ≫ 1", until(ON_A.at({gamma_c: 50.0}), 2)),),
-        note="The text assumes this in using (75). The slow band with that amplitude is compared "
+        "(75) calibrates the slow noise",
+        approx(exp(-psi2_1(t) * (amplitude / v_1) ** 2 / 2), exp(-((Gamma_E * t) ** 2))),
+        up_to_time(ON_A, 2),
+        survives=(
+            within(
+                Across(much_less(gamma_m, Gamma_E, gamma_c), (gamma_m, gamma_c, t), ON_A, ALIKE)
+            ),
+        ),
+        note="The text assumes this in using (75). The slow noise with that amplitude is compared "
         "with the echo from which it was obtained.",
         effect=_recipe_effect,
     ),
@@ -278,6 +333,10 @@ CLAIMS = [
             Line(approx(free_rate / Gamma_E, 5, "≲"), OnExamples([_ARITHMETIC])),
             Line(approx(free_rate / Gamma_E, Float("4.5"), "≳"), OnExamples([_ARITHMETIC])),
         ],
+        note=lambda: (
+            f"This takes Γ_E = {ECHO_RATE_A} exactly, whereas text:sample-a-v1 passes on a value "
+            "that only rounds to it. See the note there."
+        ),
     ),
     claim(
         "text:bias-current",

@@ -2,24 +2,32 @@
 
 from dataclasses import replace
 
+import sympy as sp
 from sympy import Float, exp, pi
 
-from erpsym.checking.judging import Line, When, approx, claim, eq
+from erpsym.asymptotics.conditions import Comparison, at_most, up_to
+from erpsym.checking.judging import Line, NeedsData, approx, claim, eq, within
 from erpsym.symbols import omega, t
 from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, value_on
+from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims import settings
 from erpsym.verification.claims.decay import FROM_TELEGRAPHS, gaussian_echo, gaussian_free
 from erpsym.verification.claims.samples import (
     ALIKE,
+    ANY_BANDS,
+    BOTH_EFFECTIVE,
+    EFFECTIVE,
     ON_A,
     ON_B,
     ON_BIAS,
+    SLOW_BAND,
     Gamma_E,
     alike,
     last,
     two_echo,
     two_free,
     until,
+    up_to_time,
 )
 from erpsym.verification.claims.spectra import ABOVE_ALL, SLOW_AND_FAST
 from erpsym.verification.notation.band_names import (
@@ -34,6 +42,7 @@ from erpsym.verification.notation.band_names import (
     gamma_0,
     gamma_1,
     gamma_2,
+    gamma_c,
     phi2_1,
     psi2,
     psi2_1,
@@ -43,48 +52,67 @@ from erpsym.verification.notation.band_names import (
     sigma_1,
     sigma_2,
     v_1,
+    v_2,
 )
 from erpsym.verification.notation.operators import largest, named, smallest
 
 Phi_e = named("Φe", r"\Phi^e")
-slow_gaussian = exp(-psi2_1(t) / 2)
+Phi_f = named("Φf", r"\Phi^f")
+slow_free, slow_gaussian = exp(-phi2_1(t) / 2), exp(-psi2_1(t) / 2)
 # From a single rate to cutoffs a factor 1e20 apart.
 WIDTHS = (W, Float("0.01"), 46)
 slow_echoes = exp(-psi2_W(t) / 2)
-most_favourable = largest(slow_echoes, *WIDTHS)
-ANY_CUTOFFS = (
-    "The paper gives no cutoffs for sample B, so every ratio γ_c/γ_m = e^W up to 1e20 that "
-    "gives its γ₁ is tried, and the most favourable is taken."
+B_CUTOFFS = (
+    "Sample B has the cutoffs of Fig. 9 and of sample A here. The paper says that it was fitted in "
+    "the same way as A, and that the fits used essentially those cutoffs."
 )
 FEW_FLUCTUATORS = (
     "A device with a few strong fluctuators may well behave as the paper's model does."
 )
 _AT_1_US = {t: 1.0}
+_WHOLE_B = ON_B.at({gamma_0: settings.bands(settings.SAMPLE_B)[1].gamma_max})
+MEASURED = NeedsData("the measured points")
 
 
 def slow_echo_of_b() -> dict[str, float]:
-    """Sample B's echo at 1 µs under its slow noise, with sample A's cutoffs, in each model."""
+    """Sample B's echo at 1 µs under its slow noise alone, in each model."""
     sources = settings.slow_noise_models(settings.SAMPLE_B)
     return {name: float(source.coherence(1.0, "echo")) for name, source in sources.items()}
 
 
+def slow_echoes_of_a() -> tuple[float, float]:
+    """At 1 µs, with one effective fluctuator and with infinitely many."""
+    return value_on(ON_A, echo_1(t), _AT_1_US), value_on(ON_A, slow_gaussian, _AT_1_US)
+
+
+def lowest_free_of_a() -> float:
+    return value_on(ON_A, smallest(two_free, t, 0, 1))
+
+
+def whole_echo_of_b() -> float:
+    """At 1 µs with the fast noise too: the larger of the two models' values."""
+    return max(value_on(_WHOLE_B, x, _AT_1_US) for x in (two_echo, echo_signal(t)))
+
+
 def _slow_echo_words() -> str:
-    *several, band = (f"{value:.3f}" for value in slow_echo_of_b().values())
+    values = (f"{value:.3f}" for value in slow_echo_of_b().values())
     return (
-        "For sample B's slow noise at 1 µs the echo is {} with one effective fluctuator, {} with "
-        "10, {} with 100 and {} for the band (with sample A's cutoffs, averaged over the "
-        "rates)".format(*several, band)
+        "Under sample B's slow noise alone, the echo at 1 µs is {} with one effective fluctuator, "
+        "{} with 10, {} with 100 and {} with infinitely many (averaged over their rates). ".format(
+            *values
+        )
+        + f"Its whole echo, with the fast noise, is gone by then in either model (at most "
+        f"{whole_echo_of_b():.3f})."
     )
 
 
 def _model_effect() -> str:
     return (
         "The paper's process is N → ∞ fluctuators of amplitude σ/√N, so it is exactly Gaussian. In "
-        "free induction the effective fluctuators part from it at vt ≈ 1. In the echo the two "
-        f"stay within {_echo_gap(ON_A, 4):.2f} for sample A, but not in general. "
-        f"{_slow_echo_words()}. "
-        "So the oscillations of Fig. 6 and the 95% suppression of Fig. 4 belong to single "
-        f"fluctuators, not to many equally weak ones. {FEW_FLUCTUATORS}"
+        "sample A's free induction the effective fluctuators part from it once the phase vt passes "
+        f"about one radian: they swing to {lowest_free_of_a():.2f} (Fig. 6), while the process "
+        f"never oscillates. In its echo the two stay within {_echo_gap(ON_A, 4):.2f} up to 4 µs, "
+        f"but that is not so in general. {_slow_echo_words()} {FEW_FLUCTUATORS}"
     )
 
 
@@ -96,26 +124,47 @@ def _echo_effect() -> str:
     low, high = (
         value_on(ON_B, pick(slow_echoes, *WIDTHS), _AT_1_US) for pick in (smallest, largest)
     )
-    whole_b = ON_B.at({gamma_0: settings.bands(settings.SAMPLE_B)[1].gamma_max})
     two, process = (value_on(ON_BIAS, x, {t: 0.18}) for x in (two_echo, echo_signal(t)))
     return (
-        f"{_slow_echo_words()}. Other cutoffs that keep its γ₁ give {low:.2f} to {high:.2f}. "
-        "Sample B's fast noise has destroyed the echo by then in either model, and its whole "
-        "echoes "
-        f"differ by at most {_echo_gap(whole_b, 1):.2f}. "
-        f"For Fig. 5 at 0.18 µs, with the γ₀ that its γ₂ implies, two fluctuators give {two:.2f} "
-        f"and the process {process:.2f}. For sample A they agree: see text:echo-models-alike."
+        f"{_slow_echo_words()} Its two whole echoes differ at earlier times by up to "
+        f"{_echo_gap(_WHOLE_B, 1):.2f}. Any other cutoffs that keep its γ₁, up to 1e20 apart, give "
+        f"{low:.2f} to {high:.2f} for infinitely many. For Fig. 5 at 0.18 µs, with the γ₀ that its "
+        f"γ₂ implies, two fluctuators give {two:.2f} and the process {process:.2f}. Sample A's "
+        f"whole echoes agree to {_echo_gap(ON_A, 4):.2f}: see text:echo-models-alike."
     )
 
 
 def _suppression_effect() -> str:
     a, b = (value_on(sample, slow_gaussian, _AT_1_US) for sample in (ON_A, ON_B))
     return (
-        f"With sample A's cutoffs the 1/f band leaves {a:.1%} of sample A's echo at 1 µs, and "
-        f"{b:.1%} of sample B's. Fig. 4 is right for the one fluctuator that it draws, and the "
-        "authors note that the Gaussian result differs after 1 µs; for sample B it differs well "
-        "before. Which "
-        f"model suits the measurements is not tested here. {FEW_FLUCTUATORS}"
+        f"The 1/f noise alone leaves {a:.1%} of sample A's echo at 1 µs, and {b:.1%} of sample "
+        "B's. Fig. 4 is right for the one fluctuator that it draws, and the authors note that the "
+        "Gaussian result differs after 1 µs; for sample B it differs well before. Which model "
+        f"suits the measurements is not tested here. {FEW_FLUCTUATORS}"
+    )
+
+
+def _weak_coupling_note(signal: sp.Expr, process: sp.Expr, amplitude: float, time: float) -> str:
+    weak = ON_A.at({v_1: amplitude, sigma_1: amplitude, t: time})
+    one, many = (value_on(weak, x, {gamma_1: value_on(weak, rate_1)}) for x in (signal, process))
+    return (
+        f"A small vt is not enough: with the paper's cutoffs, v₁ = {amplitude:g} per µs and "
+        f"t = {time:g} µs, the slow fluctuator gives {one:.3f} and the slow noise {many:.3f}."
+    )
+
+
+def _free_note() -> str:
+    return _weak_coupling_note(free_1(t), slow_free, 0.005, 200)
+
+
+def _suppression_note() -> str:
+    gaussian, one = (value_on(ON_A, x, {t: 3}) for x in (slow_gaussian, echo_1(t)))
+    many = settings.bands(settings.SAMPLE_A)[0].finite(10**6).coherence(3.0, "echo")
+    return (
+        "It is read as saying that the Gaussian curve of Fig. 8 does not stay up as the one "
+        f"fluctuator's does: at 3 µs they are {gaussian:.2f} and {one:.2f}. That is no fault of "
+        f"the Gaussian law, which is exact for the paper's process: a million fluctuators give "
+        f"{many:.2f}. See text:echo-suppression."
     )
 
 
@@ -137,6 +186,11 @@ def _at(example: Example, time: float, margin: float = 0.0) -> OnExamples:
     return OnExamples([example.at({t: time})], within=margin)
 
 
+def _slow_noise(conditions: tuple[Comparison, ...]) -> Across:
+    return Across(conditions, SLOW_BAND, ANY_BANDS, ALIKE, EFFECTIVE)
+
+
+free_gap = largest(abs(two_free - free_signal(t)), t, 0, 1)
 AT_FIRST = OfOrder([_short], "t", 4, 0.01)
 
 CLAIMS = [
@@ -168,13 +222,35 @@ CLAIMS = [
         "times. For later times see text:effective-model.",
     ),
     claim(
-        "text:non-gaussian",
-        "Two fluctuators show non-Gaussian effects",
-        approx(largest(abs(two_free - free_signal(t)), t, 0, 1), Float(ALIKE), "≳"),
+        "text:beyond-gaussian",
+        "The two-fluctuator model goes beyond the Gaussian approach",
+        approx(free_gap, Float(ALIKE), "≳"),
         OnExamples([ON_A]),
-        note="Only this much can be checked. Whether the measurements show these effects cannot, "
-        "and the paper's conclusion doubts that they are precise enough. The process with "
-        "N → ∞ has none: see text:effective-model.",
+        note="It is read as saying that the model has effects which the Gaussian law lacks. As a "
+        "description of the process with N → ∞ it is no improvement, because for that process the "
+        "Gaussian law is exact: see text:effective-model.",
+    ),
+    claim(
+        "text:non-gaussian",
+        "Two fluctuators accurately model non-Gaussian effects that were observed",
+        approx(Phi_f(t), two_free),
+        MEASURED,
+        note="The left side is the measured signal. The paper's conclusion itself doubts that the "
+        "measurements are precise enough to show such effects. That the model has them is "
+        "text:beyond-gaussian.",
+    ),
+    claim(
+        "text:echo-tail",
+        "Non-Gaussian effects shape the echo's tail, and are much stronger in free induction",
+        [
+            Line(approx(two_echo / echo_signal(t), 2, "≳"), Across(up_to(3, t, 4), (t,), ON_A)),
+            Line(
+                approx(free_gap, 5 * largest(abs(two_echo - echo_signal(t)), t, 0, 4), "≳"),
+                OnExamples([ON_A]),
+            ),
+        ],
+        note="It is tested on the two models of sample A. The tail lies where both echoes are "
+        "small, so the curves still look alike: see text:echo-models-alike.",
     ),
     claim(
         "text:agreement",
@@ -190,43 +266,75 @@ CLAIMS = [
     claim(
         "text:better-fit",
         "Two fluctuators describe the measurements better than the Gaussian approximation",
-        eq(Phi_e(t), two_echo),
-        note="The measured points are not available, so this cannot be checked. For what the "
-        "better fit would then describe, see text:effective-model and text:echo-suppression.",
+        approx(abs(Phi_e(t) - two_echo), abs(Phi_e(t) - exp(-((Gamma_E * t) ** 2))), "≲"),
+        MEASURED,
+        note="Φe is the measured echo. For what the better fit would describe, see "
+        "text:effective-model and text:echo-suppression.",
     ),
     claim(
         "text:effective-model",
         "Two effective fluctuators approximate the process",
-        alike(two_free, free_signal(t)),
-        until(ON_A, 1),
-        survives=(When("vt ≲ 1", until(ON_A, 0.2)),),
-        note="This tests free induction; text:effective-echo tests the echo.",
+        approx(two_free, free_signal(t)),
+        up_to_time(ON_A, 1),
+        survives=(
+            within(
+                Across(
+                    at_most(v_1 * t, 1) + at_most(v_2 * t, 1) + at_most(gamma_0 * t, 1),
+                    (*SLOW_BAND, v_2, gamma_0),
+                    ANY_BANDS,
+                    ALIKE,
+                    BOTH_EFFECTIVE,
+                )
+            ),
+        ),
+        note=lambda: (
+            f"This tests free induction; text:effective-echo tests the echo. {_free_note()}"
+        ),
         effect=_model_effect,
     ),
     claim(
         "text:effective-echo",
-        "The slow effective fluctuator approximates its band in an echo",
-        approx(echo_1(t), most_favourable),
+        "The slow effective fluctuator approximates the slow noise in an echo",
+        approx(echo_1(t), slow_gaussian),
         _at(ON_B, 1, ALIKE),
-        survives=(When("vt is at most a few", _at(ON_B, 0.2, ALIKE)),),
-        note=ANY_CUTOFFS,
+        survives=(within(_slow_noise(at_most(v_1 * t, 3) + at_most(gamma_c * t, 1))),),
+        note=lambda: f"{B_CUTOFFS} {_weak_coupling_note(echo_1(t), slow_gaussian, 0.1, 30)}",
         effect=_echo_effect,
     ),
     claim(
         "text:echo-suppression",
-        "An echo suppresses the 1/f noise to 95% up to 1 µs",
-        approx(most_favourable, Float("0.95"), "≳"),
+        "An echo leaves 95% of the signal under 1/f noise up to 1 µs",
+        approx(slow_gaussian, Float("0.95"), "≳"),
         _at(ON_B, 1),
         survives=(
-            When(
-                "the slow noise is weaker, as it is for v₁ = 3",
-                _at(ON_B.at({v_1: 3.0}), 1),
+            within(
+                Across(
+                    up_to(t, 1) + up_to(v_1, 3),
+                    (t, v_1),
+                    ON_B,
+                    tied={sigma_1: v_1},
+                    held="(in µs, with the paper's cutoffs)",
+                )
             ),
         ),
         correction=approx(echo_1(t), Float("0.95"), "≳"),
-        correction_check=_at(replace(ON_B, noise="one fluctuator"), 1),
-        note=ANY_CUTOFFS,
+        correction_check=Across(
+            up_to(t, 1),
+            (t, v_1),
+            replace(ON_B, noise="one fluctuator"),
+            held="(in µs, with the paper's γ₁)",
+        ),
+        note=B_CUTOFFS,
         effect=_suppression_effect,
+    ),
+    claim(
+        "text:gaussian-suppression",
+        "After 1 µs the Gaussian approximation does not describe the suppression, Fig. 8",
+        [
+            Line(approx(slow_gaussian, Float("0.9"), "≲"), Across(up_to(1, t, 4), (t,), ON_A)),
+            Line(approx(echo_1(t), Float("0.8"), "≳"), Across(up_to(t, 4), (t,), ON_A)),
+        ],
+        note=_suppression_note,
     ),
     claim(
         "text:suppression",
@@ -263,11 +371,12 @@ CLAIMS = [
     claim(
         "text:one-fluctuator",
         "(B28) and (B29) approximately describe the process",
-        alike(free_1(t), exp(-phi2_1(t) / 2)),
-        until(ON_A, 1),
-        survives=(When("vt ≲ 1", until(ON_A, 0.2)),),
-        note="Tested on the free induction under the slow band of sample A.",
-        effect="One fluctuator shares the band's variance but not its higher moments, so the "
-        "signals part once the phase exceeds about a radian.",
+        approx(free_1(t), slow_free),
+        up_to_time(ON_A, 1),
+        survives=(within(_slow_noise(at_most(v_1 * t, 1) + at_most(gamma_c * t, 1))),),
+        note=lambda: f"It is tested on free induction under the slow noise. {_free_note()}",
+        effect="One fluctuator has the variance of the slow noise, but neither its higher moments "
+        "nor its spread of rates. So the signals can part once the phase nears a radian, even at "
+        "small v₁, because by then the fastest fluctuators have switched many times.",
     ),
 ]

@@ -32,8 +32,8 @@ TESTED_AS = {
     "text:echo-fits": "Figs. 2 and 3: the model's echoes are drawn beside the Gaussians fitted "
     "to the data.",
     "text:echo-suppression": "Section IV B, on Fig. 4, behind the introduction's fourth result: "
-    "the figure is offered as the part of the echo decay that is due to 1/f noise, and as "
-    "showing it suppressed to 95% up to 1 µs.",
+    "the decay under the slow effective fluctuator alone is offered as the contribution of 1/f "
+    "noise, with a suppression of up to 95% in the first microsecond.",
     "text:effective-echo": "Section IV A: two effective fluctuators approximately describe the "
     "slow and "
     "fast ensembles; Section IV B applies that to echoes.",
@@ -50,8 +50,21 @@ TESTED_AS = {
     "process.",
     "text:lorentzian-tail": "After (13) and (C18): far above ω_c, S₂ tends to a Lorentzian tail.",
     "text:lower-cutoff": "Appendix B, after (B32): changing γ_m barely moves χ₁.",
-    "text:non-gaussian": "Introduction, third result: two fluctuators give effects that the "
-    "Gaussian approximation lacks.",
+    "text:beyond-gaussian": "Introduction: the approximation by two fluctuators goes beyond the "
+    "Gaussian approach.",
+    "text:non-gaussian": "Introduction, third result: two fluctuators accurately model "
+    "non-Gaussian effects that were observed in flux qubits.",
+    "text:better-fit": "Introduction, its fourth result, and Section IV B after Fig. 5: the "
+    "two-fluctuator echoes fit the data better than the Gaussian description does.",
+    "text:echo-tail": "Conclusions: non-Gaussian effects give the echo's tail a particular shape, "
+    "and are very strong in free induction.",
+    "text:gaussian-suppression": "Section IV B, on Fig. 8: after 1 µs the Gaussian approximation "
+    "does not describe the suppression of 1/f noise.",
+    "text:echo-from-spectrum": "After (52): it is the formula that (50) gives for ω_m t ≪ 1.",
+    "text:markov": "Appendix A, at (A33): the limit of identical fluctuators is Markovian.",
+    "text:sample-b-v1": "Section IV B, on Fig. 3: sample B's parameters were found in the same way "
+    "as sample A's, with Γ_E = 3.75. Appendix B adds that the fits used essentially the cutoffs of "
+    "Fig. 9.",
     "text:one-fluctuator": "Appendix B, after Fig. 9: one fluctuator approximately describes the "
     "process.",
     "text:oscillation": "Section IV B, on Fig. 6: the two-fluctuator signal oscillates.",
@@ -82,14 +95,11 @@ TESTED_AS = {
 
 # The statement is the paper's own, though it has no number.
 PLACES = {
-    "text:better-fit": "Abstract, and the third and fourth results of the introduction, about "
-    "this model's echo.",
     "text:echo-models-alike": "Fig. 7 draws these two curves for sample A.",
     "text:normalisations": "After (13).",
     "text:one-over-f-range": "After (13) and (C18), for γ_m < ω < γ_c.",
     "text:redfield-time": "After (34).",
     "text:sample-b-gamma2": "Section IV B, on Fig. 3, among the fitted parameters.",
-    "text:sample-b-v1": "Section IV B, on Fig. 3, among the fitted parameters.",
     "text:scalar-phase": "After (B14).",
     "text:splitting": "After (70).",
     "text:variance": "After (C5) and (C7).",
