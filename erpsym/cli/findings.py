@@ -14,6 +14,7 @@ COLOURS = {
     "undecided": "magenta",
     "proved": "green",
     "confirmed": "blue",
+    "untested": "dim",
     "definition": "dim",
 }
 
@@ -26,7 +27,8 @@ def terminal() -> "Console":
     return console
 
 
-def show_in_full(console: "Console", finding: "Finding", printed_as: str = "Printed") -> None:
+def show_in_full(console: "Console", finding: "Finding", is_users: bool = False) -> None:
+    """A user's own formula is shown with every product sign, so that its reading is plain."""
     from rich.table import Table
     from rich.text import Text
 
@@ -38,7 +40,12 @@ def show_in_full(console: "Console", finding: "Finding", printed_as: str = "Prin
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
     for name, content in rows(finding):
-        name = printed_as if name == "Printed" else name
-        for text in [content] if isinstance(content, str) else (x.text for x in content):
-            table.add_row(name, Text(text))
+        if isinstance(content, str):
+            table.add_row(name, Text(content))
+            continue
+        heading = "Read as" if is_users and name == "Printed" else name
+        for formula in content:
+            table.add_row(
+                heading, Text(formula.text if is_users else formula.pretty or formula.text)
+            )
     console.print(table)

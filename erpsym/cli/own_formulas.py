@@ -78,7 +78,7 @@ def check(expr: str | None, file: str | None, as_json: bool, **options: Any) -> 
     if as_json:
         echo_json(finding.as_dict())
     else:
-        show_in_full(terminal(), finding, printed_as="Read as")
+        show_in_full(terminal(), finding, is_users=True)
     return int(finding.verdict not in _STANDING)
 
 

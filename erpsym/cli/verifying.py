@@ -98,7 +98,8 @@ def verify(ids: tuple[str, ...], every: bool, as_json: bool, report: str | None)
         )
     elif ids:
         for index, finding in enumerate(findings):
-            console.print(end="\n" * bool(index))
+            if index:
+                console.print()
             show_in_full(console, finding)
     else:
         if every:

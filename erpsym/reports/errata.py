@@ -3,17 +3,27 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from textwrap import fill
 
 from erpsym.base.version import PAPER, __version__
 from erpsym.checking.findings import Finding, details
-from erpsym.reports.summary import label, needs_attention, rows, summary, totals_line
+from erpsym.reports.summary import (
+    headlines,
+    label,
+    needs_attention,
+    reliable,
+    rows,
+    summary,
+    totals,
+    totals_line,
+)
 
 
 def _escaped(text: str) -> str:
     return re.sub(r"[*<|]|(?<!\w)_|_(?!\w)", lambda match: "\\" + match[0], text)
 
 
-def summary_markdown(findings: Sequence[Finding]) -> str:
+def _summary_markdown(findings: Sequence[Finding]) -> str:
     parts = []
     for heading, items in summary(findings).items():
         marked = (
@@ -22,6 +32,26 @@ def summary_markdown(findings: Sequence[Finding]) -> str:
         )
         parts += [f"### {heading}", "\n".join(item.wrapped(100) for item in marked)]
     return "\n\n".join([*parts, f"{totals_line(findings)}."]) + "\n"
+
+
+def brief_markdown(findings: Sequence[Finding]) -> str:
+    """For the README: what can be used, and a table of the main findings."""
+    usable = "\n".join(replace(x, text=_escaped(x.text)).wrapped(100) for x in reliable(findings))
+    table = ["| where | what we found | use instead |", "|---|---|---|"]
+    table += [f"| {x.place} | {_escaped(x.finding())} | {x.instead} |" for x in headlines(findings)]
+    counts = totals(findings)
+    misprints = sum(finding.kind == "misprint" for finding in findings)
+    inherited = sum(x.verdict == "refuted" and bool(x.follows_from) for x in findings)
+    ending = (
+        f"Of {len(findings)} claims, {counts['proved']} are proved, {counts['confirmed']} are "
+        f"confirmed numerically, {counts['conditional']} hold only in a narrower range, and "
+        f"{counts['refuted']} are refuted. Among the refuted, {misprints} are misprints, and "
+        f"{inherited} inherit an error from another. Another {counts['definition']} are "
+        f"definitions, and {counts['untested']} claims of agreement with experiment are untested, "
+        "for lack of the measured points."
+    )
+    parts = ["These results can be used as printed.", usable, "\n".join(table), fill(ending, 100)]
+    return "\n\n".join(parts) + "\n"
 
 
 def _entry(finding: Finding) -> list[str]:
@@ -47,7 +77,7 @@ def errata(findings: Sequence[Finding]) -> str:
         "# Errata",
         f"These are computed verdicts on {PAPER}.",
         "## Summary",
-        summary_markdown(findings).rstrip(),
+        _summary_markdown(findings).rstrip(),
         "## Each claim that fails",
         "Each counterexample was confirmed by a second route, and each correction was checked over "
         "the range that it states. `erpsym verify ID` reruns one and shows all its evidence.",

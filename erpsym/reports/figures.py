@@ -13,13 +13,9 @@ from erpsym.verification.claims import settings
 
 _NO_DATA = "The measured points are not available, and are not shown."
 _ECHO, _TIME = r"echo signal $\langle e^{i\psi}\rangle$", "time t (µs)"
-_STYLES = (
-    ("#0072b2", "-"),
-    ("#d55e00", "--"),
-    ("#009e73", "-."),
-    ("#555555", ":"),
-    ("#cc79a7", ":"),
-)
+_BLUE, _RED, _GREEN, _BLACK, _PINK = "#0072b2", "#d55e00", "#009e73", "#333333", "#cc79a7"
+# The curves differ in their dashes too, so that colour is never needed to tell them apart.
+_DASHES = ("-", "--", "-.", ":", (0, (5, 4)))
 
 
 @dataclass(frozen=True)
@@ -29,6 +25,8 @@ class Panel:
     y_label: str = _ECHO
     x_label: str = _TIME
     logarithmic: bool = False
+    # As the paper's caption gives them.
+    colours: tuple[str, ...] = (_BLUE, _RED, _GREEN, _BLACK, _PINK)
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,8 @@ def _spectra() -> Plot:
         {k: x * seconds for k, x in curves.items()},
         "spectral density S (s), for σ₁ = σ₂ = 1",
         "frequency f (Hz)",
-        True,
+        logarithmic=True,
+        colours=(_RED, _GREEN, _BLUE, _BLACK, _BLUE),
     )
     return Plot(
         "Spectral density of the noise",
@@ -149,6 +148,7 @@ def plots() -> list[Plot]:
                     **_gaussian(settings.ECHO_RATE_A),
                     "Gaussian approximation": _echo(slow + fast),
                 },
+                colours=(_GREEN, _RED, _BLUE),
             ),
         ),
         Plot(
@@ -176,7 +176,7 @@ def echo_comparison() -> Plot:
             (1, bias, "echo, Fig. 5"),
         )
     )
-    remark = "With sample A's γ_m and γ_c, and for Fig. 5 the γ₀ that its γ₂ implies."
+    remark = "With the paper's γ_m and γ_c, and for Fig. 5 the γ₀ that its γ₂ implies."
     return Plot("Effective fluctuators beside the process", tuple(panels), remark)
 
 
@@ -186,7 +186,8 @@ def draw(plot: Plot, title: str) -> bytes:
     for axes, panel in zip(
         figure.subplots(len(plot.panels), squeeze=False)[:, 0], plot.panels, strict=True
     ):
-        for (label, values), (colour, dashes) in zip(panel.curves.items(), _STYLES, strict=False):
+        styled = zip(panel.curves.items(), panel.colours, _DASHES, strict=False)
+        for (label, values), colour, dashes in styled:
             axes.plot(panel.x, values, color=colour, linestyle=dashes, label=label)
         scale = "log" if panel.logarithmic else "linear"
         axes.set(

@@ -10,7 +10,7 @@ from erpsym.checking.findings import Finding
 from erpsym.codegen.c_target import c_sources
 from erpsym.codegen.exporting import export, select
 from erpsym.codegen.latex_target import latex_source
-from erpsym.reports.errata import errata, summary_markdown
+from erpsym.reports.errata import brief_markdown, errata
 
 
 def expected_files(folder: Path, findings: Sequence[Finding]) -> dict[Path, str]:
@@ -26,7 +26,7 @@ def expected_files(folder: Path, findings: Sequence[Finding]) -> dict[Path, str]
         readme.read_text(encoding="utf-8") if is_checkout(folder.parent) and readme.exists() else ""
     )
     if found := re.search(r"(?s)<!-- summary -->\n(.*)<!-- /summary -->", text):
-        files[readme] = text[: found.start(1)] + summary_markdown(findings) + text[found.end(1) :]
+        files[readme] = text[: found.start(1)] + brief_markdown(findings) + text[found.end(1) :]
     return files
 
 

@@ -1,7 +1,8 @@
-"""The findings as one self-contained HTML page, with no script and no network."""
+"""The findings as one self-contained HTML page, which runs no script and loads nothing."""
 
 import base64
-from collections.abc import Callable, Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from importlib import resources
 
@@ -23,6 +24,9 @@ from erpsym.reports.summary import (
 from erpsym.theory.line_breaks import breakable
 from erpsym.verification.claims import settings
 
+_ARXIV = '<a href="https://arxiv.org/abs/1201.2316">The paper on arXiv</a>'
+_PARTS = {"A": "Appendix A", "B": "Appendix B", "C": "Appendix C", "t": "In the prose"}
+
 
 def _mathml(statements: Iterable[Typeset]) -> str:
     """Browsers cannot break a formula, so each is a row of pieces that wraps."""
@@ -41,15 +45,20 @@ def _link(finding: Finding) -> str:
     return f'<a class="{finding.verdict}" href="#{escape(finding.id)}">{escape(label(finding))}</a>'
 
 
-def _summary(findings: Sequence[Finding]) -> str:
-    links = {label(finding): _link(finding) for finding in findings}
+def _linked(text: str, links: Mapping[str, str]) -> str:
+    """The text, escaped, with a link wherever it names a claim."""
+    parts = re.split(r"(\([ABC]?\d+\)|text:[a-z0-9-]+)", text)
+    is_argument = [index > 0 and parts[index - 1][-1:].isalpha() for index in range(len(parts))]
+    return "".join(
+        escape(part) if skip else links.get(part, escape(part))
+        for part, skip in zip(parts, is_argument, strict=True)
+    )
 
+
+def _summary(findings: Sequence[Finding], links: Mapping[str, str]) -> str:
     def entry(item: Item) -> str:
-        first, _, rest = item.lead.partition(" ")
-        lead = f"<strong>{links.get(first, escape(first))} {escape(rest)}</strong>"
-        return (
-            f"<li>{lead * bool(first)} {escape(item.text)} {' '.join(map(_link, item.claims))}</li>"
-        )
+        lead = f"<strong>{_linked(item.lead, links)}</strong> " if item.lead else ""
+        return f"<li>{lead}{_linked(item.text, links)} {' '.join(map(_link, item.claims))}</li>"
 
     return "\n".join(
         f"<h2>{heading}</h2><ul>{''.join(map(entry, items))}</ul>"
@@ -57,15 +66,34 @@ def _summary(findings: Sequence[Finding]) -> str:
     )
 
 
-def _article(finding: Finding) -> str:
-    shown = [(name, escape(x) if isinstance(x, str) else _mathml(x)) for name, x in rows(finding)]
+def _index(findings: Sequence[Finding]) -> str:
+    """The claims in the paper's order, with a row for each part of it."""
+    parts: dict[str, list[Finding]] = {}
+    for finding in findings:
+        parts.setdefault(_PARTS.get(finding.id[0], "Main text"), []).append(finding)
+    return "".join(
+        f"<dt>{name}</dt><dd>{' '.join(map(_link, claims))}</dd>" for name, claims in parts.items()
+    )
+
+
+def _row(name: str, content: str | tuple[Typeset, ...], links: Mapping[str, str]) -> str:
+    if isinstance(content, str):
+        return f"<dt>{name}</dt><dd>{_linked(content, links)}</dd>"
+    source = ""
+    if name == "Correction":
+        latex = escape("\n".join(x.latex for x in content))
+        source = f"<details><summary>LaTeX to copy</summary><pre>{latex}</pre></details>"
+    return f"<dt>{name}</dt><dd>{_mathml(content)}{source}</dd>"
+
+
+def _article(finding: Finding, links: Mapping[str, str]) -> str:
     anchor = escape(finding.id)
+    body = "".join(_row(name, content, links) for name, content in rows(finding))
     return (
         f'<article id="{anchor}" class="{finding.verdict}"><h3><a '
         f'href="#{anchor}">{escape(label(finding))}</a> '
-        f'{escape(finding.title)} <span class="verdict">{finding.verdict}</span></h3><dl>'
-        + "".join(f"<dt>{name}</dt><dd>{content}</dd>" for name, content in shown)
-        + "</dl></article>"
+        f'{escape(finding.title)} <span class="verdict">{finding.verdict}</span></h3>'
+        f'<dl>{body}</dl><footer><a href="#index">Index</a> · {_ARXIV}</footer></article>'
     )
 
 
@@ -96,8 +124,7 @@ def _pictures(draw: Callable[[], Iterable[tuple[str, str, bytes]]]) -> str:
 def page(findings: Sequence[Finding]) -> str:
     style = (resources.files("erpsym.reports") / "page.css").read_text(encoding="utf-8")
     style += "".join(
-        f"body:has(#show-{x}:not(:checked)) :is(article, nav a).{x} {{ display: none; }}\n"
-        for x in VERDICTS
+        f"body:has(#show-{x}:not(:checked)) article.{x} {{ display: none; }}\n" for x in VERDICTS
     )
     filters = "\n".join(
         f'<label class="{verdict}"><input type="checkbox" id="show-{verdict}" checked> '
@@ -105,9 +132,14 @@ def page(findings: Sequence[Finding]) -> str:
         for verdict, count in totals(findings).items()
         if count
     )
-    links = " ".join(map(_link, findings))
+    links = {label(finding): _link(finding) for finding in findings}
+    legend = " ".join(
+        f'<span class="{verdict} verdict">{verdict}</span>'
+        for verdict, count in totals(findings).items()
+        if count
+    )
     comparison = _pictures(_comparison) + _comparison_table()
-    articles = "\n".join(map(_article, errors_first(findings)))
+    articles = "\n".join(_article(finding, links) for finding in errors_first(findings))
     return f"""<!doctype html>
 <html lang="en">
 <head>
@@ -120,8 +152,11 @@ def page(findings: Sequence[Finding]) -> str:
 <h1>Verdicts on arXiv:1201.2316</h1>
 <p>erpsym {__version__} computed these verdicts on {PAPER}.
 <code>erpsym verify ID</code> reruns any one.
-The <a href="#figures">figures</a> follow the claims.</p>
-{_summary(findings)}
+The <a href="#figures">figures</a> follow the claims. {_ARXIV}.</p>
+<h2 id="index">Index by equation</h2>
+<p>Each number has the colour of its verdict: {legend}.</p>
+<nav aria-label="Claims"><dl>{_index(findings)}</dl></nav>
+{_summary(findings, links)}
 <p>{totals_line(findings)}.</p>
 <h2>The echo under few and many fluctuators</h2>
 <div class="comparison">{comparison}</div>
@@ -129,7 +164,6 @@ The <a href="#figures">figures</a> follow the claims.</p>
 <fieldset><legend>Show</legend>
 {filters}
 </fieldset>
-<nav aria-label="Claims">{links}</nav>
 {articles}
 <h2 id="figures">Figures</h2>
 {_pictures(figures.images)}

@@ -2,11 +2,12 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from erpsym.checking.findings import VERDICTS, Finding, Typeset, details
 from erpsym.verification.claims import judgements
+from erpsym.verification.claims.headlines import HEADLINES, Headline
 
 MEANINGS = {
     "refuted": "false for the noise that it is stated for",
@@ -14,6 +15,7 @@ MEANINGS = {
     "undecided": "no method concluded",
     "proved": "the difference from the derived form reduces to zero symbolically",
     "confirmed": "agrees numerically by an independent route",
+    "untested": "about measurements that are not available, so it could not be checked",
     "definition": "introduces a symbol, a model or a fitted value, and asserts nothing to check",
 }
 
@@ -33,26 +35,52 @@ class Item:
         )
 
 
+def reliable(findings: Sequence[Finding]) -> list[Item]:
+    """The groups of results in which every claim stands."""
+    standing = {finding.id: finding for finding in findings if not needs_attention(finding)}
+    return [
+        Item("", f"{words}:", tuple(standing[id] for id in ids.split()))
+        for words, ids in judgements.RESULTS.items()
+        if standing.keys() >= set(ids.split())
+    ]
+
+
+def headlines(findings: Sequence[Finding]) -> list[Headline]:
+    failing = {finding.id for finding in findings if finding.kind}
+    return [headline for headline in HEADLINES if failing >= set(headline.ids)]
+
+
 def summary(findings: Sequence[Finding]) -> dict[str, list[Item]]:
     """What can be relied on, then each root cause once. Every adverse claim is in one item."""
-    by_id = {finding.id: finding for finding in findings}
-    reliable = []
-    for words, ids in judgements.RESULTS.items():
-        group = tuple(by_id[id] for id in ids.split() if id in by_id)
-        if len(group) == len(ids.split()) and not any(map(needs_attention, group)):
-            reliable.append(Item("", f"{words}:", group))
-    adverse = [finding for finding in findings if needs_attention(finding)]
-    roots = [by_id[id] for id in judgements.HEIRS if id in by_id and by_id[id] in adverse]
-    major = []
-    for root in roots:
-        heirs = tuple(finding for finding in adverse if finding.follows_from == root.id)
-        text = f"{root.effect} Inherited by:" if heirs else root.effect
-        major.append(Item(f"{label(root)} {root.title}: {root.verdict}.", text, heirs))
-        adverse = [finding for finding in adverse if finding is not root and finding not in heirs]
-    minor = [Item(label(x), f"{x.title}: {_in_brief(x)}") for x in adverse if x.kind != "misprint"]
-    if misprints := tuple(finding for finding in adverse if finding.kind == "misprint"):
-        minor.append(Item("Misprints:", "", misprints))
-    sections = {"What can be relied on": reliable, "What fails": major, "Smaller points": minor}
+    left = [finding for finding in findings if needs_attention(finding)]
+
+    def taken(ids: Collection[str]) -> tuple[Finding, ...]:
+        """These claims and their heirs, which no later item repeats."""
+        group = tuple(x for x in left if x.id in ids or x.follows_from in ids)
+        left[:] = [x for x in left if x not in group]
+        return group
+
+    major = [
+        Item(f"{x.place}.", f"{x.finding()} Use {x.instead}. Claims affected:", taken(x.ids))
+        for x in headlines(findings)
+    ]
+    misprints = taken([finding.id for finding in left if finding.kind == "misprint"])
+    minor = []
+    while left:
+        root = next((x for x in left if x.follows_from not in [y.id for y in left]), left[0])
+        heirs = tuple(x for x in taken([root.id]) if x is not root)
+        text = f"{root.title}: {_in_brief(root)}"
+        minor.append(Item(label(root), f"{text} Likewise" if heirs else text, heirs))
+    if misprints:
+        listed = (f"{label(x)} {judgements.MISPRINTS[x.id]}" for x in misprints)
+        minor.append(Item("Misprints:", f"{'; '.join(listed)}."))
+    if untested := tuple(finding for finding in findings if finding.verdict == "untested"):
+        minor.append(Item("Untested,", "for lack of the measured points:", untested))
+    sections = {
+        "What can be relied on": reliable(findings),
+        "What fails": major,
+        "Smaller points": minor,
+    }
     return {heading: items for heading, items in sections.items() if items}
 
 
@@ -64,12 +92,16 @@ def _in_brief(finding: Finding) -> str:
 def rows(finding: Finding) -> list[tuple[str, str | tuple[Typeset, ...]]]:
     """The full account of one finding, for any medium: headings, with words or statements."""
     shown = details(finding)
-    cause = f", inherited from {finding.follows_from}" if finding.follows_from else ""
+    kind = finding.kind or ""
+    if kind == "misprint" and finding.id in judgements.MISPRINTS:
+        kind += f": {judgements.MISPRINTS[finding.id]}"
+    if finding.follows_from:
+        kind += f", inherited from {label_of(finding.follows_from)}"
     listed: list[tuple[str, str | tuple[Typeset, ...]]] = [
         ("The paper", finding.says),
         ("Tested as" if shown.is_our_test else "Printed", shown.printed),
-        ("Derived", shown.derived),
-        ("Kind", f"{finding.kind}{cause}" if finding.kind else ""),
+        ("Derived", () if shown.corrected else shown.derived),
+        ("Kind", kind),
         ("Holds if", shown.condition),
         ("Survives if", ", or ".join(shown.survives)),
         *(
@@ -79,7 +111,7 @@ def rows(finding: Finding) -> list[tuple[str, str | tuple[Typeset, ...]]]:
         ),
         ("Effect", finding.effect),
         ("Evidence", finding.evidence),
-        ("Method", "" if finding.verdict == "definition" else finding.method),
+        ("Method", "" if finding.verdict in ("definition", "untested") else finding.method),
         ("Note", finding.note),
     ]
     return [(heading, content) for heading, content in listed if content]
@@ -104,4 +136,8 @@ def errors_first(findings: Sequence[Finding]) -> list[Finding]:
 
 
 def label(finding: Finding) -> str:
-    return finding.id if finding.id.startswith("text:") else f"({finding.id})"
+    return label_of(finding.id)
+
+
+def label_of(id: str) -> str:
+    return id if id.startswith("text:") else f"({id})"
