@@ -34,10 +34,14 @@ REASONS = [
     ("text:fast-time", r"line 2 right: 0.5|line 3 right", "~ and ≪ leave this much room"),
     ("text:rate-ratio", r"line [23] ", "these are one-sided bounds on the value that line 1 tests"),
     (
-        "text:non-gaussian text:oscillation text:suppression text:upper-rates-dominate "
-        "text:which-band-dominates",
-        r"left: (without|minus|-?\d+ → |every)|right: (negated|-?[\d.]+ → )",
+        "text:beyond-gaussian text:echo-tail text:gaussian-suppression text:oscillation "
+        "text:suppression text:upper-rates-dominate text:which-band-dominates",
+        r"left: (without|minus|-?[\d/]+ → |every|⟨ψ_1)|right: (negated|-?[\d.]+ → )",
         "the claim is qualitative and its test one-sided, so the changed statement is true too",
     ),
+    ("text:echo-tail", r"line 2 right", "the inequality holds with room to spare"),
+    ("C26", r"without 1/2|reversed", "it is read as a statement of size, within a factor √10"),
+    ("text:lorentzian-tail", r"gamma_c → gamma_0", "any second frequency above the band serves"),
+    ("text:echo-from-spectrum", r"every 1/4", "the integral over dω/ω is the same at any scale"),
     ("text:slow-models-alike", r"line 2 ", "that the curves part is a one-sided test"),
 ]

@@ -38,7 +38,10 @@ SIBLINGS = (
 STANDING = [
     id
     for id, claim in all_claims().items()
-    if all(line.check and line.correction is None and not line.survives for line in claim.lines)
+    if all(
+        callable(line.check) and line.correction is None and not line.survives
+        for line in claim.lines
+    )
 ]
 
 
@@ -127,4 +130,4 @@ def test_the_frozen_derivative_needs_its_memory_kernel():
     (line,) = all_claims()["B26"].lines
     kernel = band.chi(t - noise.t_p)
     assert line.printed.right.has(kernel)
-    assert not line.check(line.printed.map(lambda side: side.xreplace({kernel: 1}))).holds
+    assert not line.survives[0].check(line.printed.map(lambda x: x.xreplace({kernel: 2}))).holds

@@ -59,7 +59,7 @@ def test_imports_run_one_way():
             assert (
                 ".claims." not in other
                 or ".verification." in module
-                or other.endswith(("settings", "judgements"))
+                or other.endswith(("settings", "judgements", "headlines"))
             )
 
 
