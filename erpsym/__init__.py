@@ -7,7 +7,6 @@ first use, so that purely numerical work never pays for importing SymPy.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from erpsym.base.locking import PRECISION_LOCK
 from erpsym.base.version import __version__
 
 if TYPE_CHECKING:
@@ -66,14 +65,28 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+_NUMERICAL = ("numerics", "dynamics", "fitting")
+
+
+def _load(name: str) -> Any:
     if name == "symbols":
         return import_module("erpsym.symbols")
     if name not in _HOMES:
         raise AttributeError(f"module 'erpsym' has no attribute {name!r}")
-    with PRECISION_LOCK:  # some modules do algebra as they load
-        value = globals()[name] = getattr(import_module(f"erpsym.{_HOMES[name]}"), name)
-    return value
+    if _HOMES[name].startswith(_NUMERICAL):
+        home = import_module(f"erpsym.{_HOMES[name]}")
+    else:
+        from erpsym.base.locking import PRECISION_LOCK
+
+        with PRECISION_LOCK:  # these modules do algebra as they load
+            home = import_module(f"erpsym.{_HOMES[name]}")
+    globals()[name] = getattr(home, name)
+    return globals()[name]
+
+
+# Type checkers would take it that any name exists, even a misspelt one.
+if not TYPE_CHECKING:
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:
