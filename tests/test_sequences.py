@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import pairwise
 
 import harness
@@ -11,6 +12,7 @@ from scipy.linalg import expm
 import erpsym
 from erpsym import Band, Fluctuator
 from erpsym.base.sequences import parse_sequence
+from erpsym.kernels.sequences import FAMILIES
 from erpsym.theory.definitions import switching_times
 
 SLOW, FAST = Band(1, 4.92, 5e-7, 0.5), Band(2, 2.72, 0.5, 4.25)
@@ -197,3 +199,55 @@ def test_named_sequences_are_their_fractions_in_every_target(name, times, c_expo
     signals = [float(x.telegraph_coherence(2, 3, 1, name)) for x in (precise, numpy, c_export)]
     np.testing.assert_allclose(signals, Fluctuator(3, 1).coherence(2, times), atol=1e-13)
     assert switching_times(parse_sequence(name)) == switching_times(parse_sequence(times))
+
+
+@pytest.fixture(scope="module")
+def readers():
+    """Every route that takes a sequence as text, as a function of the sequence alone."""
+    exports = (harness.GENERATED / f"erp_{x}.py" for x in ("numpy", "mpmath", "jax"))
+    functions = [harness.load_module(path).telegraph_coherence for path in exports]
+    library = partial(Fluctuator(3, 1).coherence, 2)
+    return [library, *(partial(function, 2, 3, 1) for function in functions)]
+
+
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("Echo", "echo"),
+        (" CPMG:03 ", "cpmg:3"),
+        *((f"{family}:0", "fid") for family in FAMILIES),
+        ("cdd:1", "echo"),
+        ("[1/3, 2/3]", "pdd:2"),
+        ("0.25,0.75", "udd:2"),
+    ],
+)
+def test_every_route_reads_the_same_texts(text, same, readers):
+    expected = readers[0](same)
+    assert [float(read(text)) for read in readers] == pytest.approx([expected] * 4, abs=1e-14)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "eco", "cpmg", "cpmg:-1", "cpmg:2.0", "udd:4097", "cdd:13", "0.7,0.2", "1/0", "0.2,"],
+)
+def test_every_route_refuses_the_same_texts(text, readers):
+    for read in readers:
+        with pytest.raises(ValueError, match="sequence"):
+            read(text)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_run_of_equal_intervals_is_taken_as_its_pulses_are(family, c_export):
+    rng = np.random.default_rng(3)
+    for number in rng.integers(2, min(FAMILIES[family].largest, 300), 6):
+        name = f"{family}:{number}"
+        times = [float(x) for x in switching_times(parse_sequence(name))[1:-1]]
+        v, gamma = len(times) * 10 ** rng.uniform(-2, 0.5, 2)
+        true = chain_coherence(1, v, gamma, times)
+        values = (
+            Fluctuator(v, gamma).coherence(1, name),
+            c_export.telegraph_coherence(1, v, gamma, name),
+        )
+        assert values == pytest.approx((true, true), abs=1e-12)
+        finite = Band(1, v, gamma / 9, gamma).finite(3)
+        assert finite.coherence(1, name) == pytest.approx(finite.coherence(1, times), abs=1e-12)

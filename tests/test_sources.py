@@ -219,7 +219,7 @@ def test_sources_are_immutable_values(kind):
         (lambda: Fluctuator(1, 1).coherence([1, -1]), "t must not be negative"),
         (lambda: Fluctuator(1, 0).phase_variance(-1), "t must not be negative"),
         (lambda: Fluctuator(1, 1).spectrum(1j), "omega must be a real"),
-        (lambda: Fluctuator(1, 1).coherence(1, "cpmg:0"), "pulse count"),
+        (lambda: Fluctuator(1, 1).coherence(1, "cpmg:-1"), "pulse count"),
         (lambda: Fluctuator(1, 1).coherence(1, "cpmg:1000000000"), "pulse count"),
         (lambda: Fluctuator(1, 1).coherence(1, [0.6, 0.4]), "must increase"),
         (lambda: Fluctuator(1, 1).coherence(1, 3), "sequence must be"),

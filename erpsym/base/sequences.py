@@ -9,9 +9,11 @@ from numbers import Rational
 from typing import Any, TypeAlias
 
 from erpsym.base.exact import as_written
-from erpsym.base.names import unknown_name
+from erpsym.base.names import suggestion
 from erpsym.kernels.arguments import without_unit
-from erpsym.kernels.limits import MAX_CDD_ORDER, MAX_PULSES, ROUNDING, SIMPLEST_DENOMINATOR
+from erpsym.kernels.intervals import Intervals, free_intervals
+from erpsym.kernels.limits import MAX_PULSES, ROUNDING, SIMPLEST_DENOMINATOR
+from erpsym.kernels.sequences import FAMILIES, SEQUENCE_NAMES, family_and_number, listed_times
 
 SequenceLike: TypeAlias = "str | Iterable[Any] | PulseSequence"
 
@@ -30,7 +32,7 @@ class PulseSequence:
         if self.family == "cpmg:N":
             return self.family
         if self.count < 2:
-            return ("fid", "echo")[self.count]
+            return "echo" if self.count else "fid"
         return f"{self.family}:{self.number}"
 
     @property
@@ -40,8 +42,16 @@ class PulseSequence:
 
     @cached_property
     def plain(self) -> str | tuple[float, ...]:
-        """The form that the kernels take."""
+        """The form that an export takes."""
         return tuple(map(float, self.times)) if self.family == "list" else str(self)
+
+    @cached_property
+    def intervals(self) -> Intervals:
+        """The form that the kernels take."""
+        return free_intervals(self.plain)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PulseSequence, (self.family, self.count, self.times)
 
 
 FID = PulseSequence("cpmg", 0)
@@ -60,29 +70,21 @@ def parse_sequence(sequence: SequenceLike) -> PulseSequence:
         return sequence
     if not isinstance(sequence, str):
         return _listed(sequence)
-    return _named(sequence)
+    return _from_text(sequence)
 
 
 @lru_cache(maxsize=64)
-def _named(sequence: str) -> PulseSequence:
-    text = sequence.strip().lower()
-    if text in ("fid", "echo"):
-        return FID if text == "fid" else ECHO
-    if text[:1] in set("0123456789.-["):
-        return _listed(text.strip("[]").split(","))
-    family, _, count = text.partition(":")
-    if family not in ("cpmg", "udd", "pdd", "cdd"):
-        raise unknown_name(
-            "sequence", sequence, ("fid", "echo", "cpmg:N", "udd:N", "pdd:N", "cdd:K")
-        )
-    number = int(count) if count.isdecimal() and len(count) < 10 else 0
-    if family == "cdd" and not 1 <= number <= MAX_CDD_ORDER:
-        raise ValueError(f"sequence cdd:K needs an order K from 1 to {MAX_CDD_ORDER}")
-    if not 1 <= number <= MAX_PULSES:
-        raise ValueError(f"sequence {family}:N needs a pulse count N from 1 to {MAX_PULSES}")
-    if number == 1:
-        return ECHO
-    return PulseSequence(family, 2 ** (number + 1) // 3 if family == "cdd" else number)
+def _from_text(text: str) -> PulseSequence:
+    if (times := listed_times(text)) is not None:
+        return _listed(times)
+    try:
+        family, number = family_and_number(text)
+    except ValueError as error:
+        is_known = text.strip().lower().partition(":")[0] in FAMILIES
+        hint = "" if is_known else suggestion(text, SEQUENCE_NAMES)
+        raise ValueError(f"{error}{hint}") from None
+    ticks, _ = FAMILIES[family].ticks(number)
+    return PulseSequence(family, len(ticks))
 
 
 def _pulse_time(given: Any) -> Fraction:

@@ -9,6 +9,9 @@ from typing import Any
 
 import click
 
+from erpsym.kernels.sequences import SEQUENCE_NAMES
+
+SEQUENCES = f"{', '.join(SEQUENCE_NAMES)}, or pulse times such as 0.2,0.7"
 QUANTITIES = (
     "QUANTITY is density, normalization, correlation, spectrum, phase_variance, effective_rate, "
     "correlation_time, relaxation_rate, dephasing_rate, telegraph_coherence or filter_function."
@@ -23,7 +26,7 @@ n_option = click.option(
 sequence_option = click.option(
     "--sequence",
     metavar="SEQ",
-    help="fid (the default), echo, cpmg:N, udd:N, pdd:N, cdd:K, or pulse times such as 0.2,0.7.",
+    help=f"{SEQUENCES}. The default is fid.",
 )
 density_option = click.option(
     "--density",

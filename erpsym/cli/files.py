@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from erpsym.base.files import destination, is_checkout, write_atomically
-from erpsym.cli.common import examples, say
+from erpsym.cli.common import SEQUENCES, examples, say
 from erpsym.cli.verifying import judged
 
 
@@ -35,7 +35,7 @@ from erpsym.cli.verifying import judged
 @click.option(
     "--sequence",
     metavar="SEQ",
-    help="The default sequence: cpmg:N, udd:N, pdd:N, cdd:K, or pulse times such as 0.2,0.7.",
+    help=f"The default sequence: {SEQUENCES}.",
 )
 def export(
     target: str,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from erpsym.base.files import destination
-from erpsym.cli.common import echo_json, examples, json_option, say
+from erpsym.cli.common import SEQUENCES, echo_json, examples, json_option, say
 
 if TYPE_CHECKING:
     from erpsym.fitting.results import FitResult
@@ -70,8 +70,8 @@ def _export(result: "FitResult", target: str, path: str, unit: str) -> None:
     "--sequence",
     multiple=True,
     metavar="SEQ",
-    help="What was measured, once for each file: fid (the default), echo, cpmg:N, udd:N, pdd:N, "
-    "cdd:K, pulse times, or t1 for a relaxation curve.",
+    help=f"What was measured, once for each file: {SEQUENCES}. The default is fid, and t1 is a "
+    "relaxation curve.",
 )
 @click.option(
     "--fringes", is_flag=True, help="Multiply by a Ramsey carrier, cos(2π frequency t + phase)."

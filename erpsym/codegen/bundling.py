@@ -96,7 +96,9 @@ def _names(tree: ast.AST) -> set[str]:
 def _bound(node: ast.stmt) -> set[str]:
     if isinstance(node, ast.FunctionDef | ast.ClassDef):
         return {node.name}
-    return {x.id for x in ast.walk(node) if isinstance(x, ast.Name) and type(x.ctx) is ast.Store}
+    if isinstance(node, ast.Assign):
+        return set().union(*map(_names, node.targets))
+    return _names(node.target) if isinstance(node, ast.AnnAssign) else set()
 
 
 @cache

@@ -36,23 +36,25 @@ def _call(arguments: list[float], sequence: PulseSequence | None) -> str:
     return repr((*arguments, *([sequence.plain] if sequence else [])))
 
 
+def _intervals(function: Exported, jax: bool) -> str:
+    if function.sequence is None:
+        return "_pulse_intervals(sequence)" if jax else "_free_intervals(sequence)"
+    return "_FID_INTERVALS" if function.sequence == FID else "_ECHO_INTERVALS"
+
+
 def _engine_call(selection: Selection, function: Exported, jax: bool) -> str:
     """The NumPy and JAX runtimes offer the same few entry points."""
     quantity = QUANTITIES[function.quantity]
     given = dict(zip(function.parameters, selection.passed_on(function), strict=True))
     if not isinstance(quantity, BandAverage):
         passed = list(given.values())
-        if function.is_telegraph and function.sequence:
-            passed.append("((0.5, 0.5), 0.0)" if function.sequence.count else "((1.0,), 1.0)")
-        elif function.is_telegraph:
-            passed.append(f"_{'pulse' if jax else 'free'}_intervals(sequence)")
-        elif function.takes_sequence:
-            return f"_{'filter_value' if jax else function.kernel}(omega, t, sequence)"
+        if function.takes_sequence:
+            passed.append(_intervals(function, jax))
         return f"_{function.kernel}({', '.join(passed)})"
     rates = f"{'_power_law' if jax else '_PowerLaw'}({given['n']}, gamma_min, gamma_max)"
     rest = f"{given.get('sigma', 1.0)}, {rates}"
     if function.sequence is None:
-        return f"_average(_variance_response(sequence), t, {rest})"
+        return f"_average(_variance_response({_intervals(function, jax)}), t, {rest})"
     name = responses.response_name(quantity, function.sequence)
     if quantity.argument is None:
         return f"_band_constant(_{name.upper()}, {rest})"

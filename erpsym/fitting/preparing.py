@@ -8,10 +8,12 @@ import numpy as np
 from erpsym.base.sequences import FID
 from erpsym.fitting.curves import Curve, Data, usable
 from erpsym.fitting.estimate import MAX_CURVES, described
+from erpsym.kernels import sequences
 from erpsym.tables.cells import SECONDS
 from erpsym.tables.reading import Reading
 
-FAMILIES = ("cpmg", "udd", "pdd")
+# Those whose number is the count of pulses.
+FAMILIES = tuple(name for name, family in sequences.FAMILIES.items() if family.letter == "N")
 # A gain in AIC that noise does not give, even at the best of all frequencies.
 _CLEAR_CARRIER = 25
 

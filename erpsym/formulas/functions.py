@@ -20,7 +20,6 @@ from erpsym.kernels.arrays import picked
 from erpsym.kernels.averages import average, band_constant
 from erpsym.kernels.density import normalization, power_density
 from erpsym.kernels.filter_function import pulse_filter
-from erpsym.kernels.intervals import free_intervals
 from erpsym.kernels.limits import MAX_PULSES
 from erpsym.kernels.pulsed_variance import variance_response
 from erpsym.kernels.rates import PowerLaw, Rates
@@ -52,7 +51,7 @@ def _band_average(
     """Its response is the one that was generated from the declaration."""
     sigma = amplitude(not_negative("sigma", values.get("sigma", 1.0)), values.get("coupling", 1.0))
     if quantity.takes_sequence:
-        response = variance_response(sequence.plain)
+        response = variance_response(sequence.intervals)
     else:
         response = getattr(derived, quantity.name.upper())
     if quantity.argument is None:
@@ -81,9 +80,7 @@ def _under_law(
 _KERNELS: dict[str, Callable[..., np.ndarray]] = {
     "density": power_density,
     "normalization": normalization,
-    "telegraph_coherence": lambda t, v, gamma, pulses: telegraph_signal(
-        t, v, gamma, free_intervals(pulses)
-    ),
+    "telegraph_coherence": telegraph_signal,
     "filter_function": pulse_filter,
 }
 
@@ -150,4 +147,4 @@ class NumericFunction:
             rates = PowerLaw(values["n"], values["gamma_min"], values["gamma_max"])
             return _band_average(quantity, pulses, values, rates)
         arguments = [values[x.name] for x in quantity.parameters]
-        return _KERNELS[self.quantity](*arguments, *[pulses.plain] * quantity.takes_sequence)
+        return _KERNELS[self.quantity](*arguments, *[pulses.intervals] * quantity.takes_sequence)

@@ -10,6 +10,8 @@ from erpsym.kernels.response import Response
 # Temporaries of this many elements stay in the cache, and below the 128 KiB at which malloc would
 # ask the system for fresh pages each time.
 BLOCK = 12_000
+# The same for points that each need a whole rule of rates.
+RULE_BLOCK = 128
 # Below this size `argmin` is quicker than `min`, because it has less overhead.
 _SHORT = 2048
 _REMEMBERED = 32

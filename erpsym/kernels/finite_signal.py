@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from erpsym.kernels.arguments import common_shape, not_negative
-from erpsym.kernels.arrays import anywhere, in_blocks, polynomial
+from erpsym.kernels.arrays import RULE_BLOCK, anywhere, in_blocks, polynomial
 from erpsym.kernels.intervals import Intervals
+from erpsym.kernels.limits import FULL_DECAY
 from erpsym.kernels.rates import Rates
 from erpsym.kernels.telegraph_signal import free_step
 
@@ -36,16 +37,22 @@ def _free_loss(
     return np.where(short, (v * d) ** 2 * polynomial(terms, fastest * d), loss)
 
 
-def _loss(
-    t: np.ndarray, v: np.ndarray, gamma: np.ndarray, lengths: tuple[float, ...]
-) -> np.ndarray:
+def _loss(t: np.ndarray, v: np.ndarray, gamma: np.ndarray, intervals: Intervals) -> np.ndarray:
+    """As for the telegraph signal itself, with `lost` in place of 1 - stay."""
     loss = slope = np.zeros(())
-    for index, length in enumerate(lengths):
-        if index == 0 or length != lengths[index - 1]:
-            stay, swing, back = free_step(t * length, v, gamma)
-            free = _free_loss(t * length, v, gamma, stay, swing)
-        signal = 1 - loss
-        loss, slope = loss + free * signal + swing * slope, -(swing * signal + back * slope)
+    for length, repeats in intervals.runs:
+        stay, swing, back = free_step(t * length, v, gamma)
+        lost = _free_loss(t * length, v, gamma, stay, swing)
+        while repeats:
+            if repeats % 2:
+                signal = 1 - loss
+                loss, slope = loss + lost * signal + swing * slope, -(swing * signal + back * slope)
+            repeats //= 2
+            if repeats:
+                mixed = swing * swing
+                swing = swing * (1 - back - lost)
+                lost = lost * (2 - lost) - mixed
+                back = -mixed - back * back
     return loss
 
 
@@ -55,15 +62,17 @@ def finite_signal(
 ) -> np.ndarray:
     def block(t: np.ndarray, v: np.ndarray, low: np.ndarray, *shaping: np.ndarray) -> np.ndarray:
         ratios, weights = rates.rule(*shaping)
-        each, gamma = v[..., None] / np.sqrt(count), low[..., None] * ratios
-        losses = _loss(t[..., None], each, gamma, intervals[0])
+        gamma = low[..., None] * ratios
+        losses = _loss(t[..., None], v[..., None] / np.sqrt(count), gamma, intervals)
         # Where the phase overflows, a fluctuator that has switched many times has lost everything.
-        losses = np.where(np.isnan(losses) & (gamma * t[..., None] > 746), 1.0, losses)
+        losses = np.where(np.isnan(losses) & (gamma * t[..., None] > FULL_DECAY), 1.0, losses)
         loss = np.vecdot(losses, weights)
         kept = np.exp(count * np.log1p(-np.maximum(loss, 0)))
-        value = np.where(v == 0, 1.0, np.where(loss < 1, kept, (1 - loss) ** count))
+        value = np.where(loss < 1, kept, (1 - loss) ** count)
+        value = np.where(v == 0, 1.0, value)
         return np.where(np.isnan(t + v + low + weights[..., 0]), np.nan, value)[()]
 
-    t, v = not_negative("t", t, finite=False), not_negative("sigma", v)
+    t = not_negative("t", t, finite=False)
+    v = not_negative("sigma", v)
     common_shape(t=t, sigma=v, **rates.given)
-    return in_blocks(block, t, v, rates.low, *rates.shaping, size=128)
+    return in_blocks(block, t, v, rates.low, *rates.shaping, size=RULE_BLOCK)

@@ -1,7 +1,6 @@
 """The response of the phase variance under any pulse sequence."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from erpsym.kernels.arrays import most, remembered, value_at
 from erpsym.kernels.derived import (
@@ -12,34 +11,37 @@ from erpsym.kernels.derived import (
     interval_sums,
 )
 from erpsym.kernels.interpolation import Table, powers_through
-from erpsym.kernels.intervals import ECHO_INTERVALS, FID_INTERVALS, Intervals, free_intervals
+from erpsym.kernels.intervals import ECHO_INTERVALS, FID_INTERVALS, Intervals
 from erpsym.kernels.response import Response
 
 # Below the first, one polynomial is exact to rounding. Above the second, so is 1/y.
 _SERIES_END, _TAIL_START = 1 / 16, 2.0**70
 
 
-def _sum_of_squares(y: np.ndarray, lengths: tuple[float, ...], net_area: float) -> np.ndarray:
+def _sum_of_squares(y: np.ndarray, intervals: Intervals) -> np.ndarray:
     """The variance of one unit fluctuator over t^2.
 
     g is the sign function f filtered by the correlation: g' = f - 2 y g. The variance is
     g(1)^2 + 4 y * integral of g^2, whereas the sum over pairs of pulses cancels.
     """
     g = leaked = stored = np.zeros_like(y)
-    for index, length in enumerate(lengths):
-        if index == 0 or length != lengths[index - 1]:
-            coefficients = [value_at(response, y * length) for response in INTERVAL_COEFFICIENTS]
-        g, leak, store = interval_sums(g, -length if index % 2 else length, *coefficients)
-        leaked, stored = leaked + leak, stored + store
+    sign = 1
+    for length, repeats in intervals.runs:
+        coefficients = [value_at(response, y * length) for response in INTERVAL_COEFFICIENTS]
+        for _ in range(repeats):
+            g, leak, store = interval_sums(g, sign * length, *coefficients)
+            leaked = leaked + leak
+            stored = stored + store
+            sign = -sign
     # For a slow fluctuator g(1) is a small remainder of the net area, so take it from the leak.
-    return np.where(y < 1, net_area - leaked, g) ** 2 + stored
+    return np.where(y < 1, intervals.net_area - leaked, g) ** 2 + stored
 
 
 class _Tabulated:
     """`_sum_of_squares` from a table, which is replaced by a longer one when that is needed."""
 
     def __init__(self, intervals: Intervals) -> None:
-        self.exact = lambda y: _sum_of_squares(y, *intervals)
+        self.exact = lambda y: _sum_of_squares(y, intervals)
         self.table: Table | None = None
 
     def __call__(self, y: np.ndarray) -> np.ndarray:
@@ -54,8 +56,9 @@ class _Tabulated:
 @remembered
 @np.errstate(all="ignore")
 def _pulsed(intervals: Intervals) -> Response:
-    static, y = intervals[1] ** 2, _SERIES_END * TABLE_POINTS
-    slopes = powers_through(((_sum_of_squares(y, *intervals) - static) / y)[None])[0]
+    static = intervals.net_area**2
+    y = _SERIES_END * TABLE_POINTS
+    slopes = powers_through(((_sum_of_squares(y, intervals) - static) / y)[None])[0]
     return Response(
         _Tabulated(intervals),
         (static, *(slopes / _SERIES_END ** np.arange(slopes.size)).tolist()),
@@ -67,8 +70,7 @@ def _pulsed(intervals: Intervals) -> Response:
     )
 
 
-def variance_response(sequence: str | ArrayLike) -> Response:
-    intervals = free_intervals(sequence)
-    if intervals == FID_INTERVALS:
+def variance_response(intervals: Intervals) -> Response:
+    if intervals is FID_INTERVALS:
         return FID_VARIANCE
-    return ECHO_VARIANCE if intervals == ECHO_INTERVALS else _pulsed(intervals)
+    return ECHO_VARIANCE if intervals is ECHO_INTERVALS else _pulsed(intervals)

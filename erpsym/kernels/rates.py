@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from erpsym.kernels.antiderivative import TABLED_EXPONENTS, TABLED_RANGE, integral
 from erpsym.kernels.arguments import common_shape, not_negative, positive, real
 from erpsym.kernels.arrays import (
+    RULE_BLOCK,
     anywhere,
     everywhere,
     in_blocks,
@@ -113,7 +114,7 @@ class Discrete(Rates):
             return response.closed(late[..., None] * (rates[matter] - 1)) @ weights[matter]
 
         value = np.array(value)
-        value[faint] = in_blocks(block, picked(faint, x), size=128)
+        value[faint] = in_blocks(block, picked(faint, x), size=RULE_BLOCK)
         return value[()]
 
 
@@ -188,4 +189,4 @@ def _by_quadrature(
     def block(x: np.ndarray, n: np.ndarray, ratio: np.ndarray) -> np.ndarray:
         return weighted_mean(response, x, *power_law_rule(n, ratio, response.exponential))
 
-    return in_blocks(block, x, n, ratio, size=128)
+    return in_blocks(block, x, n, ratio, size=RULE_BLOCK)

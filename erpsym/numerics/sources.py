@@ -16,7 +16,6 @@ from erpsym.base.sequences import SequenceLike, parse_sequence
 from erpsym.kernels.arguments import common_shape, mask_of, not_negative, real
 from erpsym.kernels.arrays import anywhere
 from erpsym.kernels.density import normalization
-from erpsym.kernels.intervals import free_intervals
 from erpsym.kernels.rates import OneRate, PowerLaw
 from erpsym.kernels.telegraph_signal import telegraph_signal
 from erpsym.numerics import distribution, traces
@@ -121,8 +120,8 @@ class Fluctuator(Switching):
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
-        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).plain
-        return telegraph_signal(t, v, self.gamma, free_intervals(pulses))
+        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).intervals
+        return telegraph_signal(t, v, self.gamma, pulses)
 
     @classmethod
     def _stacked(cls, sources: Sequence[Any]) -> list[Source] | None:

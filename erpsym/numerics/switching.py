@@ -13,7 +13,6 @@ from erpsym.kernels import derived
 from erpsym.kernels.arguments import common_shape, not_negative
 from erpsym.kernels.averages import average, band_constant
 from erpsym.kernels.finite_signal import finite_signal
-from erpsym.kernels.intervals import free_intervals
 from erpsym.kernels.pulsed_variance import variance_response
 from erpsym.kernels.rates import Rates
 from erpsym.numerics import traces
@@ -41,7 +40,7 @@ class Switching(Source):
     def phase_variance(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
-        response = variance_response(parse_sequence(sequence).plain)
+        response = variance_response(parse_sequence(sequence).intervals)
         return average(response, t, amplitude(self.sigma, coupling), self._rates)
 
     def effective_rate(self) -> np.ndarray:
@@ -87,8 +86,8 @@ class Finite(Switching):
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
-        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).plain
-        return finite_signal(t, v, self._rates, self.count, free_intervals(pulses))
+        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).intervals
+        return finite_signal(t, v, self._rates, self.count, pulses)
 
     def _oscillation(self) -> float:
         return self.sigma / self.count**0.5

@@ -1,10 +1,11 @@
-"""The only formulas that are typed in. Everything else is derived from them."""
+"""The definitions, from which every formula is derived."""
 
 from collections.abc import Callable
 
 import sympy as sp
 
 from erpsym.base.sequences import PulseSequence
+from erpsym.kernels.sequences import FAMILIES, cpmg_tick
 from erpsym.symbols import gamma, omega, tau
 
 
@@ -25,26 +26,17 @@ def cosine_transform(correlation: sp.Expr) -> sp.Integral:
 
 def cpmg_time(index: sp.Expr, count: sp.Expr) -> sp.Expr:
     """The time of a pulse, counted from 1, as a fraction of t."""
-    return (index - sp.S.Half) / count
+    return cpmg_tick(sp.S(index)) * sp.S.Half / count
 
 
 def switching_times(sequence: PulseSequence) -> list[sp.Expr]:
     """0, the pulses and 1, as fractions of t. The sign function starts at +1 and flips at each."""
-    count = sequence.count
-    if sequence.family == "cpmg":
-        pulses = [cpmg_time(j + 1, count) for j in range(count)]
-    elif sequence.family == "pdd":
-        pulses = [sp.Rational(j + 1, count + 1) for j in range(count)]
-    elif sequence.family == "cdd":  # the sign on interval j is the parity of its binary digits
-        signs = [j.bit_count() % 2 for j in range(2**sequence.number)]
-        pulses = [
-            sp.Rational(j, len(signs)) for j in range(1, len(signs)) if signs[j] != signs[j - 1]
-        ]
-    elif sequence.family == "udd":
-        pulses = [(1 - sp.cos(sp.pi * (j + 1) / (count + 1))) / 2 for j in range(count)]
-    else:
-        pulses = [sp.Rational(time) for time in sequence.times]
-    return [sp.S.Zero, *pulses, sp.S.One]
+    if sequence.family not in FAMILIES:
+        return [sp.S.Zero, *map(sp.Rational, sequence.times), sp.S.One]
+    family = FAMILIES[sequence.family]
+    ticks, total = family.ticks(sequence.number)
+    shares = [sp.Rational(tick, total) for tick in (0, *ticks, total)]
+    return [(1 - sp.cos(sp.pi * x)) / 2 for x in shares] if family.is_warped else shares
 
 
 def averaging_rule(

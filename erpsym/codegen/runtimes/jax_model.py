@@ -103,19 +103,21 @@ class Model:
 
     def white_variance(self, t: jax.Array, sequence: Any) -> jax.Array:
         value = 2 * jnp.pi * self.white * t if self.white else 0
-        return jnp.where(t >= 0, value + 0 * pulse_intervals(sequence)[1], jnp.nan)
+        return jnp.where(t >= 0, value + 0 * pulse_intervals(sequence).net_area, jnp.nan)
 
     def phase_variance(self, t: jax.Array, sequence: Any) -> jax.Array:
-        return self.total(variance_response(sequence), t) + self.white_variance(t, sequence)
+        return self.total(variance_response(pulse_intervals(sequence)), t) + self.white_variance(
+            t, sequence
+        )
 
     def coherence(self, t: jax.Array, sequence: Any) -> jax.Array:
         intervals = pulse_intervals(sequence)
         signal = jnp.exp(-self.white_variance(t, sequence) / 2)
         for sigma, (rule, _), count in self.spreads:
             if count:
-                signal *= _finite(t, sigma, rule, float(count), intervals[0])
+                signal *= _finite(t, sigma, rule, float(count), jnp.asarray(intervals.lengths))
             else:
-                signal *= jnp.exp(-average(variance_response(sequence), t, sigma, rule) / 2)
+                signal *= jnp.exp(-average(variance_response(intervals), t, sigma, rule) / 2)
         if self.sigmas.size:
             signal *= telegraph_signal(t[..., None], self.sigmas, self.gammas, intervals).prod(-1)
         return signal

@@ -16,11 +16,10 @@ from erpsym.codegen.runtimes.jax_formulas import (
     interval_sums,
 )
 from erpsym.codegen.runtimes.jax_runtime import floats, response_at, with_nan_gradients
-from erpsym.kernels.filter_function import jumps_and_places, listed_series, named_filter
-from erpsym.kernels.intervals import free_intervals
+from erpsym.kernels.filter_forms import SERIES_REACH, jumps_and_places, listed_series, named_filter
+from erpsym.kernels.intervals import Intervals, free_intervals
 from erpsym.kernels.limits import MAX_PULSES, ROUNDING
 from erpsym.kernels.response import Response
-from erpsym.kernels.sequence_names import family_and_number
 
 
 def compiled(function: Callable[..., jax.Array]) -> Callable[..., jax.Array]:
@@ -52,11 +51,10 @@ def _zero_where(condition: jax.Array, x: jax.Array) -> jax.Array:
     return x - jax.lax.stop_gradient(jnp.where(condition, x, 0))
 
 
-def pulse_intervals(sequence: Any) -> tuple[jax.Array, jax.Array]:
-    """The free intervals and their alternating sum, which is NaN for bad pulse times."""
+def pulse_intervals(sequence: Any) -> Intervals:
+    """The net area is NaN for bad pulse times."""
     if isinstance(sequence, str):
-        lengths, area = free_intervals(sequence)
-        return jnp.array(lengths), jnp.array(area)
+        return free_intervals(sequence)
     if sequence.ndim != 1 or sequence.size > MAX_PULSES:
         raise ValueError(f"sequence must list up to {MAX_PULSES} times")
     gaps, signs = jnp.diff(sequence, prepend=0.0, append=1.0), (-1) ** jnp.arange(sequence.size)
@@ -66,14 +64,14 @@ def pulse_intervals(sequence: Any) -> tuple[jax.Array, jax.Array]:
     net = rough + 2 * (signs * (sequence - leading)).sum()
     # One that is balanced but for the rounding of its times is meant to be balanced.
     net = _zero_where(abs(net) <= ROUNDING * sequence.sum() / 2, net)
-    return gaps, jnp.where((gaps > 0).all(), net, jnp.nan)
+    return Intervals(gaps, jnp.where((gaps > 0).all(), net, jnp.nan))
 
 
-def variance_response(sequence: Any) -> Response:
+def variance_response(intervals: Intervals) -> Response:
     """A sum of squares, g(1)^2 + 4 y * integral of g^2, where g' = f - 2 y g for the signs f."""
-    if isinstance(sequence, str) and (number := family_and_number(sequence)[1]) < 2:
-        return ECHO_VARIANCE if number else FID_VARIANCE
-    lengths, net_area = pulse_intervals(sequence)
+    if intervals.family and intervals.number < 2:
+        return ECHO_VARIANCE if intervals.number else FID_VARIANCE
+    lengths, net_area = floats(intervals.lengths, intervals.net_area)
 
     def sum_of_squares(y: jax.Array) -> jax.Array:
         @jax.checkpoint
@@ -90,17 +88,18 @@ def variance_response(sequence: Any) -> Response:
     return Response(sum_of_squares, argument="t", time_power=2, fast_power=-1)
 
 
-def filter_value(omega: ArrayLike, t: ArrayLike, sequence: Any) -> jax.Array:
-    lengths, net_area = pulse_intervals(sequence)
-    (jumps, places), (omega, t) = jumps_and_places(lengths, jnp), floats(omega, t)
+def pulse_filter(omega: ArrayLike, t: ArrayLike, intervals: Intervals) -> jax.Array:
+    omega, t, lengths, net_area = floats(omega, t, intervals.lengths, intervals.net_area)
+    jumps, places = jumps_and_places(lengths, jnp)
     z = jnp.abs(omega * t)
-    if isinstance(sequence, str):
-        family, number = family_and_number(sequence)
-        near = z < named_filter(family, number, 0.0, jnp)[1]
-        low = named_filter(family, number, jnp.where(near, z, 0), jnp)[0]
+    if intervals.family:
+        _, reach = named_filter(intervals.family, intervals.number, 0.0, jnp)
+        near = z < reach
+        low, _ = named_filter(intervals.family, intervals.number, jnp.where(near, z, 0), jnp)
     else:
         series, vanishing = listed_series(jumps, places, jnp)
-        series, near = _zero_where(vanishing, series).at[1].set(-net_area), z < 2
+        series = _zero_where(vanishing, series).at[1].set(-net_area)
+        near = z < SERIES_REACH
         total = jnp.polyval(series[::-1] + 0j, 1j * jnp.where(near, z, 0))
         low = (total.real**2 + total.imag**2) / 2
     phases = z[..., None] * places

@@ -3,8 +3,6 @@
 A branch sees harmless stand-ins where it does not apply, or its NaN would reach the gradient.
 """
 
-from typing import Any
-
 import jax
 import jax.numpy as jnp
 from jax.typing import ArrayLike
@@ -19,7 +17,8 @@ from erpsym.codegen.runtimes.jax_formulas import (
     STRONG_STEP,
     WEAK_STEP,
 )
-from erpsym.kernels.limits import MAX_EXPONENT
+from erpsym.kernels.intervals import Intervals
+from erpsym.kernels.limits import FULL_DECAY, MAX_EXPONENT
 from erpsym.kernels.response import Response
 
 jax.config.update("jax_enable_x64", True)
@@ -189,7 +188,7 @@ def free_step(d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
     for regime, where, stand_ins in (
         (_critical, jnp.abs(square) < 1, (1.0, 1.0, 1.0)),
         (_weak, square >= 1, (1.0, 1.0, 2.0)),
-        (_strong, (square <= -1) & (gamma * d < 746), (1.0, 2.0, 1.0)),
+        (_strong, (square <= -1) & (gamma * d < FULL_DECAY), (1.0, 2.0, 1.0)),
     ):
         safe = (jnp.where(where, x, y) for x, y in zip((d, v, gamma), stand_ins, strict=True))
         step = jnp.where(where, jnp.stack(regime(*safe)), step)
@@ -197,9 +196,8 @@ def free_step(d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
 
 
 def telegraph_signal(
-    t: ArrayLike, v: ArrayLike, gamma: ArrayLike, intervals: tuple[Any, Any]
+    t: ArrayLike, v: ArrayLike, gamma: ArrayLike, intervals: Intervals
 ) -> jax.Array:
-    """`intervals` are the lengths, and their alternating sum."""
     t, v, gamma = jnp.broadcast_arrays(*floats(t, v, gamma))
 
     @jax.checkpoint
@@ -209,7 +207,7 @@ def telegraph_signal(
         # The pulse that ends the interval reverses the slope.
         return (stay * signal - swing * slope, -(swing * signal + back * slope)), None
 
-    lengths, net_area = floats(*intervals)
+    lengths, net_area = floats(intervals.lengths, intervals.net_area)
     (signal, _), _ = jax.lax.scan(advance, (jnp.ones(t.shape), jnp.zeros(t.shape)), lengths)
     static = jnp.where(net_area == 0, 1.0, jnp.nan)
     at_infinity = jnp.where(v == 0, 1.0, jnp.where(gamma > 0, 0.0, static))

@@ -35,19 +35,23 @@ static double finite_signal(double t, const source *s, erp_sequence sequence)
     if (!(t >= 0) || v == 0)
         return t >= 0 ? 1 : NAN;
     for (size_t k = 0; k < s->rule.size; k++) {
-        double gamma = s->rule.low * s->rule.rates[k], loss = 0, slope = 0, length = 0, lost = 0;
-        propagator step = {1, 0, 1};
-        for (size_t j = 0; j <= pulse_count(sequence); j++) {
-            double next = interval(sequence, j), signal = 1 - loss;
-            if (next != length) {
-                step = free_step(t * next, v, gamma);
-                lost = free_loss(t * next, v, gamma, step);
+        double gamma = s->rule.low * s->rule.rates[k], loss = 0, slope = 0;
+        for (size_t j = 0; j <= pulse_count(sequence); j += run_from(sequence, j)) {
+            double length = t * interval(sequence, j);
+            propagator step = free_step(length, v, gamma);
+            double lost = free_loss(length, v, gamma, step);
+            for (size_t repeats = run_from(sequence, j); repeats; repeats /= 2) {
+                double signal = 1 - loss, mixed = step.swing * step.swing;
+                if (repeats % 2) {
+                    loss = loss + lost * signal + step.swing * slope;
+                    slope = -(step.swing * signal + step.back * slope);
+                }
+                step.swing *= 1 - step.back - lost;
+                step.back = -mixed - step.back * step.back;
+                lost = lost * (2 - lost) - mixed;
             }
-            length = next;
-            loss = loss + lost * signal + step.swing * slope;
-            slope = -(step.swing * signal + step.back * slope);
         }
-        total += s->rule.weights[k] * (isnan(loss) && gamma * t > 746 ? 1 : loss);
+        total += s->rule.weights[k] * (isnan(loss) && gamma * t > FULL_DECAY ? 1 : loss);
     }
     return total < 1 ? exp(s->number * log1p(-fmax(total, 0))) : pow(1 - total, s->number);
 }

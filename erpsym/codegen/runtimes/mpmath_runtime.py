@@ -14,7 +14,7 @@ from erpsym.kernels.limits import (
     ROUNDING,
     SIMPLEST_DENOMINATOR,
 )
-from erpsym.kernels.sequence_names import family_and_number
+from erpsym.kernels.sequences import FAMILIES, family_and_number, listed_times
 
 Number: TypeAlias = int | float | str | Fraction | mpmath.mpf
 
@@ -29,7 +29,7 @@ def _exact(name: str, value: Number) -> Fraction | float:
             sign, mantissa, power, _ = value._mpf_
             return (-1) ** sign * int(mantissa) * Fraction(2) ** int(power)
         return Fraction(value)
-    except (AttributeError, TypeError, ValueError):
+    except (AttributeError, TypeError, ValueError, ZeroDivisionError):
         raise ValueError(f"{name} must be a real number") from None
 
 
@@ -53,17 +53,17 @@ def read_exactly(**given: Number) -> list[Fraction | float]:
 
 def _named_times(sequence: str) -> list[Fraction]:
     """UDD times are irrational, and have the working precision."""
-    family, count = family_and_number(sequence)
-    if family == "cpmg":
-        return [Fraction(2 * j + 1, 2 * count) for j in range(count)]
-    if family == "pdd":
-        return [Fraction(j + 1, count + 1) for j in range(count)]
-    if family == "cdd":
-        return [Fraction(j, 2**count) for j in range(1, 2**count) if (j ^ (j - 1)).bit_count() % 2]
-    # Mirrored exactly, so that equal gaps stay equal.
-    angles = [mpmath.mpf(j + 1) / (2 * count + 2) for j in range(count // 2)]
-    early = [Fraction(_exact("sequence", mpmath.sinpi(angle) ** 2)) for angle in angles]
-    return [*early, *[Fraction(1, 2)] * (count % 2), *(1 - time for time in early[::-1])]
+    name, number = family_and_number(sequence)
+    ticks, total = FAMILIES[name].ticks(number)
+    if not FAMILIES[name].is_warped:
+        return [Fraction(tick, total) for tick in ticks]
+
+    def warped(tick: int) -> Fraction:
+        if 2 * tick >= total:  # mirrored exactly, so that equal gaps stay equal
+            return Fraction(1, 2) if 2 * tick == total else 1 - warped(total - tick)
+        return Fraction(_exact("sequence", mpmath.sinpi(mpmath.mpf(tick) / (2 * total)) ** 2))
+
+    return list(map(warped, ticks))
 
 
 def _listed_time(given: Number) -> Fraction | float:
@@ -77,7 +77,8 @@ def _listed_time(given: Number) -> Fraction | float:
 
 def _switching_times(sequence: str | list[Number]) -> list[Any]:
     """0, the pulse times and 1."""
-    pulses = _named_times(sequence) if isinstance(sequence, str) else map(_listed_time, sequence)
+    listed = listed_times(sequence) if isinstance(sequence, str) else sequence
+    pulses = _named_times(str(sequence)) if listed is None else map(_listed_time, listed)
     times = [Fraction(0), *pulses, Fraction(1)]
     if len(times) > MAX_PULSES + 2 or not all(a < b for a, b in pairwise(times)):
         raise ValueError(f"sequence must list up to {MAX_PULSES} increasing times between 0 and 1")

@@ -45,7 +45,7 @@ class Model:
         return self.total(SPECTRUM, omega, white_spectrum)
 
     def phase_variance(self, t: ArrayLike, sequence: str | ArrayLike) -> np.ndarray:
-        return self.total(variance_response(sequence), t, white_variance)
+        return self.total(variance_response(free_intervals(sequence)), t, white_variance)
 
     @np.errstate(all="ignore")
     def coherence(self, t: ArrayLike, sequence: str | ArrayLike) -> np.ndarray:
@@ -55,7 +55,9 @@ class Model:
             if count:
                 signal = signal * finite_signal(t, sigma, rates, count, intervals)
             else:
-                signal = signal * np.exp(-average(variance_response(sequence), t, sigma, rates) / 2)
+                signal = signal * np.exp(
+                    -average(variance_response(intervals), t, sigma, rates) / 2
+                )
         for sigma, gamma in self.singles:
             signal = signal * telegraph_signal(t, sigma, gamma, intervals)
         return signal
