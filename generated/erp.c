@@ -48,6 +48,7 @@ static const double MAX_EXPONENT = 200;
 static const double MAX_BAND_RATIO = 1e+100;
 static const double MAX_PULSES = 4096;
 static const double MAX_CDD_ORDER = 12;
+static const double FULL_DECAY = 746.0;
 static const double ROUNDING = 8.881784197001252e-16;
 static const double PI = 3.141592653589793;
 
@@ -318,12 +319,6 @@ static propagator strong_step(double decay, double even, double odd, double gamm
     return (propagator){decay*(even + gamma*odd/root), decay*odd/root, decay*(even - gamma*odd/root)};
 }
 
-static void fill(double *out, size_t count, double value)
-{
-    for (size_t i = 0; i < count; i++)
-        out[i] = value;
-}
-
 static int is_sequence(erp_sequence s)
 {
     if ((double)s.count > (s.family == ERP_CDD ? MAX_CDD_ORDER : MAX_PULSES))
@@ -389,6 +384,20 @@ static double net_area(erp_sequence s)
     }
     /* One that is balanced but for the rounding of its times is meant to be balanced. */
     return fabs(total + dropped) > ROUNDING * size / 2 ? total + dropped : 0;
+}
+
+/* How many intervals in a row, from interval j on, are known to be equal. */
+static size_t run_from(erp_sequence s, size_t j)
+{
+    if (s.family == ERP_PDD)
+        return s.count + 1 - j;
+    return s.family == ERP_CPMG && j > 0 && j < s.count ? s.count - j : 1;
+}
+
+static void fill(double *out, size_t count, double value)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = value;
 }
 
 enum { GAUSS = 16 };
@@ -628,23 +637,26 @@ static propagator free_step(double d, double v, double gamma)
 
 static double telegraph(double t, double v, double gamma, erp_sequence sequence)
 {
-    double signal = 1, slope = 0, length = 0;
-    propagator step = {1, 0, 1};
+    double signal = 1, slope = 0;
     if (!(t >= 0) || v == 0)
         return t >= 0 ? 1 : NAN;
-    for (size_t j = 0; j <= pulse_count(sequence); j++) {
-        double next = interval(sequence, j), before = signal;
-        if (next != length)
-            step = free_step(t * next, v, gamma);
-        length = next;
-        signal = step.stay * before - step.swing * slope;
-        /* The pulse that ends the interval reverses the slope. */
-        slope = -(step.swing * before + step.back * slope);
+    for (size_t j = 0; j <= pulse_count(sequence); j += run_from(sequence, j)) {
+        propagator step = free_step(t * interval(sequence, j), v, gamma);
+        /* A run of equal intervals is a power of one step, which repeated squaring gives. */
+        for (size_t repeats = run_from(sequence, j); repeats; repeats /= 2) {
+            double before = signal, mixed = step.swing * step.swing;
+            if (repeats % 2) {
+                signal = step.stay * before - step.swing * slope;
+                /* The pulse that ends the interval reverses the slope. */
+                slope = -(step.swing * before + step.back * slope);
+            }
+            step = (propagator){step.stay * step.stay + mixed, step.swing * (step.stay - step.back), -mixed - step.back * step.back};
+        }
     }
     if (!isnan(signal))
         return fmax(-1, fmin(signal, 1));
     /* The phase is infinite, or as good as. That leaves no answer unless it cannot matter. */
-    if (gamma * t > 746)
+    if (gamma * t > FULL_DECAY)
         return 0;
     return gamma == 0 && net_area(sequence) == 0 ? 1 : NAN;
 }

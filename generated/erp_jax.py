@@ -327,11 +327,243 @@ def _strong_back(decay: jax.Array, even: jax.Array, odd: jax.Array, gamma: jax.A
 
 
 _STRONG_STEP = (_strong_stay, _strong_swing, _strong_back)
+_REMEMBERED = 32
+
+
+def _remembered(function: object) -> object:
+    """Keep a few results. Threads may share them, and at worst compute one twice."""
+    results: object = {}
+
+    def recall(*arguments: object) -> object:
+        found = results.get(arguments)
+        if found is None:
+            if len(results) >= _REMEMBERED:
+                results.clear()
+            found = results[arguments] = function(*arguments)
+        return found
+
+    return recall
+
+
+_PLAIN, _DOUBLE = (float, int, np.float64), np.dtype(np.float64)
+
+
+def _without_unit(name: str, value: object) -> object:
+    """The bare numbers of a quantity from astropy, pint or the like, with a warning."""
+    if type(value) in (list, tuple) and value and _unit(value[0]) is not None:
+        return [_without_unit(name, item) for item in value]
+    if (unit := _unit(value)) is None:
+        return value
+    if str(unit) not in ("", "dimensionless"):
+        # Fetched here, so that NumPy stays the one import at the head of an export.
+        __import__("warnings").warn(
+            f"{name} has the unit {unit}, which is ignored: give plain numbers, with all times in "
+            "one unit and all rates in its inverse",
+            stacklevel=2,
+        )
+    bare = getattr(value, "magnitude", value if _mask_of(value) is not None else None)
+    return np.asarray(value) if bare is None else bare
+
+
+def _unit(value: object) -> object:
+    found = (getattr(value, name, None) for name in ("unit", "units"))
+    # A QuTiP object has a method of that name.
+    return next((x for x in found if x is not None and not hasattr(x, "__self__")), None)
+
+
+def _mask_of(value: object) -> np.ndarray | None:
+    """The mask of a masked array from NumPy or astropy, in the array's shape."""
+    mask = getattr(value, "mask", None)
+    return np.broadcast_to(mask, value.shape) if isinstance(mask, np.ndarray | np.bool_) else None
+
+
+def _real(name: str, value: ArrayLike) -> np.ndarray:
+    """The value as float64, with NaN where masked. A NumPy scalar is quicker than an array."""
+    try:
+        if type(value) in _PLAIN:
+            return value if type(value) is np.float64 else np.float64(value)
+        if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim:
+            return value
+        value = _without_unit(name, value)
+        mask = _mask_of(value)
+        array = np.asarray(getattr(value, "unmasked", value))
+        if value is None or array.dtype.kind not in "iufO":
+            raise TypeError
+        if array.dtype.kind == "O" and any(map(np.iscomplexobj, array.flat)):
+            raise TypeError
+        array = array.astype(np.float64, copy=False)
+        return (array if mask is None else np.where(mask, np.nan, array))[()]
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be a real number or an array of them") from None
+
+
 _MAX_EXPONENT = 200
 _MAX_PULSES = 4096
 _MAX_CDD_ORDER = 12
+# The exponential of minus this is 0 in float64.
+_FULL_DECAY = 746.0
 # A pulse time this close, relatively, to a fraction with such a denominator means that fraction.
 _ROUNDING = 2.0**-50
+
+
+class _Family:
+    """`ticks(number)` gives the ticks that have a pulse, and how many ticks make up the time t.
+
+    A pulse comes at the share x = tick/total of t, or if `is_warped`, at sin^2(pi x/2).
+    """
+
+    def __init__(
+        self,
+        ticks: object,
+        letter: str = "N",
+        largest: int = _MAX_PULSES,
+        is_warped: bool = False,
+    ) -> None:
+        self.ticks = ticks
+        self.letter = letter
+        self.largest = largest
+        self.is_warped = is_warped
+
+
+def _cpmg_tick(index: object) -> object:
+    """Pulse j of N comes at (j - 1/2)/N. The index may be a symbol."""
+    return 2 * index - 1
+
+
+def _cpmg_ticks(count: int) -> tuple[list[int], int]:
+    return [_cpmg_tick(j) for j in range(1, count + 1)], max(2 * count, 1)
+
+
+def _even_ticks(count: int) -> tuple[list[int], int]:
+    return list(range(1, count + 1)), count + 1
+
+
+def _thue_morse_ticks(order: int) -> tuple[list[int], int]:
+    """The sign on interval j is the parity of the binary digits of j."""
+    signs = [bin(j).count("1") % 2 for j in range(2**order)]
+    return [j for j in range(1, len(signs)) if signs[j] != signs[j - 1]], len(signs)
+
+
+_FAMILIES = {
+    "cpmg": _Family(_cpmg_ticks),
+    "udd": _Family(_even_ticks, is_warped=True),
+    "pdd": _Family(_even_ticks),
+    "cdd": _Family(_thue_morse_ticks, letter="K", largest=_MAX_CDD_ORDER),
+}
+_SEQUENCE_NAMES = ["fid", "echo", *(f"{name}:{x.letter}" for name, x in _FAMILIES.items())]
+
+
+def _listed_times(text: str) -> list[str] | None:
+    """The items of a list of pulse times such as "0.2,0.7" or "[1/3, 2/3]". A name gives None."""
+    text = text.strip()
+    if not text or text[0] not in "0123456789.-[":
+        return None
+    return text.strip("[]").split(",")
+
+
+def _family_and_number(name: str) -> tuple[str, int]:
+    """Every family starts with free induction and the echo, which are given as CPMG."""
+    text = name.strip().lower()
+    family, _, digits = {"fid": "cpmg:0", "echo": "cpmg:1"}.get(text, text).partition(":")
+    if family not in _FAMILIES:
+        raise ValueError(
+            f"unknown sequence {name[:60]!r}: it must be {', '.join(_SEQUENCE_NAMES)} or pulse times"
+        )
+    letter, largest = _FAMILIES[family].letter, _FAMILIES[family].largest
+    if not (digits.isdecimal() and float(digits) <= largest):
+        meaning = "a pulse count N" if letter == "N" else f"an order {letter}"
+        raise ValueError(f"sequence {family}:{letter} must have {meaning} from 0 to {largest}")
+    number = int(float(digits))
+    return (family if number > 1 else "cpmg"), number
+
+
+# Times this many bits long are whole numbers for every practical purpose, and so add exactly.
+_TIME_BITS = 200
+
+
+class _Intervals:
+    """The `lengths` of the intervals and their alternating sum `net_area`, as fractions of t.
+
+    `runs` gives each length with the number of times that it comes in a row. A named sequence also
+    has its `family` and `number`.
+    """
+
+    def __init__(
+        self, lengths: object, net_area: object, runs: object = (), family: str = "", number: int = 0
+    ) -> None:
+        self.lengths = lengths
+        self.net_area = net_area
+        self.runs = runs
+        self.family = family
+        self.number = number
+
+
+_FID_INTERVALS = _Intervals((1.0,), 1.0, [(1.0, 1)], "cpmg", 0)
+_ECHO_INTERVALS = _Intervals((0.5, 0.5), 0.0, [(0.5, 2)], "cpmg", 1)
+
+
+def _free_intervals(sequence: str | ArrayLike) -> _Intervals:
+    if isinstance(sequence, str):
+        return _from_text(sequence)
+    pulses = _real("sequence", sequence)
+    if pulses.ndim != 1 or pulses.size > _MAX_PULSES:
+        raise ValueError(f"sequence must list up to {_MAX_PULSES} times")
+    return _from_times(tuple(pulses.tolist()))
+
+
+@_remembered
+def _from_text(text: str) -> _Intervals:
+    if (items := _listed_times(text)) is not None:
+        return _free_intervals([_pulse_time(item) for item in items])
+    family, number = _family_and_number(text)
+    if number < 2:
+        return _ECHO_INTERVALS if number else _FID_INTERVALS
+    ticks, total = _FAMILIES[family].ticks(number)
+    edges = np.array([0, *ticks, total])
+    widths = np.diff(edges)
+    if _FAMILIES[family].is_warped:
+        # sin^2 b - sin^2 a as sin(b - a) sin(b + a), which does not cancel. UDD is balanced.
+        angle = np.pi / (2 * total)
+        sums = edges[1:] + edges[:-1]
+        lengths = np.sin(np.minimum(sums, 2 * total - sums) * angle) * np.sin(widths * angle)
+        net_area = 0.0
+    else:
+        lengths = widths / total
+        net_area = float(widths[::2].sum() - widths[1::2].sum()) / total
+    return _Intervals(tuple(lengths.tolist()), net_area, _runs(lengths), family, number)
+
+
+def _pulse_time(text: str) -> float:
+    numerator, slash, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator) if slash else float(numerator)
+    except (ValueError, ZeroDivisionError):
+        raise ValueError("each pulse time in sequence must be a number") from None
+
+
+@_remembered
+def _from_times(pulses: tuple[float, ...]) -> _Intervals:
+    if pulses in ((), (0.5,)):
+        return _ECHO_INTERVALS if pulses else _FID_INTERVALS
+    lengths = np.diff([0.0, *pulses, 1.0])
+    if not (lengths > 0).all():
+        raise ValueError("sequence must list increasing times between 0 and 1")
+    # A nearly balanced sequence needs its area summed without rounding.
+    whole = 2**_TIME_BITS
+    alternating = sum((-1) ** j * int(pulse * whole) for j, pulse in enumerate(pulses))
+    net_area = (2 * alternating + (-1) ** len(pulses) * whole) / whole
+    # One that is balanced but for the rounding of its times is meant to be balanced.
+    if abs(net_area) <= _ROUNDING * sum(pulses) / 2:
+        net_area = 0.0
+    return _Intervals(tuple(lengths.tolist()), net_area, _runs(lengths))
+
+
+def _runs(lengths: np.ndarray) -> list[tuple[float, int]]:
+    starts = np.flatnonzero(np.diff(lengths, prepend=0.0))
+    repeats = np.diff(starts, append=lengths.size)
+    return list(zip(lengths[starts].tolist(), repeats.tolist(), strict=True))
+
+
 jax.config.update("jax_enable_x64", True)
 # Edges of panels a factor 8 wide in the rate, after four graded ones for integrands that fall
 # steeply from gamma_min. Their number is fixed, because jit needs fixed shapes.
@@ -497,7 +729,7 @@ def _free_step(d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
     for regime, where, stand_ins in (
         (_critical, jnp.abs(square) < 1, (1.0, 1.0, 1.0)),
         (_weak, square >= 1, (1.0, 1.0, 2.0)),
-        (_strong, (square <= -1) & (gamma * d < 746), (1.0, 2.0, 1.0)),
+        (_strong, (square <= -1) & (gamma * d < _FULL_DECAY), (1.0, 2.0, 1.0)),
     ):
         safe = (jnp.where(where, x, y) for x, y in zip((d, v, gamma), stand_ins, strict=True))
         step = jnp.where(where, jnp.stack(regime(*safe)), step)
@@ -505,9 +737,8 @@ def _free_step(d: jax.Array, v: jax.Array, gamma: jax.Array) -> jax.Array:
 
 
 def _telegraph_signal(
-    t: ArrayLike, v: ArrayLike, gamma: ArrayLike, intervals: object
+    t: ArrayLike, v: ArrayLike, gamma: ArrayLike, intervals: _Intervals
 ) -> jax.Array:
-    """`intervals` are the lengths, and their alternating sum."""
     t, v, gamma = jnp.broadcast_arrays(*_floats(t, v, gamma))
 
     @jax.checkpoint
@@ -517,141 +748,12 @@ def _telegraph_signal(
         # The pulse that ends the interval reverses the slope.
         return (stay * signal - swing * slope, -(swing * signal + back * slope)), None
 
-    lengths, net_area = _floats(*intervals)
+    lengths, net_area = _floats(intervals.lengths, intervals.net_area)
     (signal, _), _ = jax.lax.scan(advance, (jnp.ones(t.shape), jnp.zeros(t.shape)), lengths)
     static = jnp.where(net_area == 0, 1.0, jnp.nan)
     at_infinity = jnp.where(v == 0, 1.0, jnp.where(gamma > 0, 0.0, static))
     valid = (t >= 0) & (v >= 0) & (gamma >= 0) & jnp.isfinite(v + gamma + net_area)
     return jnp.where(valid, jnp.where(t == jnp.inf, at_infinity, signal), jnp.nan)
-
-
-_REMEMBERED = 32
-
-
-def _remembered(function: object) -> object:
-    """Keep a few results. Threads may share them, and at worst compute one twice."""
-    results: object = {}
-
-    def recall(*arguments: object) -> object:
-        found = results.get(arguments)
-        if found is None:
-            if len(results) >= _REMEMBERED:
-                results.clear()
-            found = results[arguments] = function(*arguments)
-        return found
-
-    return recall
-
-
-_PLAIN, _DOUBLE = (float, int, np.float64), np.dtype(np.float64)
-
-
-def _without_unit(name: str, value: object) -> object:
-    """The bare numbers of a quantity from astropy, pint or the like, with a warning."""
-    if type(value) in (list, tuple) and value and _unit(value[0]) is not None:
-        return [_without_unit(name, item) for item in value]
-    if (unit := _unit(value)) is None:
-        return value
-    if str(unit) not in ("", "dimensionless"):
-        # Fetched here, so that NumPy stays the one import at the head of an export.
-        __import__("warnings").warn(
-            f"{name} has the unit {unit}, which is ignored: give plain numbers, with all times in "
-            "one unit and all rates in its inverse",
-            stacklevel=2,
-        )
-    bare = getattr(value, "magnitude", value if _mask_of(value) is not None else None)
-    return np.asarray(value) if bare is None else bare
-
-
-def _unit(value: object) -> object:
-    found = (getattr(value, name, None) for name in ("unit", "units"))
-    # A QuTiP object has a method of that name.
-    return next((x for x in found if x is not None and not hasattr(x, "__self__")), None)
-
-
-def _mask_of(value: object) -> np.ndarray | None:
-    """The mask of a masked array from NumPy or astropy, in the array's shape."""
-    mask = getattr(value, "mask", None)
-    return np.broadcast_to(mask, value.shape) if isinstance(mask, np.ndarray | np.bool_) else None
-
-
-def _real(name: str, value: ArrayLike) -> np.ndarray:
-    """The value as float64, with NaN where masked. A NumPy scalar is quicker than an array."""
-    try:
-        if type(value) in _PLAIN:
-            return value if type(value) is np.float64 else np.float64(value)
-        if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim:
-            return value
-        value = _without_unit(name, value)
-        mask = _mask_of(value)
-        array = np.asarray(getattr(value, "unmasked", value))
-        if value is None or array.dtype.kind not in "iufO":
-            raise TypeError
-        if array.dtype.kind == "O" and any(map(np.iscomplexobj, array.flat)):
-            raise TypeError
-        array = array.astype(np.float64, copy=False)
-        return (array if mask is None else np.where(mask, np.nan, array))[()]
-    except (TypeError, ValueError, OverflowError):
-        raise ValueError(f"{name} must be a real number or an array of them") from None
-
-
-def _family_and_number(sequence: str) -> tuple[str, int]:
-    family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-    largest = _MAX_CDD_ORDER if family == "cdd" else _MAX_PULSES
-    if (
-        family not in ("cpmg", "udd", "pdd", "cdd")
-        or not digits.isdecimal()
-        or int(digits) > largest
-    ):
-        raise ValueError(
-            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {_MAX_PULSES}), cdd:K "
-            f"(K up to {_MAX_CDD_ORDER}), or pulse times"
-        )
-    return family, int(digits)
-
-
-# The lengths, and their alternating sum, as fractions of t.
-_Intervals = tuple[tuple[float, ...], float]
-_FID_INTERVALS: _Intervals = ((1.0,), 1.0)
-_ECHO_INTERVALS: _Intervals = ((0.5, 0.5), 0.0)
-
-
-def _free_intervals(sequence: str | ArrayLike) -> _Intervals:
-    if isinstance(sequence, str):
-        return _named(sequence)
-    pulses = _real("sequence", sequence)
-    if pulses.ndim != 1 or pulses.size > _MAX_PULSES:
-        raise ValueError(f"sequence must list up to {_MAX_PULSES} times")
-    return _listed(tuple(pulses.tolist()))
-
-
-@_remembered
-def _named(sequence: str) -> _Intervals:
-    family, count = _family_and_number(sequence)
-    if count < 2:
-        return _ECHO_INTERVALS if count else _FID_INTERVALS
-    if family == "cpmg":
-        return (0.5 / count, *[1 / count] * (count - 1), 0.5 / count), 0.0
-    if family == "pdd":
-        return (1 / (count + 1),) * (count + 1), (1 - count % 2) / (count + 1)
-    if family == "cdd":
-        signs = np.bitwise_count(np.arange(2**count)) % 2
-        return _listed(tuple((np.flatnonzero(signs[1:] != signs[:-1]) + 1) / 2**count))
-    # Differences of the pulse times sin^2(j angle), as products that do not cancel.
-    angle, odd = np.pi / (2 * count + 2), np.arange(1, 2 * count + 2, 2)
-    return tuple((np.sin(np.minimum(odd, odd[::-1]) * angle) * np.sin(angle)).tolist()), 0.0
-
-
-@_remembered
-def _listed(pulses: tuple[float, ...]) -> _Intervals:
-    lengths = np.diff([0.0, *pulses, 1.0])
-    if not (lengths > 0).all():
-        raise ValueError("sequence must list increasing times between 0 and 1")
-    # Whole numbers add exactly, and a nearly balanced sequence needs that.
-    twice = 2 * sum((-1) ** j * int(pulse * 2.0**200) for j, pulse in enumerate(pulses))
-    area = (twice + (-1) ** len(pulses) * 2**200) / 2**200
-    # One that is balanced but for the rounding of its times is meant to be balanced.
-    return tuple(lengths.tolist()), area if abs(area) > _ROUNDING * sum(pulses) / 2 else 0.0
 
 
 def _compiled(function: object) -> object:
@@ -683,11 +785,10 @@ def _zero_where(condition: jax.Array, x: jax.Array) -> jax.Array:
     return x - jax.lax.stop_gradient(jnp.where(condition, x, 0))
 
 
-def _pulse_intervals(sequence: object) -> tuple[jax.Array, jax.Array]:
-    """The free intervals and their alternating sum, which is NaN for bad pulse times."""
+def _pulse_intervals(sequence: object) -> _Intervals:
+    """The net area is NaN for bad pulse times."""
     if isinstance(sequence, str):
-        lengths, area = _free_intervals(sequence)
-        return jnp.array(lengths), jnp.array(area)
+        return _free_intervals(sequence)
     if sequence.ndim != 1 or sequence.size > _MAX_PULSES:
         raise ValueError(f"sequence must list up to {_MAX_PULSES} times")
     gaps, signs = jnp.diff(sequence, prepend=0.0, append=1.0), (-1) ** jnp.arange(sequence.size)
@@ -697,14 +798,14 @@ def _pulse_intervals(sequence: object) -> tuple[jax.Array, jax.Array]:
     net = rough + 2 * (signs * (sequence - leading)).sum()
     # One that is balanced but for the rounding of its times is meant to be balanced.
     net = _zero_where(abs(net) <= _ROUNDING * sequence.sum() / 2, net)
-    return gaps, jnp.where((gaps > 0).all(), net, jnp.nan)
+    return _Intervals(gaps, jnp.where((gaps > 0).all(), net, jnp.nan))
 
 
-def _variance_response(sequence: object) -> _Response:
+def _variance_response(intervals: _Intervals) -> _Response:
     """A sum of squares, g(1)^2 + 4 y * integral of g^2, where g' = f - 2 y g for the signs f."""
-    if isinstance(sequence, str) and (number := _family_and_number(sequence)[1]) < 2:
-        return _ECHO_VARIANCE if number else _FID_VARIANCE
-    lengths, net_area = _pulse_intervals(sequence)
+    if intervals.family and intervals.number < 2:
+        return _ECHO_VARIANCE if intervals.number else _FID_VARIANCE
+    lengths, net_area = _floats(intervals.lengths, intervals.net_area)
 
     def sum_of_squares(y: jax.Array) -> jax.Array:
         @jax.checkpoint
@@ -802,7 +903,7 @@ def phase_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: Arra
 
     Accuracy: relative error below 1e-12, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _average(_variance_response(sequence), t, sigma, _power_law(n, gamma_min, gamma_max))
+    return _average(_variance_response(_pulse_intervals(sequence)), t, sigma, _power_law(n, gamma_min, gamma_max))
 
 
 @jax.jit
@@ -844,7 +945,7 @@ def telegraph_fid(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> jax.Array:
 
     Accuracy: absolute error below 1e-13.
     """
-    return _with_nan_gradients(_telegraph_signal(t, v, gamma, ((1.0,), 1.0)), t, v, gamma)
+    return _with_nan_gradients(_telegraph_signal(t, v, gamma, _FID_INTERVALS), t, v, gamma)
 
 
 @jax.jit
@@ -858,7 +959,7 @@ def telegraph_echo(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> jax.Array:
 
     Accuracy: absolute error below 1e-13.
     """
-    return _with_nan_gradients(_telegraph_signal(t, v, gamma, ((0.5, 0.5), 0.0)), t, v, gamma)
+    return _with_nan_gradients(_telegraph_signal(t, v, gamma, _ECHO_INTERVALS), t, v, gamma)
 
 
 @_compiled

@@ -12,6 +12,7 @@ product is also v.
 """
 
 # fmt: off
+import os
 import threading
 from collections import Counter
 from fractions import Fraction
@@ -34,7 +35,36 @@ __all__ = [
 ]
 
 
-_PRECISION_LOCK = threading.RLock()
+class _PrecisionLock:
+    """A lock that one thread may enter many times, and that survives a fork."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        # The precision at each entry of the thread that holds the lock.
+        self.precisions: list[int] = []
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self.recover)
+
+    def __enter__(self) -> None:
+        self.lock.acquire()
+        self.precisions.append(mpmath.mp.prec)
+
+    def __exit__(self, *_: object) -> None:
+        self.precisions.pop()
+        self.lock.release()
+
+    def recover(self) -> None:
+        """A forked child has lost the other threads, so one that held the lock never leaves it."""
+        if self.lock.acquire(blocking=False):
+            self.lock.release()
+            return
+        if self.precisions:
+            mpmath.mp.prec = self.precisions[0]
+        self.lock = threading.RLock()
+        self.precisions = []
+
+
+_PRECISION_LOCK = _PrecisionLock()
 _SPARE_BITS = 48
 _POLE_BITS_FACTOR = 8
 _MAX_GUARD_BITS = 200_000
@@ -154,19 +184,75 @@ _ROUNDING = 2.0**-50
 _SIMPLEST_DENOMINATOR = 10_000
 
 
-def _family_and_number(sequence: str) -> tuple[str, int]:
-    family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-    largest = _MAX_CDD_ORDER if family == "cdd" else _MAX_PULSES
-    if (
-        family not in ("cpmg", "udd", "pdd", "cdd")
-        or not digits.isdecimal()
-        or int(digits) > largest
-    ):
+class _Family:
+    """`ticks(number)` gives the ticks that have a pulse, and how many ticks make up the time t.
+
+    A pulse comes at the share x = tick/total of t, or if `is_warped`, at sin^2(pi x/2).
+    """
+
+    def __init__(
+        self,
+        ticks: object,
+        letter: str = "N",
+        largest: int = _MAX_PULSES,
+        is_warped: bool = False,
+    ) -> None:
+        self.ticks = ticks
+        self.letter = letter
+        self.largest = largest
+        self.is_warped = is_warped
+
+
+def _cpmg_tick(index: object) -> object:
+    """Pulse j of N comes at (j - 1/2)/N. The index may be a symbol."""
+    return 2 * index - 1
+
+
+def _cpmg_ticks(count: int) -> tuple[list[int], int]:
+    return [_cpmg_tick(j) for j in range(1, count + 1)], max(2 * count, 1)
+
+
+def _even_ticks(count: int) -> tuple[list[int], int]:
+    return list(range(1, count + 1)), count + 1
+
+
+def _thue_morse_ticks(order: int) -> tuple[list[int], int]:
+    """The sign on interval j is the parity of the binary digits of j."""
+    signs = [bin(j).count("1") % 2 for j in range(2**order)]
+    return [j for j in range(1, len(signs)) if signs[j] != signs[j - 1]], len(signs)
+
+
+_FAMILIES = {
+    "cpmg": _Family(_cpmg_ticks),
+    "udd": _Family(_even_ticks, is_warped=True),
+    "pdd": _Family(_even_ticks),
+    "cdd": _Family(_thue_morse_ticks, letter="K", largest=_MAX_CDD_ORDER),
+}
+_SEQUENCE_NAMES = ["fid", "echo", *(f"{name}:{x.letter}" for name, x in _FAMILIES.items())]
+
+
+def _listed_times(text: str) -> list[str] | None:
+    """The items of a list of pulse times such as "0.2,0.7" or "[1/3, 2/3]". A name gives None."""
+    text = text.strip()
+    if not text or text[0] not in "0123456789.-[":
+        return None
+    return text.strip("[]").split(",")
+
+
+def _family_and_number(name: str) -> tuple[str, int]:
+    """Every family starts with free induction and the echo, which are given as CPMG."""
+    text = name.strip().lower()
+    family, _, digits = {"fid": "cpmg:0", "echo": "cpmg:1"}.get(text, text).partition(":")
+    if family not in _FAMILIES:
         raise ValueError(
-            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {_MAX_PULSES}), cdd:K "
-            f"(K up to {_MAX_CDD_ORDER}), or pulse times"
+            f"unknown sequence {name[:60]!r}: it must be {', '.join(_SEQUENCE_NAMES)} or pulse times"
         )
-    return family, int(digits)
+    letter, largest = _FAMILIES[family].letter, _FAMILIES[family].largest
+    if not (digits.isdecimal() and float(digits) <= largest):
+        meaning = "a pulse count N" if letter == "N" else f"an order {letter}"
+        raise ValueError(f"sequence {family}:{letter} must have {meaning} from 0 to {largest}")
+    number = int(float(digits))
+    return (family if number > 1 else "cpmg"), number
 
 
 _Number: object = int | float | str | Fraction | mpmath.mpf
@@ -182,7 +268,7 @@ def _exact(name: str, value: _Number) -> Fraction | float:
             sign, mantissa, power, _ = value._mpf_
             return (-1) ** sign * int(mantissa) * Fraction(2) ** int(power)
         return Fraction(value)
-    except (AttributeError, TypeError, ValueError):
+    except (AttributeError, TypeError, ValueError, ZeroDivisionError):
         raise ValueError(f"{name} must be a real number") from None
 
 
@@ -206,17 +292,17 @@ def _read_exactly(**given: _Number) -> list[Fraction | float]:
 
 def _named_times(sequence: str) -> list[Fraction]:
     """UDD times are irrational, and have the working precision."""
-    family, count = _family_and_number(sequence)
-    if family == "cpmg":
-        return [Fraction(2 * j + 1, 2 * count) for j in range(count)]
-    if family == "pdd":
-        return [Fraction(j + 1, count + 1) for j in range(count)]
-    if family == "cdd":
-        return [Fraction(j, 2**count) for j in range(1, 2**count) if (j ^ (j - 1)).bit_count() % 2]
-    # Mirrored exactly, so that equal gaps stay equal.
-    angles = [mpmath.mpf(j + 1) / (2 * count + 2) for j in range(count // 2)]
-    early = [Fraction(_exact("sequence", mpmath.sinpi(angle) ** 2)) for angle in angles]
-    return [*early, *[Fraction(1, 2)] * (count % 2), *(1 - time for time in early[::-1])]
+    name, number = _family_and_number(sequence)
+    ticks, total = _FAMILIES[name].ticks(number)
+    if not _FAMILIES[name].is_warped:
+        return [Fraction(tick, total) for tick in ticks]
+
+    def warped(tick: int) -> Fraction:
+        if 2 * tick >= total:  # mirrored exactly, so that equal gaps stay equal
+            return Fraction(1, 2) if 2 * tick == total else 1 - warped(total - tick)
+        return Fraction(_exact("sequence", mpmath.sinpi(mpmath.mpf(tick) / (2 * total)) ** 2))
+
+    return list(map(warped, ticks))
 
 
 def _listed_time(given: _Number) -> Fraction | float:
@@ -230,7 +316,8 @@ def _listed_time(given: _Number) -> Fraction | float:
 
 def _switching_times(sequence: str | list[_Number]) -> object:
     """0, the pulse times and 1."""
-    pulses = _named_times(sequence) if isinstance(sequence, str) else map(_listed_time, sequence)
+    listed = _listed_times(sequence) if isinstance(sequence, str) else sequence
+    pulses = _named_times(str(sequence)) if listed is None else map(_listed_time, listed)
     times = [Fraction(0), *pulses, Fraction(1)]
     if len(times) > _MAX_PULSES + 2 or not all(a < b for a, b in pairwise(times)):
         raise ValueError(f"sequence must list up to {_MAX_PULSES} increasing times between 0 and 1")

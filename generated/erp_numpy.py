@@ -62,6 +62,8 @@ class _Response:
 # Temporaries of this many elements stay in the cache, and below the 128 KiB at which malloc would
 # ask the system for fresh pages each time.
 _BLOCK = 12_000
+# The same for points that each need a whole rule of rates.
+_RULE_BLOCK = 128
 # Below this size `argmin` is quicker than `min`, because it has less overhead.
 _SHORT = 2048
 _REMEMBERED = 32
@@ -813,6 +815,8 @@ _MAX_EXPONENT = 200
 _MAX_BAND_RATIO = 1e100
 _MAX_PULSES = 4096
 _MAX_CDD_ORDER = 12
+# The exponential of minus this is 0 in float64.
+_FULL_DECAY = 746.0
 # A pulse time this close, relatively, to a fraction with such a denominator means that fraction.
 _ROUNDING = 2.0**-50
 # Extra edges, in panels, for an integrand that falls steeply from the lowest rate.
@@ -984,7 +988,7 @@ def _by_quadrature(
     def block(x: np.ndarray, n: np.ndarray, ratio: np.ndarray) -> np.ndarray:
         return _weighted_mean(response, x, *_power_law_rule(n, ratio, response.exponential))
 
-    return _in_blocks(block, x, n, ratio, size=128)
+    return _in_blocks(block, x, n, ratio, size=_RULE_BLOCK)
 
 
 # While every input lies in this range, no intermediate product can overflow or underflow.
@@ -1118,90 +1122,192 @@ def _scaled_mean(
     )
 
 
-def _family_and_number(sequence: str) -> tuple[str, int]:
-    family, _, digits = {"fid": "udd:0", "echo": "cpmg:1"}.get(sequence, sequence).partition(":")
-    largest = _MAX_CDD_ORDER if family == "cdd" else _MAX_PULSES
-    if (
-        family not in ("cpmg", "udd", "pdd", "cdd")
-        or not digits.isdecimal()
-        or int(digits) > largest
-    ):
+class _Family:
+    """`ticks(number)` gives the ticks that have a pulse, and how many ticks make up the time t.
+
+    A pulse comes at the share x = tick/total of t, or if `is_warped`, at sin^2(pi x/2).
+    """
+
+    def __init__(
+        self,
+        ticks: object,
+        letter: str = "N",
+        largest: int = _MAX_PULSES,
+        is_warped: bool = False,
+    ) -> None:
+        self.ticks = ticks
+        self.letter = letter
+        self.largest = largest
+        self.is_warped = is_warped
+
+
+def _cpmg_tick(index: object) -> object:
+    """Pulse j of N comes at (j - 1/2)/N. The index may be a symbol."""
+    return 2 * index - 1
+
+
+def _cpmg_ticks(count: int) -> tuple[list[int], int]:
+    return [_cpmg_tick(j) for j in range(1, count + 1)], max(2 * count, 1)
+
+
+def _even_ticks(count: int) -> tuple[list[int], int]:
+    return list(range(1, count + 1)), count + 1
+
+
+def _thue_morse_ticks(order: int) -> tuple[list[int], int]:
+    """The sign on interval j is the parity of the binary digits of j."""
+    signs = [bin(j).count("1") % 2 for j in range(2**order)]
+    return [j for j in range(1, len(signs)) if signs[j] != signs[j - 1]], len(signs)
+
+
+_FAMILIES = {
+    "cpmg": _Family(_cpmg_ticks),
+    "udd": _Family(_even_ticks, is_warped=True),
+    "pdd": _Family(_even_ticks),
+    "cdd": _Family(_thue_morse_ticks, letter="K", largest=_MAX_CDD_ORDER),
+}
+_SEQUENCE_NAMES = ["fid", "echo", *(f"{name}:{x.letter}" for name, x in _FAMILIES.items())]
+
+
+def _listed_times(text: str) -> list[str] | None:
+    """The items of a list of pulse times such as "0.2,0.7" or "[1/3, 2/3]". A name gives None."""
+    text = text.strip()
+    if not text or text[0] not in "0123456789.-[":
+        return None
+    return text.strip("[]").split(",")
+
+
+def _family_and_number(name: str) -> tuple[str, int]:
+    """Every family starts with free induction and the echo, which are given as CPMG."""
+    text = name.strip().lower()
+    family, _, digits = {"fid": "cpmg:0", "echo": "cpmg:1"}.get(text, text).partition(":")
+    if family not in _FAMILIES:
         raise ValueError(
-            f"sequence must be fid, echo, cpmg:N, udd:N or pdd:N (N up to {_MAX_PULSES}), cdd:K "
-            f"(K up to {_MAX_CDD_ORDER}), or pulse times"
+            f"unknown sequence {name[:60]!r}: it must be {', '.join(_SEQUENCE_NAMES)} or pulse times"
         )
-    return family, int(digits)
+    letter, largest = _FAMILIES[family].letter, _FAMILIES[family].largest
+    if not (digits.isdecimal() and float(digits) <= largest):
+        meaning = "a pulse count N" if letter == "N" else f"an order {letter}"
+        raise ValueError(f"sequence {family}:{letter} must have {meaning} from 0 to {largest}")
+    number = int(float(digits))
+    return (family if number > 1 else "cpmg"), number
 
 
-# The lengths, and their alternating sum, as fractions of t.
-_Intervals = tuple[tuple[float, ...], float]
-_FID_INTERVALS: _Intervals = ((1.0,), 1.0)
-_ECHO_INTERVALS: _Intervals = ((0.5, 0.5), 0.0)
+# Times this many bits long are whole numbers for every practical purpose, and so add exactly.
+_TIME_BITS = 200
+
+
+class _Intervals:
+    """The `lengths` of the intervals and their alternating sum `net_area`, as fractions of t.
+
+    `runs` gives each length with the number of times that it comes in a row. A named sequence also
+    has its `family` and `number`.
+    """
+
+    def __init__(
+        self, lengths: object, net_area: object, runs: object = (), family: str = "", number: int = 0
+    ) -> None:
+        self.lengths = lengths
+        self.net_area = net_area
+        self.runs = runs
+        self.family = family
+        self.number = number
+
+
+_FID_INTERVALS = _Intervals((1.0,), 1.0, [(1.0, 1)], "cpmg", 0)
+_ECHO_INTERVALS = _Intervals((0.5, 0.5), 0.0, [(0.5, 2)], "cpmg", 1)
 
 
 def _free_intervals(sequence: str | ArrayLike) -> _Intervals:
     if isinstance(sequence, str):
-        return _named(sequence)
+        return _from_text(sequence)
     pulses = _real("sequence", sequence)
     if pulses.ndim != 1 or pulses.size > _MAX_PULSES:
         raise ValueError(f"sequence must list up to {_MAX_PULSES} times")
-    return _listed(tuple(pulses.tolist()))
+    return _from_times(tuple(pulses.tolist()))
 
 
 @_remembered
-def _named(sequence: str) -> _Intervals:
-    family, count = _family_and_number(sequence)
-    if count < 2:
-        return _ECHO_INTERVALS if count else _FID_INTERVALS
-    if family == "cpmg":
-        return (0.5 / count, *[1 / count] * (count - 1), 0.5 / count), 0.0
-    if family == "pdd":
-        return (1 / (count + 1),) * (count + 1), (1 - count % 2) / (count + 1)
-    if family == "cdd":
-        signs = np.bitwise_count(np.arange(2**count)) % 2
-        return _listed(tuple((np.flatnonzero(signs[1:] != signs[:-1]) + 1) / 2**count))
-    # Differences of the pulse times sin^2(j angle), as products that do not cancel.
-    angle, odd = np.pi / (2 * count + 2), np.arange(1, 2 * count + 2, 2)
-    return tuple((np.sin(np.minimum(odd, odd[::-1]) * angle) * np.sin(angle)).tolist()), 0.0
+def _from_text(text: str) -> _Intervals:
+    if (items := _listed_times(text)) is not None:
+        return _free_intervals([_pulse_time(item) for item in items])
+    family, number = _family_and_number(text)
+    if number < 2:
+        return _ECHO_INTERVALS if number else _FID_INTERVALS
+    ticks, total = _FAMILIES[family].ticks(number)
+    edges = np.array([0, *ticks, total])
+    widths = np.diff(edges)
+    if _FAMILIES[family].is_warped:
+        # sin^2 b - sin^2 a as sin(b - a) sin(b + a), which does not cancel. UDD is balanced.
+        angle = np.pi / (2 * total)
+        sums = edges[1:] + edges[:-1]
+        lengths = np.sin(np.minimum(sums, 2 * total - sums) * angle) * np.sin(widths * angle)
+        net_area = 0.0
+    else:
+        lengths = widths / total
+        net_area = float(widths[::2].sum() - widths[1::2].sum()) / total
+    return _Intervals(tuple(lengths.tolist()), net_area, _runs(lengths), family, number)
+
+
+def _pulse_time(text: str) -> float:
+    numerator, slash, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator) if slash else float(numerator)
+    except (ValueError, ZeroDivisionError):
+        raise ValueError("each pulse time in sequence must be a number") from None
 
 
 @_remembered
-def _listed(pulses: tuple[float, ...]) -> _Intervals:
+def _from_times(pulses: tuple[float, ...]) -> _Intervals:
+    if pulses in ((), (0.5,)):
+        return _ECHO_INTERVALS if pulses else _FID_INTERVALS
     lengths = np.diff([0.0, *pulses, 1.0])
     if not (lengths > 0).all():
         raise ValueError("sequence must list increasing times between 0 and 1")
-    # Whole numbers add exactly, and a nearly balanced sequence needs that.
-    twice = 2 * sum((-1) ** j * int(pulse * 2.0**200) for j, pulse in enumerate(pulses))
-    area = (twice + (-1) ** len(pulses) * 2**200) / 2**200
+    # A nearly balanced sequence needs its area summed without rounding.
+    whole = 2**_TIME_BITS
+    alternating = sum((-1) ** j * int(pulse * whole) for j, pulse in enumerate(pulses))
+    net_area = (2 * alternating + (-1) ** len(pulses) * whole) / whole
     # One that is balanced but for the rounding of its times is meant to be balanced.
-    return tuple(lengths.tolist()), area if abs(area) > _ROUNDING * sum(pulses) / 2 else 0.0
+    if abs(net_area) <= _ROUNDING * sum(pulses) / 2:
+        net_area = 0.0
+    return _Intervals(tuple(lengths.tolist()), net_area, _runs(lengths))
+
+
+def _runs(lengths: np.ndarray) -> list[tuple[float, int]]:
+    starts = np.flatnonzero(np.diff(lengths, prepend=0.0))
+    repeats = np.diff(starts, append=lengths.size)
+    return list(zip(lengths[starts].tolist(), repeats.tolist(), strict=True))
 
 
 # Below the first, one polynomial is exact to rounding. Above the second, so is 1/y.
 _SERIES_END, _TAIL_START = 1 / 16, 2.0**70
 
 
-def _sum_of_squares(y: np.ndarray, lengths: tuple[float, ...], net_area: float) -> np.ndarray:
+def _sum_of_squares(y: np.ndarray, intervals: _Intervals) -> np.ndarray:
     """The variance of one unit fluctuator over t^2.
 
     g is the sign function f filtered by the correlation: g' = f - 2 y g. The variance is
     g(1)^2 + 4 y * integral of g^2, whereas the sum over pairs of pulses cancels.
     """
     g = leaked = stored = np.zeros_like(y)
-    for index, length in enumerate(lengths):
-        if index == 0 or length != lengths[index - 1]:
-            coefficients = [_value_at(response, y * length) for response in _INTERVAL_COEFFICIENTS]
-        g, leak, store = _interval_sums(g, -length if index % 2 else length, *coefficients)
-        leaked, stored = leaked + leak, stored + store
+    sign = 1
+    for length, repeats in intervals.runs:
+        coefficients = [_value_at(response, y * length) for response in _INTERVAL_COEFFICIENTS]
+        for _ in range(repeats):
+            g, leak, store = _interval_sums(g, sign * length, *coefficients)
+            leaked = leaked + leak
+            stored = stored + store
+            sign = -sign
     # For a slow fluctuator g(1) is a small remainder of the net area, so take it from the leak.
-    return np.where(y < 1, net_area - leaked, g) ** 2 + stored
+    return np.where(y < 1, intervals.net_area - leaked, g) ** 2 + stored
 
 
 class _Tabulated:
     """`_sum_of_squares` from a table, which is replaced by a longer one when that is needed."""
 
     def __init__(self, intervals: _Intervals) -> None:
-        self.exact = lambda y: _sum_of_squares(y, *intervals)
+        self.exact = lambda y: _sum_of_squares(y, intervals)
         self.table: _Table | None = None
 
     def __call__(self, y: np.ndarray) -> np.ndarray:
@@ -1216,8 +1322,9 @@ class _Tabulated:
 @_remembered
 @np.errstate(all="ignore")
 def _pulsed(intervals: _Intervals) -> _Response:
-    static, y = intervals[1] ** 2, _SERIES_END * _TABLE_POINTS
-    slopes = _powers_through(((_sum_of_squares(y, *intervals) - static) / y)[None])[0]
+    static = intervals.net_area**2
+    y = _SERIES_END * _TABLE_POINTS
+    slopes = _powers_through(((_sum_of_squares(y, intervals) - static) / y)[None])[0]
     return _Response(
         _Tabulated(intervals),
         (static, *(slopes / _SERIES_END ** np.arange(slopes.size)).tolist()),
@@ -1229,15 +1336,18 @@ def _pulsed(intervals: _Intervals) -> _Response:
     )
 
 
-def _variance_response(sequence: str | ArrayLike) -> _Response:
-    intervals = _free_intervals(sequence)
-    if intervals == _FID_INTERVALS:
+def _variance_response(intervals: _Intervals) -> _Response:
+    if intervals is _FID_INTERVALS:
         return _FID_VARIANCE
-    return _ECHO_VARIANCE if intervals == _ECHO_INTERVALS else _pulsed(intervals)
+    return _ECHO_VARIANCE if intervals is _ECHO_INTERVALS else _pulsed(intervals)
 
 
 # A phase of this many radians is rounded by 4e-15, so a larger one that survives needs care.
 _MANY_RADIANS = 32
+# Only root^2 matters as the two modes merge, so a tiny root serves for critical coupling.
+_LEAST_SQUARE = 1e-60
+# This mask keeps the first half of a float's digits.
+_LEADING_BITS = np.int64(-(2**27))
 
 
 def _free_step(
@@ -1261,8 +1371,7 @@ def _free_step(
 def _weak(d: np.ndarray, v: np.ndarray, gamma: np.ndarray, entries: int) -> list[np.ndarray]:
     """In units of gamma. The slow mode is factored out: cosh overflows, and 1 - root cancels."""
     ratio = v / gamma
-    # Only root^2 matters as the two modes merge, so a tiny root serves for critical coupling.
-    root = np.sqrt((1 - ratio) * (1 + ratio) + 1e-60)
+    root = np.sqrt((1 - ratio) * (1 + ratio) + _LEAST_SQUARE)
     share = ratio / (1 + root)
     decay, m = np.exp(-(v * share) * d), np.expm1(-2 * root * (gamma * d))
     return [entry(decay, m, ratio, root, ratio * share) for entry in _WEAK_STEP[:entries]]
@@ -1293,23 +1402,33 @@ def _turned(half_angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """What rounding drops from a * b, found by splitting each factor into halves."""
-    a1, b1 = ((x.view(np.int64) & np.int64(-(2**27))).view(np.float64) for x in (a, b))
+    a1, b1 = ((x.view(np.int64) & _LEADING_BITS).view(np.float64) for x in (a, b))
     a2, b2 = a - a1, b - b1
     return a1 * b1 - a * b + a1 * b2 + a2 * b1 + a2 * b2
 
 
 def _propagated(
-    t: np.ndarray, v: np.ndarray, gamma: np.ndarray, lengths: tuple[float, ...]
+    t: np.ndarray, v: np.ndarray, gamma: np.ndarray, intervals: _Intervals
 ) -> np.ndarray:
-    if len(lengths) == 1:
+    """An interval and the pulse that ends it act as the matrix [[stay, -swing], [-swing, -back]].
+
+    A run of equal intervals is a power of that matrix, which repeated squaring gives.
+    """
+    if intervals is _FID_INTERVALS:
         return _free_step(t, v, gamma, 1)[0]
-    stay, swing, back = _free_step(t * lengths[0], v, gamma)
-    # The pulse that ends an interval reverses the slope.
-    signal, slope = stay, -swing
-    for index in range(1, len(lengths)):
-        if lengths[index] != lengths[index - 1]:
-            stay, swing, back = _free_step(t * lengths[index], v, gamma)
-        signal, slope = stay * signal - swing * slope, -(swing * signal + back * slope)
+    signal: object = None
+    for length, repeats in intervals.runs:
+        stay, swing, back = _free_step(t * length, v, gamma)
+        if signal is None:  # the first interval acts on a signal of 1 with no slope
+            signal, slope = stay, -swing
+            repeats -= 1
+        while repeats:
+            if repeats % 2:
+                signal, slope = stay * signal - swing * slope, -(swing * signal + back * slope)
+            repeats //= 2
+            if repeats:
+                mixed = swing * swing
+                stay, swing, back = stay * stay + mixed, swing * (stay - back), -mixed - back * back
     return signal
 
 
@@ -1317,20 +1436,19 @@ def _propagated(
 def _telegraph_signal(
     t: ArrayLike, v: ArrayLike, gamma: ArrayLike, intervals: _Intervals
 ) -> np.ndarray:
-    lengths, net_area = intervals
-
     def block(t: np.ndarray, v: np.ndarray, gamma: np.ndarray) -> np.ndarray:
-        signal = _propagated(t, v, gamma, lengths)
+        signal = _propagated(t, v, gamma, intervals)
         if _everywhere(abs(signal) <= 1):
             return signal
         # The phase is infinite, or as good as. That leaves no answer unless it cannot matter.
-        limit = np.where(gamma * t > 746, 0.0, np.nan)
-        limit = np.where((v == 0) | ((gamma == 0) & (net_area == 0)), 1.0, limit)
+        limit = np.where(gamma * t > _FULL_DECAY, 0.0, np.nan)
+        limit = np.where((v == 0) | ((gamma == 0) & (intervals.net_area == 0)), 1.0, limit)
         signal = np.where(np.isnan(signal), limit, np.clip(signal, -1, 1))
         return np.where(np.isnan(t + v + gamma), np.nan, signal)[()]
 
     t = _not_negative("t", t, finite=False)
-    v, gamma = _not_negative("v", v), _not_negative("gamma", gamma)
+    v = _not_negative("v", v)
+    gamma = _not_negative("gamma", gamma)
     if _common_shape(t=t, v=v, gamma=gamma):
         return _in_blocks(block, t, v, gamma)
     return block(t, v, gamma)
@@ -1412,7 +1530,7 @@ def phase_variance(t: ArrayLike, n: ArrayLike, sigma: ArrayLike, gamma_min: Arra
 
     Accuracy: relative error below 1e-12, for n in [0, 8] and gamma_max / gamma_min up to 1e12.
     """
-    return _average(_variance_response(sequence), t, sigma, _PowerLaw(n, gamma_min, gamma_max))
+    return _average(_variance_response(_free_intervals(sequence)), t, sigma, _PowerLaw(n, gamma_min, gamma_max))
 
 
 def effective_rate(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> np.ndarray:
@@ -1451,7 +1569,7 @@ def telegraph_fid(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> np.ndarray:
 
     Accuracy: absolute error below 1e-13.
     """
-    return _telegraph_signal(t, v, gamma, ((1.0,), 1.0))
+    return _telegraph_signal(t, v, gamma, _FID_INTERVALS)
 
 
 def telegraph_echo(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> np.ndarray:
@@ -1464,7 +1582,7 @@ def telegraph_echo(t: ArrayLike, v: ArrayLike, gamma: ArrayLike) -> np.ndarray:
 
     Accuracy: absolute error below 1e-13.
     """
-    return _telegraph_signal(t, v, gamma, ((0.5, 0.5), 0.0))
+    return _telegraph_signal(t, v, gamma, _ECHO_INTERVALS)
 
 
 def telegraph_coherence(t: ArrayLike, v: ArrayLike, gamma: ArrayLike, sequence: str | ArrayLike = 'fid') -> np.ndarray:

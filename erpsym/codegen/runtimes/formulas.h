@@ -6,6 +6,7 @@ static const double MAX_EXPONENT = 200;
 static const double MAX_BAND_RATIO = 1e+100;
 static const double MAX_PULSES = 4096;
 static const double MAX_CDD_ORDER = 12;
+static const double FULL_DECAY = 746.0;
 static const double ROUNDING = 8.881784197001252e-16;
 static const double SIMPLEST_DENOMINATOR = 10000;
 static const double PI = 3.141592653589793;
