@@ -2,7 +2,9 @@ import json
 
 import pytest
 
+import erpsym
 from erpsym.syntax.manuscript import marked_equations
+from erpsym.syntax.parsing import readings
 
 ECHO = "--against filter_function --sequence echo"
 PAPER = rf"""\documentclass{{article}}
@@ -89,7 +91,7 @@ def test_a_manuscript_is_judged_as_it_prints(formula, run, tmp_path):
         (r"\begin{align} a &= b \\ @ &= c \end{align}", ["&= c"]),
         (r"@\begin{align*} a &= b \\ &= c \\ d &= e \end{align*}", [r"a &= b \\ &= c"]),
         (r"@\begin{multline} a \\ b \end{multline}", [r"a \\ b"]),
-        (r"@\begin{alignat}{2} a \\[2mm] b \end{alignat}", ["a"]),
+        (r"@\begin{alignat}{2} a \\[2mm] b = c \end{alignat}", ["a"]),
         (r"\begin{gather} a \\ @ \end{gather} \[ b \]", ["b"]),
         (r"@\iffalse \[ a \] \fi \begin{verbatim} \[ b \] \end{verbatim} \[ c \]", ["c"]),
         (r"\def\a{1} {\def\a{2}} @\[ \a \] \renewcommand\a{3} @\[ \a \]", ["1", "3"]),
@@ -119,3 +121,38 @@ def test_what_a_comment_applies_to(source, texts):
 def test_what_cannot_be_expanded_is_a_fault_of_that_equation(source, fault):
     first, *others = marked_equations(source.replace("@", "% erpsym: flags\n"))
     assert fault in first.fault and not others
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        r"&\phantom{=} + 1",
+        r"&\mathrel{\phantom{=}} + 1",
+        r"&\hspace{1cm}{}+ 1",
+        r"&\textcolor{red}{+ 1}",
+        r"&& + 1",
+        r"&\quad + x, \quad x = 1",
+        r"&\phantom{=} - x, \quad x = -1",
+        r"&\quad \cos\omega t + 1 - \cos^2\omega t + \cos\omega t (\cos\omega t - 1) + 1",
+    ],
+)
+def test_a_row_that_is_no_equation_by_itself_is_never_dropped(row):
+    names = {"omega": erpsym.symbols.omega, "t": erpsym.symbols.t}
+    source = f"% Erpsym {ECHO}\n\\begin{{align*}} F &= 1 \\\\ {row} \\\\ G &= 3 \\end{{align*}}"
+    (equation,) = marked_equations(source)
+    (member,) = readings(equation.text, names, language="manuscript")[0].members
+    assert equation.flags == ECHO and member.expand() == 2
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        r"\newif\ifdraft \ifdraft \def\k{4} \else \def\k{8} \fi",
+        r"\def\k{8} \ifthenelse{\boolean{draft}}{\renewcommand{\k}{4}}{}",
+        r"\def\k{8} \RenewDocumentCommand{\k}{}{4}",
+    ],
+)
+def test_a_macro_whose_meaning_is_not_known_is_a_fault(definition):
+    marked = f"\n% erpsym: {ECHO}\n\\[ F = \\k \\]"
+    assert marked_equations(definition + marked)[0].fault
+    assert not marked_equations(definition + r"\def\k{8}" + marked)[0].fault

@@ -4,6 +4,7 @@ import re
 from collections import ChainMap, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 # How many tokens the macros may produce from one place in the file, and from all of it.
 MAX_EXPANSION, MAX_TOTAL_EXPANSION = 20_000, 2_000_000
@@ -19,6 +20,11 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _NEW_COMMANDS = (r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand")
+_PLAIN_DEFINITIONS = (r"\def", r"\gdef", r"\edef", r"\xdef")
+_OTHER_DEFINITIONS = re.compile(r"\\(New|Renew|Provide|Declare)(Expandable)?DocumentCommand")
+# These take their branches as arguments, and end with no \fi.
+_BRANCHING = (r"\ifthenelse", r"\iftoggle", r"\ifbool")
+_UNDER_A_CONDITION = "is defined under a condition, which is not evaluated"
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +98,8 @@ class _Expander:
         self.unread = len(self.pending)  # how many pending tokens are still the file's own
         self.expansion = 0
         self.total = 0
+        # For each open \if, whether it is unknown which branch TeX takes.
+        self.conditions: list[bool] = []
 
     def tokens(self) -> Iterator[TexToken]:
         while self.pending:
@@ -102,7 +110,7 @@ class _Expander:
                 yield from self._expand(token, self.macros[token.text])
             elif token.text in (r"\begin", r"\end"):
                 yield from self._environment(token)
-            elif not self._obey(token):
+            elif not (self._define(token) or self._branch(token)):
                 self._scope(opens=token.text == "{", closes=token.text == "}")
                 yield token
 
@@ -149,31 +157,65 @@ class _Expander:
             self.pending.popleft()
         yield replace(token, fault=f"{token.text} expands to over {MAX_EXPANSION:,} tokens")
 
-    def _obey(self, token: TexToken) -> bool:
-        """Carry out a definition, or skip what is switched off. False for any other token."""
+    def _set(self, name: str, macro: _Macro, is_global: bool = False) -> None:
+        scope = self.macros.maps[-1] if is_global else self.macros
+        scope[name] = _Macro([], fault=_UNDER_A_CONDITION) if any(self.conditions) else macro
+
+    def _define(self, token: TexToken) -> bool:
+        """Carry out a definition. False for any other token."""
         if token.text in _NEW_COMMANDS:
             name = self._name()
             macro = self._latex_macro()
             if token.text != r"\providecommand" or name not in self.macros:
-                self.macros[name] = macro
+                self._set(name, macro)
         elif token.text in (r"\newenvironment", r"\renewenvironment"):
             name = self._name()
-            self.macros[rf"\begin{{{name}}}"] = self._latex_macro()
-            self.macros[rf"\end{{{name}}}"] = _Macro(self._argument())
+            self._set(rf"\begin{{{name}}}", self._latex_macro())
+            self._set(rf"\end{{{name}}}", _Macro(self._argument()))
         elif token.text == r"\DeclareMathOperator":
             name = self._name()
-            self.macros[name] = _Macro(
-                [*_raw_tokens(r"\operatorname{"), *self._argument(), *_raw_tokens("}")]
-            )
-        elif token.text in (r"\def", r"\gdef", r"\edef", r"\xdef"):
+            body = [*_raw_tokens(r"\operatorname{"), *self._argument(), *_raw_tokens("}")]
+            self._set(name, _Macro(body))
+        elif token.text in _PLAIN_DEFINITIONS:
             self._plain_definition(token)
         elif token.text == r"\let":
             name, meaning = self._name(), self._name()
             meaning = self._name() if meaning == "=" else meaning
-            self.macros[name] = self.macros.get(meaning, _Macro([replace(token, text=meaning)]))
-        elif token.text == r"\iffalse":
-            self._skip_to_else()
+            self._set(name, self.macros.get(meaning, _Macro([replace(token, text=meaning)])))
         else:
+            return self._refuse_definition(token)
+        return True
+
+    def _refuse_definition(self, token: TexToken) -> bool:
+        """What these define must not keep an earlier meaning."""
+        if _OTHER_DEFINITIONS.fullmatch(token.text):
+            fault = f"is defined with {token.text}, which is not expanded"
+            self._set(self._name(), _Macro([], fault=fault))
+            return True
+        if token.text not in _BRANCHING:
+            return False
+        branches = [x for _ in range(3) for x in self._argument() if x.text not in "{*"]
+        for command, name in pairwise(branches):
+            if command.text in (*_NEW_COMMANDS, *_PLAIN_DEFINITIONS, r"\let"):
+                self._set(name.text, _Macro([], fault=_UNDER_A_CONDITION))
+        self.pending.extendleft(x for x in reversed(branches) if x.text.startswith("%"))
+        self.pending.appendleft(
+            replace(token, text=r"\relax", fault=f"{token.text} is not evaluated")
+        )
+        return True
+
+    def _branch(self, token: TexToken) -> bool:
+        """Keep track of conditions, and skip what is switched off. False if the token stays."""
+        if token.text == r"\newif":
+            self._name()
+        elif token.text == r"\iffalse":
+            if self._skip_to_else():
+                self.conditions.append(False)
+        elif token.text == r"\fi" and self.conditions:
+            return not self.conditions.pop()
+        else:
+            if token.text.startswith(r"\if") and token.text != r"\iff":
+                self.conditions.append(True)
             return False
         return True
 
@@ -201,16 +243,17 @@ class _Expander:
             macro = _Macro([], fault="has delimited arguments, which are not expanded")
         elif token.text in (r"\edef", r"\xdef"):
             macro = _Macro([], fault=f"is defined with {token.text}, which is not expanded")
-        scope = self.macros.maps[-1] if token.text in (r"\gdef", r"\xdef") else self.macros
-        scope[name] = macro
+        self._set(name, macro, is_global=token.text in (r"\gdef", r"\xdef"))
 
-    def _skip_to_else(self) -> None:
+    def _skip_to_else(self) -> bool:
+        """Whether there is an \\else."""
         depth = 0
         while self.pending:
             text = self.pending.popleft().text
             if depth == 0 and text in (r"\else", r"\fi"):
-                return
+                return text == r"\else"
             depth += (text.startswith(r"\if") and text != r"\iff") - (text == r"\fi")
+        return False
 
 
 def _filled(body: list[TexToken], arguments: list[list[TexToken]], line: int) -> list[TexToken]:

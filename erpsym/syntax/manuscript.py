@@ -4,16 +4,21 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from erpsym.syntax.macros import TexToken, expanded_tokens, take_argument, text_of
 from erpsym.syntax.tex import DISPLAYS
 
-_COMMENT = re.compile(r"%+\s*erpsym\s*:(.*)", re.DOTALL)
+_COMMENT = re.compile(r"%+\s*erpsym\s*(?::|(?=-))(.*)", re.DOTALL | re.IGNORECASE)
 _WITH_COLUMNS = ("alignat", "IEEEeqnarray")
 _OF_ONE_NUMBER = ("equation", "multline", "displaymath", "dmath")
-_OPERATOR = re.compile(r"(?:[&\s{}]|\\q?quad|\\[,;:! ]|\\left\.)*([-+]|\\times|\\cdot)")
-_RELATION = re.compile(r"=|\\(?:approx|simeq|sim|equiv)\b")
-_LEADING_RELATION = re.compile(rf"[&\s{{}}]*(?:{_RELATION.pattern})")
+_SPACING = (
+    r"(?:[&\s{}]|\\(?:h?phantom|hspace|textcolor)\{[^{}]*\}|\\(?:q?quad|mathrel|left\.|[,;:! ]))*"
+)
+# A minus sign may start an equation of its own, but not after an empty column.
+_OPERATOR = re.compile(rf"{_SPACING}(?:[+/]|\\times|\\cdot)|\s*&{_SPACING}-")
+_RELATION = re.compile(r"[=<>]|\\(?:approx|simeq|sim|equiv|propto|[lg]eq?|ll|gg)\b")
+_LEADING_RELATION = re.compile(rf"{_SPACING}(?:{_RELATION.pattern})")
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ def marked_equations(source: str) -> list[Equation]:
 
 
 def _flags(comment: TexToken) -> str:
-    return comment.text.partition(":")[2].strip()
+    return _COMMENT.sub(r"\1", comment.text).strip()
 
 
 def _display(token: TexToken, pending: deque[TexToken]) -> tuple[list[str], str] | None:
@@ -108,12 +113,16 @@ def _rows(pending: deque[TexToken], ending: list[str], name: str) -> list[_Row]:
         else:
             row.tokens.append(token)
             row.has_relation |= depth == 0 and bool(_RELATION.match(token.text))
-    is_starred = name.endswith("*")
-    for row, following in zip(rows, [*rows[1:], None], strict=True):
-        # Without numbers, an equation ends where the next row does not take up its chain.
-        if is_starred and not (following and _LEADING_RELATION.match(following.text)):
-            row.is_numbered = True
+    if name.endswith("*"):
+        _number_the_ends(rows)
     return rows
+
+
+def _number_the_ends(rows: list[_Row]) -> None:
+    """Without numbers, an equation ends where the next row does not take up its chain."""
+    for row, following in pairwise(rows):
+        row.is_numbered = not _LEADING_RELATION.match(following.text)
+    rows[-1].is_numbered = True
 
 
 def _groups(rows: list[_Row]) -> Iterator[list[_Row]]:
@@ -131,7 +140,7 @@ def _groups(rows: list[_Row]) -> Iterator[list[_Row]]:
 def _continues(later: list[_Row]) -> bool:
     """Whether the next row would be no equation by itself."""
     text = later[0].text
-    if _OPERATOR.match(text) and not later[0].has_relation:
+    if text and (_OPERATOR.match(text) or not later[0].has_relation):
         return True
     return bool(_LEADING_RELATION.match(text)) and not any(x.is_numbered for x in later)
 

@@ -15,11 +15,16 @@ from erpsym.syntax.lexemes import MAX_NESTING, Lexeme, Unreadable
 _THIN_SPACES = (",", ":", ";", " ", "thinspace")
 _LAYOUT = (
     *_THIN_SPACES, "!", "(", ")", "[", "]", "enspace", "nonumber", "notag", "limits", "nolimits",
-    "displaystyle", "textstyle", "scriptstyle", "rm", "it", "bf", "cal", "middle",
+    "displaystyle", "textstyle", "scriptstyle", "rm", "it", "bf", "cal", "middle", "xspace",
     *(size + side for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")),
 )  # fmt: skip
-_LAYOUT_WITH_ARGUMENT = ("label", "tag", "hspace", "phantom", "vphantom", "hphantom", "color")
-_FONTS = ("mathrm", "mathit", "mathcal", "mathbf", "mathsf", "boldsymbol", "bm", "boxed")
+_LAYOUT_WITH_ARGUMENT = (
+    "label", "tag", "hspace", "phantom", "vphantom", "hphantom", "color", "textcolor",
+)  # fmt: skip
+_FONTS = (
+    "mathrm", "mathit", "mathcal", "mathbf", "mathsf", "boldsymbol", "bm", "boxed", "ensuremath",
+    "mathrel", "mathbin",
+)  # fmt: skip
 _TEXTS = ("text", "textrm", "textit", "mbox", "operatorname")
 _ACCENTS = {"bar": "bar", "overline": "bar", "tilde": "tilde", "widetilde": "tilde", "hat": "hat"}
 _FRACTIONS = ("frac", "dfrac", "tfrac", "cfrac", "nicefrac")
@@ -135,7 +140,7 @@ class _Translator:
                 done.append(_with_thousands(item, pending))
             elif item.is_mark("^", "_") and pending and _starts_with_tex(pending[0]):
                 done += [item, *_braced(item, self._argument(item, pending))]
-            elif not (self.choices.is_tex and item.is_mark("&", "$", "~")):
+            elif not (self.choices.is_tex and item.is_mark("&", "&&", "$", "~")):
                 done.append(item)
         return done
 
