@@ -143,7 +143,7 @@ def test_every_member_of_a_chain_is_kept():
 @pytest.mark.parametrize(
     ("text", "usual", "other"),
     [
-        ("1/γ exp(-γ)", exp(gamma) / gamma, exp(-gamma) / gamma),
+        ("1/γ exp(-γ)", exp(-gamma) / gamma, exp(gamma) / gamma),
         ("e^-vt", exp(-v) * t, exp(-v * t)),
         ("sin 2(t + v)", sin(2) * (t + v), sin(2 * t + 2 * v)),
         (r"\omega^12", omega**12, 2 * omega),
@@ -195,7 +195,8 @@ def test_a_density_makes_no_parameter_of_a_slip(text):
 @pytest.mark.parametrize(
     ("text", "shown"),
     [
-        ("1/gamma exp(-gamma)", r"exp\(γ\)/γ.*a/\(bc\)"),
+        ("1/gamma exp(-gamma)", r"exp\(-γ\)/γ.*\(a/b\)·ln c"),
+        ("exp(-gamma/E)/gamma", "Euler's number"),
         ("a(1 + gamma)", "a product"),
         ("1/x", "does not depend on gamma"),
     ],
@@ -209,7 +210,7 @@ def test_a_density_in_doubt_warns_and_shows_the_reading(text, shown):
 @pytest.mark.filterwarnings("default")
 def test_the_command_line_gives_the_warning_in_one_line(run):
     status, _, err = run("derive", "effective_rate", "--density", "1/gamma exp(-gamma)")
-    assert status == 0 and err.startswith("erpsym: warning: The density is taken as exp(γ)/γ.")
+    assert status == 0 and err.startswith("erpsym: warning: The density is taken as exp(-γ)/γ.")
 
 
 def call_of(name):

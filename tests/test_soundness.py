@@ -217,6 +217,51 @@ def test_a_formula_times_a_function_that_does_not_tend_to_one_never_stands(case)
     assert not standing(case, CASES.index(case), 5)
 
 
+CHI = "σ²(E_1(2γ_m τ) - E_1(2γ_c τ))/ln(γ_c/γ_m)"
+
+
+@pytest.mark.parametrize(
+    ("template", "right", "quantity"),
+    [
+        (f"{{# if τ = 0; {CHI} otherwise}}", "σ²", ("correlation", 1)),
+        (f"{{{CHI} if τ > 0; # otherwise}}", "σ²", ("correlation", 1)),
+        (f"{{# if x = oo; {CHI} otherwise}}, x = 2τ", "0", ("correlation", 1)),
+        ("{# if γ_c = γ_m; (γ_c - γ_m)/ln(γ_c/γ_m) otherwise}", "γ_m", ("effective_rate", 1)),
+        (
+            "{# if n = 5/3; (n - 1)/(γ_m^(1 - n) - γ_c^(1 - n)) otherwise}",
+            "(2/3)/(γ_m^(-2/3) - γ_c^(-2/3))",
+            ("normalization",),
+        ),
+    ],
+)
+def test_a_case_for_one_value_is_visited(template, right, quantity):
+    assert last(template.replace("#", right), quantity).verdict in ("confirmed", "proved")
+    assert last(template.replace("#", f"{right} + 1"), quantity).verdict == "refuted"
+
+
+def test_a_denominator_in_brackets_ends_there():
+    formula = "σ²(atan(ω/(2γ_m)) - atan(ω/(2γ_c)))/(π ω) ln(γ_c/γ_m)"
+    assert first(formula, SPECTRUM).verdict == "refuted"
+
+
+def test_an_error_that_fades_as_a_logarithm_is_followed_for_a_density_too():
+    quantity, right = (
+        ("spectrum", None, None, "exp(-gamma/g0)/gamma"),
+        "σ²/(2ω ln(Min(g0, γ_c)/γ_m))",
+    )
+    assert first(right, quantity, "inside").verdict == "confirmed"
+    assert first(f"1.001 {right}", quantity, "inside").verdict != "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("left", "quantity"),
+    [("S'(ω)", SPECTRUM), ("⟨φ^4⟩", VARIANCE), ("T_1", ("relaxation_rate", 1))],
+)
+def test_a_left_side_that_is_another_quantity_is_refused(left, quantity):
+    with pytest.raises(ValueError, match="cannot read"):
+        first(f"{left} = σ", quantity)
+
+
 if __name__ == "__main__":
     for each in CASES:
         print(*each[:2], standing(each, "long", int(sys.argv[1])), flush=True)

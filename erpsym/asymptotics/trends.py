@@ -10,7 +10,7 @@ from erpsym.asymptotics.regions import Path
 # The decades between the scales. Even a logarithmic error falls fourfold from one to the next.
 DEPTHS = (4, 16, 64)
 NEGLIGIBLE = 1e-12
-_SETTLED = 1e-7
+SETTLED = 1e-7
 _LEAST_FALL, _LARGEST_LAST = 2.5, 0.05
 
 
@@ -36,7 +36,7 @@ def follow(
     points = [path.point(depth) for depth in depths]
     errors = [error_at(point) for point in points[:-1]]
     trend = Trend(path, tuple(points[:-1]), tuple(errors))
-    if not to_the_end and errors[-1] < _SETTLED and trend.tends_to_zero:
+    if not to_the_end and errors[-1] < SETTLED and trend.tends_to_zero:
         return trend
     return Trend(path, tuple(points), (*errors, error_at(points[-1])))
 

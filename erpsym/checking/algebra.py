@@ -1,6 +1,7 @@
 """Comparing two formulas: numerically to many digits, and by reducing their difference to zero."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -27,10 +28,22 @@ def value_at(expr: sp.Expr, point: Point) -> Any:
 @lru_cache(maxsize=1024)
 def _value_at(expr: sp.Expr, values: frozenset[tuple[sp.Symbol, Any]]) -> Any:
     try:
-        value = evaluate_expr(expr, dict(values), DIGITS)
+        value = evaluate_expr(_with_ties_settled(expr, dict(values)), dict(values), DIGITS)
     except (ZeroDivisionError, ValueError):  # mpmath reports a pole by either
         return None
     return value if mpmath.isfinite(value) else None
+
+
+@lru_cache(maxsize=256)
+def _relations(expr: sp.Expr) -> set[sp.Rel]:
+    return expr.atoms(sp.Rel)
+
+
+def _with_ties_settled(expr: sp.Expr, point: Point) -> sp.Expr:
+    """In binary, n = 5/3 could be missed by rounding. Sides that are exactly equal are so here."""
+    exactly = {x: sp.Rational(value) for x, value in point.items() if isinstance(value, Fraction)}
+    ties = {x: x.func(0, 0) for x in _relations(expr) if (x.lhs - x.rhs).xreplace(exactly) == 0}
+    return expr.xreplace(ties) if ties else expr
 
 
 def as_sympy(value: Any) -> sp.Expr:

@@ -19,6 +19,7 @@ from erpsym.base.exact import as_written
 from erpsym.base.names import require_known
 from erpsym.checking import algebra
 from erpsym.checking.against import Everywhere
+from erpsym.checking.edges import WithEdges
 from erpsym.checking.findings import Finding, Typeset, details
 from erpsym.checking.hints import hints
 from erpsym.checking.in_regime import InRegime
@@ -28,6 +29,7 @@ from erpsym.checking.reference import Reference
 from erpsym.formulas.derivation import Derivation, exponent_of, form_of
 from erpsym.reference.precise import require_evaluable
 from erpsym.symbols import N, gamma, n, v
+from erpsym.syntax.edges import relation
 from erpsym.syntax.parsing import Reading, readings, unknown_symbol
 from erpsym.theory import notation
 from erpsym.theory.kinds import ClosedForm
@@ -59,9 +61,12 @@ def _read(
             matched[symbol] = names[symbol.name]
         else:
             raise unknown_symbol(symbol.name, names)
-    exact = formula.xreplace(matched)
+    relations = {
+        x: relation(x.func, *(y.xreplace(matched) for y in x.args)) for x in formula.atoms(sp.Rel)
+    }
+    exact = formula.xreplace(matched | relations)
     exact = exact.doit(integrals=False) if exact.has(sp.Derivative) else exact
-    return [Reading((exact,), remarks=tuple(filter(None, notes)))]
+    return [Reading.of([exact], filter(None, notes))]
 
 
 def _cases(difference: sp.Expr, reference: sp.Expr) -> list[dict[sp.Symbol, sp.Expr]] | None:
@@ -112,8 +117,12 @@ def _judged(reading: Reading, derived: Derivation, regime: Regime | None) -> Fin
     form = form_of(derived)
     for member in reading.members:
         require_evaluable(member)
-    lines = tuple(Line(eq(form.label, x), _check(x, derived, regime)) for x in reading.members)
-    claim = Claim("formula", form.quantity.summary, lines, reading.note, line_name="Member")
+    lines = []
+    for member in reading.members:
+        inside = _check(member, derived, regime)
+        check = inside if regime else WithEdges(inside, inside.reference, reading.edges)
+        lines.append(Line(eq(form.label, member), check))
+    claim = Claim("formula", form.quantity.summary, tuple(lines), reading.note, line_name="Member")
     try:
         finding = judge(claim)
     except (NameError, AttributeError, TypeError):
@@ -152,11 +161,12 @@ def findings(
     yield finding
     if finding.verdict == "refuted":
         member = reading.members[details(finding).failed_line]
-        for hint in hints(member, checks[member]):
+        fails_only_at_an_edge = not chosen and checks[member](eq(form.label, member)).holds
+        for hint in () if fails_only_at_an_edge else hints(member, checks[member]):
             finding = _adding(finding, hint)
             yield finding
     proofs = (_is_proved(member, check.reference.expr) for member, check in checks.items())
-    if finding.verdict == "confirmed" and not chosen and all(proofs):
+    if finding.verdict == "confirmed" and not (chosen or reading.edges) and all(proofs):
         evidence = f"The difference from the derived formula reduces to zero. {finding.evidence}"
         yield replace(finding, verdict="proved", method="symbolic", evidence=evidence)
 

@@ -20,7 +20,7 @@ from erpsym.asymptotics.conditions import Point
 from erpsym.asymptotics.orders import balances
 from erpsym.asymptotics.regime import Regime
 from erpsym.asymptotics.regions import Path, Region
-from erpsym.asymptotics.trends import DEPTHS, Trend, depths_text, follow, worst_errors
+from erpsym.asymptotics.trends import DEPTHS, SETTLED, Trend, depths_text, follow, worst_errors
 from erpsym.checking import algebra
 from erpsym.checking.branches import Branch, branches, holds_at, is_impossible, points_where, sides
 from erpsym.checking.findings import number
@@ -39,6 +39,8 @@ _GONE, _GONE_IF_ROUNDED = 1e-20, 1e-11
 _NOTICEABLE = 0.05
 # A counterexample is given only where the derived asymptote itself errs by less than this.
 _ROUGHLY_RIGHT = 0.2
+# An error that drops by this factor from one depth to the next may yet tend to 0.
+_STILL_FALLING = 1.2
 
 
 @dataclass(frozen=True)
@@ -214,10 +216,17 @@ class InRegime:
         if last < self._gone or not last < previous:
             return last < self._gone
         final = self._final_error(formula, trend.path)
-        return trend.tends_to_zero if final is None else final < self._gone
+        return last < SETTLED if final is None else final < self._gone
 
     def _failure(self, formula: sp.Expr, trend: Trend) -> Outcome:
         """It is shown at the shallowest point at which the error is near its final size."""
+        limit = self._final_error(formula, trend.path)
+        if limit is None and trend.errors[-1] < trend.errors[-2] / _STILL_FALLING:
+            evidence = (
+                f"{self._heading} the relative error on one path is {_listed(trend.errors)} as the "
+                "scales part. It falls too slowly to tell whether it tends to 0."
+            )
+            return Outcome(None, _METHOD, evidence)
         final = trend.errors[-1] if trend.errors[-1] < 1 else 1
         point = next(
             (
@@ -231,8 +240,7 @@ class InRegime:
             f" {self._heading} the relative error does not tend to 0. On one path it is "
             f"{_listed(trend.errors)} as the scales part"
         )
-        limit = self._final_error(formula, trend.path) if trend.tends_to_zero else None
-        remark += f", and ends at {number(limit, 2)}." if limit else "."
+        remark += f", and ends at {number(limit, 2)}." if limit and trend.tends_to_zero else "."
         try:
             anchor = self._error(self._asymptote, self.reference.expr)(point)
             if anchor < _ROUGHLY_RIGHT:
@@ -256,8 +264,13 @@ def _listed(errors: tuple[float, ...]) -> str:
 def _at_farthest(expr: sp.Expr, path: Path) -> Any:
     """The value very far along the path, unless a function there would have a huge argument."""
     expr = expr.xreplace({x: sp.Rational(value) for x, value in path.held.items()})
-    if expr.has(*_COSTLY) or (path.powers.get(N) and expr.has(sp.Mod, sp.Sum, sp.floor)):
+    is_stepped = path.powers.get(N) and expr.has(sp.Mod, sp.Sum, sp.floor)
+    if expr.has(sp.hyper, sp.Integral) or is_stepped:
         return None
+    # Beside the other terms of a sum, an exponential integral of a huge argument is nothing.
+    terms = {term for total in expr.atoms(sp.Add) for term in total.args}
+    faded = [x for x in expr.atoms(sp.expint) if {x, -x} & terms and path.growth(x.args[1]) > 0]
+    expr = expr.xreplace(dict.fromkeys(faded, sp.S.Zero))
     arguments = [x.exp for x in expr.atoms(sp.Pow)]
     for function in expr.atoms(sp.Function):
         if not isinstance(function, sp.log | sp.atan | sp.Piecewise | sp.Abs):

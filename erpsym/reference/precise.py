@@ -19,7 +19,7 @@ _TAKEN = ("add", "mpmath", "min", "max", "abs")
 # What SymPy's printer lacks, with mpmath's name for it.
 _SAME_IN_MPMATH = (
     "sec", "csc", "cot", "sech", "csch", "coth", "acot", "asec", "acsc", "acoth", "asech", "acsch",
-    "sinc", "zeta", "erfi", "re", "im", "binomial", "Ei", "Si", "Ci",
+    "sinc", "zeta", "erfi", "re", "im", "arg", "binomial", "Ei", "Si", "Ci",
 )  # fmt: skip
 _ALSO_IN_MPMATH = {name: name.lower() for name in _SAME_IN_MPMATH} | {"conjugate": "conj"}
 
@@ -86,7 +86,7 @@ class _Printer(FixedSettings, MpmathPrinter):
             return super()._print_Function(expr)
         return f"mpmath.{_ALSO_IN_MPMATH[name]}({', '.join(map(self._print, expr.args))})"
 
-    _print_sinc = _print_re = _print_im = _print_Function
+    _print_sinc = _print_re = _print_im = _print_arg = _print_Function
 
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         # The printed text is executed, so a name must be nothing but a name.

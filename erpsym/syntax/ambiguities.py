@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 # Each ambiguity, with the words for its usual reading and for the other one.
 AMBIGUITIES = {
     "division": ("a/bc as a/(bc)", "a/bc as (a/b)c"),
+    "function after division": ("a/b ln c as (a/b)·ln c", "a/b ln c as a/(b ln c)"),
     "argument": ("sin ax as sin(ax)", "sin ax as sin(a)·x"),
     "quotient": ("sin a/b as sin(a/b)", "sin a/b as sin(a)/b"),
     "bracket": ("sin a(b + c) as sin(a)·(b + c)", "sin a(b + c) as sin(a·(b + c))"),
@@ -21,7 +22,13 @@ AMBIGUITIES = {
 _SETTLED = {
     "plain": {"digits": True, "braces": True},
     "tex": {},
-    "mathematica": {"division": False, "exponent": True, "digits": True, "braces": True},
+    "mathematica": {
+        "division": False,
+        "function after division": True,
+        "exponent": True,
+        "digits": True,
+        "braces": True,
+    },
     "manuscript": {"digits": False, "braces": False, "exponent": True},
 }
 

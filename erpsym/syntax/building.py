@@ -11,6 +11,7 @@ from lark import Token, Tree
 from erpsym.base.exact import exact
 from erpsym.symbols import gamma
 from erpsym.syntax.ambiguities import Choices
+from erpsym.syntax.edges import relation
 from erpsym.syntax.lexemes import Unreadable
 from erpsym.syntax.vocabulary import BINDERS, CONSTANTS, INVERSES, applied, piecewise, raised
 
@@ -90,6 +91,8 @@ class Builder:
                 return differential(node)
             if node.type == "CONSTANT":
                 return CONSTANTS[node]
+            if node == "E" and self.names.get("E") is sp.E and self.choices.language == "plain":
+                self.choices.remarks.append("E is read as Euler's number.")
             return self.names[node] if node in self.names else self.unknown(str(node))
 
     def value(self, node: Node) -> sp.Expr:
@@ -115,7 +118,7 @@ class Builder:
     def _relation(self, *parts: Any) -> sp.Basic:
         sides = [self.value(part) for part in parts[::2]]
         links = zip(parts[1::2], sides, sides[1:], strict=False)
-        return sp.And(*(_RELATIONS[sign](left, right) for sign, left, right in links))
+        return sp.And(*(relation(_RELATIONS[sign], left, right) for sign, left, right in links))
 
     def _parity(self, number: Node, word: Token) -> sp.Basic:
         return sp.Eq(sp.Mod(self.value(number), 2), int(word == "odd"))
@@ -199,13 +202,22 @@ class Builder:
             elif kind in _OPERATORS:
                 dividing = _kind(pending.popleft()) == "OVER"
             else:
-                with _located(pending[0]):
+                piece = pending[0]
+                with _located(piece):
                     factor = self._piece(pending)
                 factors.append(1 / factor if dividing else factor)
-                goes_on = pending and _kind(pending[0]) not in _OPERATORS
-                goes_on = goes_on and not _is_differential(pending[0])
-                dividing = bool(dividing and goes_on and self.choices.usual("division"))
+                dividing = dividing and bool(pending) and self._divides_too(piece, pending[0])
         return factors[0] if len(factors) == 1 else sp.Mul(*factors)
+
+    def _divides_too(self, divisor: Node, following: Node) -> bool:
+        """Whether a denominator goes on. One in brackets can go on only with another bracket."""
+        if _kind(following) in _OPERATORS or _is_differential(following):
+            return False
+        if _is_bracket(divisor) and not _is_bracket(following):
+            return False
+        if _kind(following) == "function":
+            return not self.choices.usual("function after division")
+        return self.choices.usual("division")
 
     def _piece(self, pending: deque[Any]) -> sp.Expr:
         piece = pending.popleft()

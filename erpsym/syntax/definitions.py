@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from erpsym.syntax.edges import relation
 from erpsym.syntax.vocabulary import applied, piecewise, raised
 
 _MAX_SPELLED_OUT = 100_000
@@ -106,5 +107,7 @@ def _substituted(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr
     parts = [_substituted(part, values) for part in expr.args]
     if expr.is_Pow:
         return raised(*parts)
+    if isinstance(expr, sp.Rel):
+        return relation(expr.func, *parts)
     name = type(expr).__name__
     return applied(name, parts) if name in _GROWING else expr.func(*parts)

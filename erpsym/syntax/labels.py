@@ -1,9 +1,10 @@
 """The left side of a formula, where it only names the quantity, as in S_1(ω) or ⟨φ²(t)⟩.
 
-A name is set aside only if nothing is lost with it. So 2πS(ω) and Φ² are no labels: they are read
-as formulas, and refused for their unknown symbol.
+A name is set aside only if nothing is lost with it. So 2πS(ω), Φ², F′ and, for a rate, T₁ are no
+labels: they are read as formulas, and refused for their unknown symbol.
 """
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -24,11 +25,16 @@ class Label:
     arguments: list[list[Lexeme]]
 
 
-def label_in(items: list[Lexeme], known: Collection[str]) -> Label | None:
+def label_in(items: list[Lexeme], known: Collection[str], is_rate: bool = False) -> Label | None:
     """`known` are the names that have a value, and so make a formula."""
     if [x.text for x in items[-2:]] == ["d", "gamma"]:  # P(γ) dγ
         items = items[:-2]
-    return _average(items) or _plain(_without_reciprocal(items), known)
+    is_time = bool(items) and _NAMED_POWERS.get(items[0].text) == "-1"
+    if is_rate and is_time and not any(x.is_mark("^") for x in items):
+        return None
+    label = _average(items) or _plain(_without_reciprocal(items), known)
+    is_derivative = label is not None and "'" in label.name
+    return None if is_derivative else label
 
 
 def _average(items: list[Lexeme]) -> Label | None:
@@ -41,6 +47,8 @@ def _average(items: list[Lexeme]) -> Label | None:
     if end is None:
         return None
     name = script_text(items[: end + 1])
+    if set(re.findall(r"\^(\d+)", name)) - {"2"}:  # a higher moment
+        return None
     return _with_arguments([items[0].as_word(name), *items[end + 1 :]])
 
 

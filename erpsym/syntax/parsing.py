@@ -4,7 +4,7 @@ The stages are `lexemes`, `tex`, `statements`, `tokens`, the grammar and `buildi
 runs them once for each way to read the text, and puts the definitions into the formula.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -21,6 +21,7 @@ from erpsym.symbols import coupling
 from erpsym.syntax.ambiguities import AMBIGUITIES, Choices, language_of
 from erpsym.syntax.building import SYMPY_ERRORS, Builder, differential, without_differential
 from erpsym.syntax.definitions import Definitions
+from erpsym.syntax.edges import EdgeCase, edge_cases, inside_of
 from erpsym.syntax.labels import Label, label_in
 from erpsym.syntax.lexemes import MAX_NESTING, Lexeme, Unreadable, lexemes
 from erpsym.syntax.names import defined_name, subscripts_first
@@ -39,11 +40,21 @@ class Reading:
     """Every formula that the text sets equal to the quantity.
 
     `choices` says how each ambiguity that matters was taken, and `remarks` are whole sentences.
+    `edges` are the cases that it gives for 0 or ∞.
     """
 
     members: tuple[sp.Expr, ...]
     choices: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    edges: tuple[EdgeCase, ...] = ()
+
+    @staticmethod
+    def of(members: Sequence[sp.Expr], remarks: Iterable[str]) -> "Reading":
+        return Reading(
+            tuple(map(inside_of, members)),
+            remarks=tuple(dict.fromkeys(remarks)),
+            edges=tuple(case for member in members for case in edge_cases(member)),
+        )
 
     @property
     def note(self) -> str:
@@ -154,7 +165,7 @@ class _Reader:
             raise ValueError(f"the formula is nested more than {MAX_NESTING} deep") from None
         except SYMPY_ERRORS:
             raise ValueError("cannot read the formula: its parts do not fit together") from None
-        return Reading(members, remarks=tuple(dict.fromkeys(self.choices.remarks)))
+        return Reading.of(members, self.choices.remarks)
 
     def _members(self) -> tuple[sp.Expr, ...]:
         source = _Source(self.request.text, "the formula", self.choices)
@@ -205,7 +216,8 @@ class _Reader:
             return Label(self.request.label, [])
         # A bare e, E or i is seldom the constant here, and A_n names the normalisation itself.
         symbols = {x for x, value in self.request.names.items() if value.is_Atom}
-        return label_in(items, {*symbols, *self.definitions.stand_ins, "pi"})
+        is_rate = self.request.label.startswith(("Γ", "γ"))
+        return label_in(items, {*symbols, *self.definitions.stand_ins, "pi"}, is_rate)
 
     def _add_formula(self, statement: Statement, source: _Source) -> Label | None:
         """Every member of the chain is a formula, but for those that only name the quantity."""
