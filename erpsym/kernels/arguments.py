@@ -87,3 +87,12 @@ def common_shape(**arguments: np.ndarray) -> tuple[int, ...]:
     except ValueError:
         listed = ", ".join(f"{name} {x.shape}" for name, x in arguments.items() if x.ndim)
         raise ValueError(f"these shapes do not broadcast: {listed}") from None
+
+
+def amplitude(sigma: ArrayLike, coupling: ArrayLike) -> np.ndarray:
+    """v = |D| sigma."""
+    if isinstance(coupling, float) and coupling == 1:
+        return real("sigma", sigma)
+    strength = not_negative("coupling", abs(real("coupling", coupling)))
+    common_shape(sigma=np.asarray(sigma), coupling=strength)
+    return np.multiply(sigma, strength)

@@ -18,10 +18,17 @@ _ASYMPTOTIC = (2.0**-700, 2.0**300)
 _ONE = np.ones(())[()]
 
 
+def checked_argument(response: Response, argument: ArrayLike) -> np.ndarray:
+    """A time must not be negative. In a lag or a frequency the sign does not matter."""
+    if response.argument == "t":
+        return not_negative("t", argument, finite=False)
+    return real(response.argument, argument)
+
+
 @np.errstate(all="ignore")
 def average(response: Response, argument: ArrayLike, sigma: ArrayLike, rates: Rates) -> np.ndarray:
     name = response.argument or "gamma_min"
-    x = not_negative(name, argument, finite=False) if name == "t" else real(name, argument)
+    x = checked_argument(response, argument)
     parameters = (not_negative("sigma", sigma), rates.low, *rates.shaping)
     shape = common_shape(**{name: x, "sigma": parameters[0]} | rates.given)
     if not shape:

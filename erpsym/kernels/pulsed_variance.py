@@ -4,8 +4,8 @@ import numpy as np
 
 from erpsym.kernels.arrays import most, remembered, value_at
 from erpsym.kernels.derived import (
-    ECHO_VARIANCE,
-    FID_VARIANCE,
+    ECHO_PHASE_VARIANCE,
+    FID_PHASE_VARIANCE,
     INTERVAL_COEFFICIENTS,
     TABLE_POINTS,
     interval_sums,
@@ -67,10 +67,11 @@ def _pulsed(intervals: Intervals) -> Response:
         time_power=2,
         slow_power=0 if static else 1,
         fast_power=-1,
+        white=FID_PHASE_VARIANCE.white,
     )
 
 
 def variance_response(intervals: Intervals) -> Response:
     if intervals is FID_INTERVALS:
-        return FID_VARIANCE
-    return ECHO_VARIANCE if intervals is ECHO_INTERVALS else _pulsed(intervals)
+        return FID_PHASE_VARIANCE
+    return ECHO_PHASE_VARIANCE if intervals is ECHO_INTERVALS else _pulsed(intervals)

@@ -145,14 +145,14 @@ class PowerLaw(Rates):
 
     def suits_table(self, response: Response, *shaping: np.ndarray) -> bool:
         # Below n = -1 the correlation can fall too steeply for a table's polynomials.
-        return bool(shaping[0] >= -1 and not (response.one_over_f and shaping[0] == 1))
+        return bool(shaping[0] >= -1) and float(shaping[0]) not in response.closed_means
 
     def mean(self, response: Response, x: np.ndarray, *shaping: np.ndarray) -> np.ndarray:
         n, ratio = shaping
         if n.ndim or not TABLED_EXPONENTS[0] <= n <= TABLED_EXPONENTS[1]:
             return _by_quadrature(response, x, n, ratio)
-        if response.one_over_f and n == 1 and everywhere(ratio > 1):
-            return response.one_over_f(x, ratio)
+        if (closed_mean := response.closed_means.get(float(n))) and everywhere(ratio > 1):
+            return closed_mean(x, ratio)
         reach = TABLED_RANGE[1] / ratio * (ratio >= _NARROWEST)
         if response.exponential:
             reach = np.minimum(reach, _EXPONENTIAL_REACH)

@@ -9,8 +9,11 @@ class Response:
 
     T is the `argument` "t" or "tau". For "omega" it is 1/omega, and with no argument any T serves.
     k is `series` below `crossover`, and `closed` above it. It tends to y^slow_power at 0 and to
-    y^fast_power at infinity, unless it is an `exponential`. `one_over_f(y, ratio)` is its mean over
-    the n = 1 band from y to ratio * y, where that has a form that does not cancel.
+    y^fast_power at infinity, unless it is an `exponential`.
+
+    White noise of unit level gives `white` times T^(time_power - 1).
+    `closed_means[n](y, ratio)` is the mean of k over the band from y to ratio * y, for each n at
+    which that has a form that does not cancel. `drop` is 1 - k, for a k that starts at 1.
     """
 
     def __init__(
@@ -24,10 +27,19 @@ class Response:
         slow_power: int = 0,
         fast_power: int = 0,
         exponential: bool = False,
-        one_over_f: Callable[[Any, Any], Any] | None = None,
+        white: float = 0.0,
+        closed_means: dict[float, Callable[[Any, Any], Any]] | None = None,
+        drop: Any = None,
     ) -> None:
-        self.closed, self.series, self.crossover = closed, series, crossover
-        self.argument, self.time_power = argument, time_power
-        self.slow_power, self.fast_power = slow_power, fast_power
-        self.exponential, self.one_over_f = exponential, one_over_f
+        self.closed = closed
+        self.series = series
+        self.crossover = crossover
+        self.argument = argument
         self.of_time = argument in ("t", "tau")
+        self.time_power = time_power
+        self.slow_power = slow_power
+        self.fast_power = fast_power
+        self.exponential = exponential
+        self.white = white
+        self.closed_means = closed_means or {}
+        self.drop = drop
