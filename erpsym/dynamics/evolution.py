@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,14 +15,18 @@ from erpsym.dynamics.integration import by_integration
 from erpsym.dynamics.system import AveragedSystem
 from erpsym.dynamics.validity import GaussianWatch, rounding_doubt
 from erpsym.kernels.arguments import not_negative
-from erpsym.numerics.noise import Noise, exponentials, scalar_parts
-from erpsym.numerics.sources import Fluctuator
-from erpsym.numerics.switching import Finite, Gaussian
-from erpsym.numerics.white import White
+from erpsym.kernels.processes import Finite, Flat, Gaussian, Telegraph
+from erpsym.numerics.exponentials import exponentials
+from erpsym.numerics.kinds import by_kind
+from erpsym.numerics.noise import Noise, single_processes
 
 MAX_STATE = 2**18
 MAX_OUTPUT = 2**26
 _BAND_TOLERANCE = 1e-10
+_ADVICE: dict[type, str] = {
+    Finite: "its average over rates has no closed system, so average evolve over draws of "
+    "band.sample(count) instead"
+}
 
 
 def evolve(
@@ -55,10 +59,10 @@ def evolve(
     dims = [("rho0", getattr(rho0, "dims", None)), ("H0", hamiltonian.dims), ("V", coupling.dims)]
     bath = [operators.matrix("collapse", jump, len(rho)) for jump in jumps]
     operators.require_one_space([*dims, *(("collapse", getattr(x, "dims", None)) for x in jumps)])
-    _check_noise(noise, len(rho))
+    parts = _sorted_noise(noise, len(rho))
     system = AveragedSystem(hamiltonian, coupling, bath, [], np.zeros((2, 0)), 0.0)
     if not (only_dephases := system.only_dephases()):
-        system = _with_noise(system, noise)
+        system = _with_noise(system, parts)
     rotation = system.split_off_rotation()
     states, error, doubts = np.empty((wanted.size, *rho.shape), complex), 0.0, list[str]()
     states[:] = rho
@@ -97,34 +101,34 @@ def _resolution(given: float | None, duration: float) -> float:
     return step
 
 
-def _fluctuators(noise: Noise) -> list[Fluctuator]:
-    return [part for part in noise.parts if isinstance(part, Fluctuator) and part.sigma]
+class _Noise(NamedTuple):
+    """The parts of a noise, sorted by how they enter the equations. Silent ones are left out."""
+
+    fluctuators: list[Telegraph]
+    bands: list[Gaussian]
+    white_level: float
 
 
-def _check_noise(noise: Noise, size: int) -> None:
+def _sorted_noise(noise: Noise, size: int) -> _Noise:
     if not isinstance(noise, Noise):
         raise ValueError("noise must be a source such as a Band or a Fluctuator, or a sum of them")
-    if any(isinstance(part, Finite) for part in scalar_parts(noise, "evolve")):
+    kinds = by_kind(
+        single_processes(noise, "evolve"), (Telegraph, Gaussian, Flat), "evolve", _ADVICE
+    )
+    fluctuators = [x for x in kinds[Telegraph] if x.sigma]
+    if 2 ** len(fluctuators) * size**2 > MAX_STATE:
         raise ValueError(
-            "noise holds a finite() band, whose average over rates has no closed system: "
-            "average evolve over draws of band.sample(count) instead"
+            f"noise has too many fluctuators: 2^{len(fluctuators)} × {size}² unknowns, and the "
+            f"limit is {MAX_STATE:,}"
         )
-    if 2 ** (count := len(_fluctuators(noise))) * size**2 > MAX_STATE:
-        raise ValueError(
-            f"noise has too many fluctuators: 2^{count} × {size}² unknowns, and the limit is "
-            f"{MAX_STATE:,}"
-        )
+    bands = [x for x in kinds[Gaussian] if x.sigma]
+    return _Noise(fluctuators, bands, sum(x.level for x in kinds[Flat]))
 
 
-def _with_noise(quiet: AveragedSystem, noise: Noise) -> AveragedSystem:
-    bands = [part for part in noise.parts if isinstance(part, Gaussian) and part.sigma]
+def _with_noise(quiet: AveragedSystem, noise: _Noise) -> AveragedSystem:
+    memory = exponentials(noise.bands, _BAND_TOLERANCE)
     return AveragedSystem(
-        quiet.H0,
-        quiet.V,
-        quiet.collapse,
-        _fluctuators(noise),
-        exponentials(bands, _BAND_TOLERANCE),
-        sum(part.level for part in noise.parts if isinstance(part, White)),
+        quiet.H0, quiet.V, quiet.collapse, noise.fluctuators, memory, noise.white_level
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from erpsym.dynamics.operators import Hermitian
-from erpsym.numerics.sources import Fluctuator
+from erpsym.kernels.processes import Telegraph
 
 _MAX_ENTRIES = 2**25
 
@@ -35,7 +35,7 @@ class AveragedSystem:
         H0: Hermitian,
         V: Hermitian,
         collapse: Sequence[np.ndarray],
-        fluctuators: Sequence[Fluctuator],
+        fluctuators: Sequence[Telegraph],
         exponentials: np.ndarray,
         white_level: float,
     ) -> None:

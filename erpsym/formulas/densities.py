@@ -12,9 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from erpsym import symbols
 from erpsym.base.exact import as_written
-from erpsym.kernels.rates import Discrete
-from erpsym.numerics.ensemble import resolved_rates
-from erpsym.numerics.resolving import ResolvedDensity
+from erpsym.numerics.ensemble import ResolvedRates
 from erpsym.reference.floats import float_function
 from erpsym.reference.precise import require_evaluable
 from erpsym.symbols import gamma, gamma_max, gamma_min, n
@@ -123,8 +121,8 @@ def weight_at(law: RateLaw, rates: np.ndarray, values: tuple[float, ...]) -> np.
 
 
 @lru_cache(maxsize=32)
-def law_rates(law: RateLaw, values: tuple[float, ...]) -> tuple[ResolvedDensity, Discrete]:
+def law_rates(law: RateLaw, values: tuple[float, ...]) -> ResolvedRates:
     for symbol, value in zip(law.parameters, values[2:], strict=True):
         if symbol != n and not 0 < value < np.inf:
             raise ValueError(f"{symbol.name} must be positive and finite")
-    return resolved_rates(lambda rates: weight_at(law, rates, values), *values[:2])
+    return ResolvedRates(lambda rates: weight_at(law, rates, values), *values[:2])

@@ -1,19 +1,38 @@
-"""Quantiles of a distribution of rates, and short sums that mimic it."""
+"""Continuous distributions of rates: drawing from them, and short sums that mimic them."""
 
-from collections.abc import Iterable, Iterator
+from __future__ import annotations  # so that numpy.random loads only when it is used
+
+from collections.abc import Iterator
+from typing import Protocol, cast
 
 import numpy as np
 
-from erpsym.kernels.averages import average, band_constant
+from erpsym.kernels.averages import band_constant
 from erpsym.kernels.density import heavy_end
-from erpsym.kernels.derived import CORRELATION, EFFECTIVE_RATE, SPECTRUM
+from erpsym.kernels.derived import EFFECTIVE_RATE
 from erpsym.kernels.limits import MAX_BAND_RATIO
-from erpsym.kernels.rates import PowerLaw, Rates
+from erpsym.kernels.processes import Process
+from erpsym.kernels.rates import PowerLaw
 
 _MAX_RATES = 600
 
 # Rates and their weights.
 Rule = tuple[np.ndarray, np.ndarray]
+
+
+class Distribution(Protocol):
+    """What the rates of a band offer, beyond the averages that every `Rates` can take."""
+
+    high: np.ndarray
+
+    def draw(self, count: int, rng: np.random.Generator) -> np.ndarray: ...
+
+    def short_rules(self) -> Iterator[Rule]:
+        """Ever longer sums that approach the distribution."""
+
+
+def distribution_of(band: Process) -> Distribution:
+    return cast(Distribution, band.rates)
 
 
 @np.errstate(all="ignore")
@@ -25,36 +44,24 @@ def quantile(chance: np.ndarray, n: float, gamma_min: float, gamma_max: float) -
     return np.clip(end * np.exp(-distance if n < 1 else distance), gamma_min, gamma_max)
 
 
-def legendre_rules(n: float, gamma_min: float, gamma_max: float) -> Iterator[Rule]:
-    """Ever longer Gauss–Legendre sums in ln γ."""
-    from numpy.polynomial.legendre import leggauss  # kept out of the package's start-up
+class PowerLawRates(PowerLaw):
+    """The power law as a `Distribution`."""
 
-    count = 1
-    while count <= _MAX_RATES:
-        nodes, weights = leggauss(count)
-        rates = np.exp(np.log(gamma_max / gamma_min) * (nodes + 1) / 2)
-        weights = weights * (rates / rates[-1 if n < 1 else 0]) ** (1 - n)
-        yield gamma_min * rates, weights / weights.sum()
-        count += 1 + count // 16
+    def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        return quantile(rng.random(count), float(self.n), float(self.low), float(self.high))
 
+    def short_rules(self) -> Iterator[Rule]:
+        """Gauss–Legendre sums in ln γ."""
+        from numpy.polynomial.legendre import leggauss  # kept out of the package's start-up
 
-@np.errstate(under="ignore")
-def first_within(
-    tolerance: float, exact: Rates, highest: float, candidates: Iterable[Rule]
-) -> Rule:
-    """The first rule whose χ and S meet the tolerance."""
-    probes = exact.low * np.exp(np.arange(-8, np.log(highest / exact.low) + 8, 0.05))
-    correlation = average(CORRELATION, 1 / probes, 1.0, exact)
-    spectrum = average(SPECTRUM, probes, 1.0, exact) * probes
-    for rates, weights in candidates:
-        errors = (
-            CORRELATION.closed(rates / probes[:, None]) @ weights - correlation,
-            SPECTRUM.closed(rates / probes[:, None]) @ weights / spectrum - 1,
-        )
-        # The margin covers what lies between the probes.
-        if np.abs(errors).max() < 0.9 * tolerance:
-            return rates, weights
-    raise ValueError(f"this band needs too many exponentials at tolerance {tolerance:g}")
+        count = 1
+        while count <= _MAX_RATES:
+            nodes, weights = leggauss(count)
+            ratios = np.exp(np.log(self.high / self.low) * (nodes + 1) / 2)
+            heavy_ratio = ratios[-1] if self.n < 1 else ratios[0]
+            weights = weights * (ratios / heavy_ratio) ** (1 - self.n)
+            yield self.low * ratios, weights / weights.sum()
+            count += 1 + count // 16
 
 
 def upper_cutoff_for(n: float, gamma_min: float, mean_rate: float) -> float:

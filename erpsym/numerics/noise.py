@@ -3,9 +3,8 @@
 from __future__ import annotations  # so that numpy.random loads only when it is used
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property, partial, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,19 +13,14 @@ from numpy.typing import ArrayLike
 from erpsym.base.exact import plain_number, whole_number
 from erpsym.base.masks import joint_mask, keeping_masks
 from erpsym.base.sequences import SequenceLike, parse_sequence
-from erpsym.kernels.arguments import common_shape, mask_of, not_negative, real
-from erpsym.numerics import crossing, qutip_bridge, traces
+from erpsym.kernels import derived
+from erpsym.kernels.arguments import mask_of, not_negative, real
+from erpsym.kernels.processes import Process
+from erpsym.kernels.pulsed_variance import variance_response
+from erpsym.numerics import crossing, qutip_bridge, stacking, traces
+from erpsym.numerics.exponentials import exponentials
 
-# With more points than this, the overhead of a call for each source no longer shows.
-_MOST_STACKED_POINTS = 4096
-_ELEMENTWISE = {
-    "correlation",
-    "spectrum",
-    "phase_variance",
-    "coherence",
-    "effective_rate",
-    "correlation_time",
-}
+_LEAST_TOLERANCE = 1e-12
 
 
 class Noise(ABC):
@@ -39,38 +33,43 @@ class Noise(ABC):
 
     __array_ufunc__ = None
     _mask: Any = None
+    # What it is made of. This is for erpsym's own stages, and is no part of the public interface.
+    process: Process
 
-    def __init_subclass__(cls) -> None:
-        for name in _ELEMENTWISE & vars(cls).keys():
-            setattr(cls, name, keeping_masks(vars(cls)[name]))
-
-    @abstractmethod
+    @keeping_masks
     def correlation(self, tau: ArrayLike) -> np.ndarray:
         """χ(τ) = ⟨ξ(s + τ) ξ(s)⟩."""
+        return self.process.mean_of(derived.CORRELATION, tau)
 
-    @abstractmethod
+    @keeping_masks
     def spectrum(self, omega: ArrayLike) -> np.ndarray:
         """S(ω) = (1/π) ∫₀^∞ χ cos ωτ dτ, at the angular frequency ω."""
+        return self.process.mean_of(derived.SPECTRUM, omega)
 
-    @abstractmethod
+    @keeping_masks
     def phase_variance(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
         """⟨φ²⟩ after the total time t."""
+        response = variance_response(parse_sequence(sequence).intervals)
+        return self.process.mean_of(response, t, coupling)
 
-    @abstractmethod
+    @keeping_masks
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
         """⟨exp(iφ)⟩, exact for this source."""
+        return self.process.coherence(t, parse_sequence(sequence).intervals, coupling)
 
-    @abstractmethod
+    @keeping_masks
     def effective_rate(self) -> np.ndarray:
         """−½ d ln χ/dτ at τ = 0: the mean switching rate."""
+        return self.process.constant(derived.EFFECTIVE_RATE)
 
-    @abstractmethod
+    @keeping_masks
     def correlation_time(self) -> np.ndarray:
         """∫₀^∞ χ dτ / χ(0)."""
+        return self.process.constant(derived.CORRELATION_TIME)
 
     @abstractmethod
     def effective(self) -> Noise:
@@ -87,11 +86,11 @@ class Noise(ABC):
         strength = abs(real("coupling", coupling))
         if strength.ndim or not np.isfinite(strength):
             raise ValueError("coupling must be one finite number for coherence_time")
-        parts = scalar_parts(self, "coherence_time")
+        single_processes(self, "coherence_time")
         return crossing.first_crossing(
             lambda t: self.coherence(t, pulses, strength),
             lambda t: self.phase_variance(t, pulses, strength),
-            frequency=float(strength) * sum(part._oscillation() for part in parts),
+            frequency=float(strength * self.process.beat_frequency()),
         )
 
     def trace(
@@ -104,19 +103,13 @@ class Noise(ABC):
 
         The traces are stationary, and exact for any spacing. `rng` is a generator or a seed.
         """
-        parts, at = scalar_parts(self, "trace"), real("times", times)
+        processes = single_processes(self, "trace")
+        at = real("times", times)
         if at.ndim != 1 or not np.isfinite(at).all() or (at[1:] < at[:-1]).any():
             raise ValueError("times must be a list of finite numbers that do not decrease")
         rows = 1 if count is None else whole_number("count", count, traces.MAX_SAMPLES)
-        draws = sum(part._draws() for part in parts)
-        if rows * at.size > min(traces.MAX_SAMPLES, traces.MAX_DRAWS / draws):
-            limit = min(traces.MAX_SAMPLES, traces.MAX_DRAWS // draws)
-            raise ValueError(f"count × len(times) must not exceed {limit:,} for this source")
-        generator, total = np.random.default_rng(rng), np.zeros((rows, at.size))
-        with np.errstate(all="ignore"):
-            for part in parts if at.size else ():
-                total += part._trace(at, rows, generator)
-        return total[0] if count is None else total
+        drawn = traces.draw(processes, at, rows, np.random.default_rng(rng))
+        return drawn[0] if count is None else drawn
 
     def to_qutip(self, tolerance: float | None = None) -> Any:
         """A QuTiP environment with C(t) = χ and the power spectrum 2πS.
@@ -124,13 +117,13 @@ class Noise(ABC):
         With a `tolerance` it is a sum of exponentials, as the HEOM solver needs, whose χ is
         within tolerance·χ(0) and whose spectrum is within that relative error.
         """
-        parts = scalar_parts(self, "to_qutip")
+        processes = single_processes(self, "to_qutip")
         if tolerance is None:
             return qutip_bridge.exact_environment(self.correlation, self.spectrum)
         tolerance = float(plain_number("tolerance", tolerance))
-        if not 1e-12 <= tolerance < 1:
-            raise ValueError("tolerance must be at least 1e-12 and less than 1")
-        return qutip_bridge.exponential_environment(*exponentials(parts, tolerance))
+        if not _LEAST_TOLERANCE <= tolerance < 1:
+            raise ValueError(f"tolerance must be at least {_LEAST_TOLERANCE:g} and less than 1")
+        return qutip_bridge.exponential_environment(*exponentials(processes, tolerance))
 
     def __add__(self, other: Noise) -> Noise:
         return Sum(self.parts + other.parts) if isinstance(other, Noise) else NotImplemented
@@ -140,53 +133,18 @@ class Noise(ABC):
 
 
 class Source(Noise):
-    """One independent source."""
+    """One independent source: a frozen dataclass of parameters, which `_describe`s its process."""
 
     @property
     def parts(self) -> tuple[Source, ...]:
         return (self,)
 
-    def _gaussian_coherence(
-        self, t: ArrayLike, sequence: SequenceLike, coupling: ArrayLike
-    ) -> np.ndarray:
-        exponent = self.phase_variance(t, sequence, coupling)
-        if type(exponent) not in (np.ndarray, np.float64):
-            exponent = real("variance", exponent)  # the caller puts the mask back
-        with np.errstate(under="ignore"):
-            exponent *= -0.5
-            return np.exp(exponent, out=exponent if exponent.ndim else None)
+    def effective(self) -> Noise:
+        return self
 
-    @abstractmethod
-    def _rms(self) -> Any: ...
-
-    @abstractmethod
-    def _draws(self) -> int:
-        """How many random numbers one sample of a trace takes."""
-
-    @abstractmethod
-    def _trace(self, times: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray: ...
-
-    @classmethod
-    def _stacked(cls, sources: Sequence[Any]) -> list[Source] | None:
-        """Fewer sources, with a row of parameters for each of these, where that is quicker."""
-        return None
-
-    @abstractmethod
-    def _exponentials(self, tolerance: float) -> np.ndarray:
-        """This source's share of `exponentials`."""
-
-    def _oscillation(self) -> float:
-        """A bound on the angular frequency of any beats in the coherence, at unit coupling."""
-        return 0.0
-
-    def _values(self) -> list[Any]:
-        return [getattr(self, field.name) for field in fields(self)]  # type: ignore[arg-type]
-
-    def _is_single(self) -> bool:
-        return not any(isinstance(value, np.ndarray) for value in self._values())
-
-    def _freeze(self, **parameters: np.ndarray) -> None:
-        """Store the parameters as floats or arrays. NaN may mask entries of an array."""
+    def _describe(self, process: Process, **parameters: np.ndarray) -> None:
+        """Store the process, and the parameters as floats or arrays. NaN may mask an entry."""
+        self.__dict__["process"] = process
         for name, value in parameters.items():
             if not value.ndim and value != value:
                 raise ValueError(f"{name} must be a number, not NaN")
@@ -194,6 +152,9 @@ class Source(Noise):
                 self.__dict__["_mask"] = joint_mask((self._mask, mask.copy()))
                 value = np.ma.masked_array(value, mask.copy())
             self.__dict__[name] = value if value.ndim else float(value)
+
+    def _values(self) -> list[Any]:
+        return [getattr(self, field.name) for field in fields(self)]  # type: ignore[arg-type]
 
     def _key(self) -> tuple[Any, ...]:
         return tuple(
@@ -212,35 +173,6 @@ class Source(Noise):
         return type(self), tuple(self._values())
 
 
-def owned(name: str, value: ArrayLike) -> np.ndarray:
-    """A parameter that the caller can no longer change."""
-    number = real(name, value)
-    if number.ndim:
-        number = number.copy()
-        number.flags.writeable = False
-    return number
-
-
-def amplitude(sigma: ArrayLike, coupling: ArrayLike) -> np.ndarray:
-    """v = |D|σ."""
-    if isinstance(coupling, float) and coupling == 1:
-        return real("sigma", sigma)
-    strength = not_negative("coupling", abs(real("coupling", coupling)))
-    common_shape(sigma=np.asarray(sigma), coupling=strength)
-    return np.multiply(sigma, strength)
-
-
-def exponentials(parts: Sequence[Source], tolerance: float) -> np.ndarray:
-    """Two rows, variances c and rates γ, such that the parts together have χ ≈ Σ c e^(−2γ|τ|)."""
-    return np.concatenate([np.empty((2, 0)), *(x._exponentials(tolerance) for x in parts)], axis=1)
-
-
-def scalar_parts(noise: Noise, purpose: str) -> tuple[Source, ...]:
-    if not all(part._is_single() for part in noise.parts):
-        raise ValueError(f"{purpose} needs a source whose parameters are single numbers")
-    return noise.parts
-
-
 @dataclass(frozen=True)
 class Sum(Noise):
     """Independent sources together: the result of `+`."""
@@ -252,8 +184,15 @@ class Sum(Noise):
         return self.sources
 
     @cached_property
+    def process(self) -> Process:  # type: ignore[override]
+        return stacking.together([part.process for part in self.sources])
+
+    @cached_property
     def _mask(self) -> Any:
         return joint_mask(part._mask for part in self.sources)
+
+    def effective(self) -> Noise:
+        return Sum(tuple(new for part in self.sources for new in part.effective().parts))
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.sources))
@@ -261,71 +200,23 @@ class Sum(Noise):
     def __reduce__(self) -> tuple[Any, ...]:
         return Sum, (self.sources,)
 
-    @cached_property
-    def _groups(self) -> tuple[list[Source], list[Source]]:
-        """The sources that are taken singly, and stacks that stand for the rest."""
-        alike: dict[type[Source] | None, list[Source]] = {}
-        for part in self.sources:
-            alike.setdefault(type(part) if part._is_single() else None, []).append(part)
-        single, stacks = [], []
-        for kind, parts in alike.items():
-            stacked = kind._stacked(parts) if kind else None
-            single += [] if stacked else parts
-            stacks += stacked or []
-        return single, stacks
 
-    def _terms(self, operation: np.ufunc, method: str, x: Any, *rest: Any) -> Iterator[np.ndarray]:
-        single, stacks = self._groups
-        if stacks:
-            x = real({"correlation": "tau", "spectrum": "omega"}.get(method, "t"), x)
-        if not stacks or not 0 < x.size <= _MOST_STACKED_POINTS or (rest and np.ndim(rest[-1])):
-            single, stacks = list(self.sources), []
-        yield from (getattr(part, method)(x, *rest) for part in single)
-        for stack in stacks:
-            yield operation.reduce(getattr(stack, method)(x.reshape(-1), *rest)).reshape(x.shape)
+def owned(name: str, value: ArrayLike) -> np.ndarray:
+    """A parameter that the caller can no longer change."""
+    number = real(name, value)
+    if number.ndim:
+        number = number.copy()
+        number.flags.writeable = False
+    return number
 
-    @np.errstate(all="ignore")
-    def _combined(self, operation: np.ufunc, method: str, *arguments: Any) -> np.ndarray:
-        terms = map(partial(real, method), self._terms(operation, method, *arguments))  # no masks
-        total = np.asarray(next(terms))
-        for value in terms:
-            # In place where the shapes allow, so that a sum needs only one more array.
-            total = np.asarray(
-                operation(total, value, out=total if np.shape(value) == total.shape else None)
-            )
-            del value
-        return total[()]
 
-    def correlation(self, tau: ArrayLike) -> np.ndarray:
-        return self._combined(np.add, "correlation", tau)
+def owned_size(name: str, value: ArrayLike) -> np.ndarray:
+    """The same for one that must be finite and not negative."""
+    return not_negative(name, owned(name, value))
 
-    def spectrum(self, omega: ArrayLike) -> np.ndarray:
-        return self._combined(np.add, "spectrum", omega)
 
-    def phase_variance(
-        self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
-    ) -> np.ndarray:
-        return self._combined(np.add, "phase_variance", t, parse_sequence(sequence), coupling)
-
-    def coherence(
-        self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
-    ) -> np.ndarray:
-        return self._combined(np.multiply, "coherence", t, parse_sequence(sequence), coupling)
-
-    @np.errstate(all="ignore")
-    def _weighted(self, method: str) -> np.ndarray:
-        """The mean by variance. Where every part is silent, they count equally."""
-        loudest = reduce(np.maximum, (part._rms() for part in self.sources))
-        weights = [np.where(loudest == 0, 1, (part._rms() / loudest) ** 2) for part in self.sources]
-        values = (getattr(part, method)() for part in self.sources)
-        total = sum(np.where(w == 0, 0, w * x) for w, x in zip(weights, values, strict=True))
-        return np.divide(total, sum(weights))
-
-    def effective_rate(self) -> np.ndarray:
-        return self._weighted("effective_rate")
-
-    def correlation_time(self) -> np.ndarray:
-        return self._weighted("correlation_time")
-
-    def effective(self) -> Noise:
-        return Sum(tuple(new for part in self.sources for new in part.effective().parts))
+def single_processes(noise: Noise, purpose: str) -> list[Process]:
+    """The process of each part, for a purpose that cannot take arrays of parameters."""
+    if any(isinstance(value, np.ndarray) for part in noise.parts for value in part._values()):
+        raise ValueError(f"{purpose} needs a source whose parameters are single numbers")
+    return [part.process for part in noise.parts]

@@ -91,7 +91,7 @@ def _nodes(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return left[:, None] * np.exp(_width(left, right)[:, None] * GAUSS_NODES)
 
 
-def as_function(density: Any) -> Callable[[Any], Any]:
+def _as_function(density: Any) -> Callable[[Any], Any]:
     sympy = sys.modules.get("sympy")
     if sympy is not None and isinstance(density, sympy.Expr):
         if len(density.free_symbols) > 1:
@@ -123,8 +123,16 @@ def _sampled(density: Callable[[Any], Any], rates: np.ndarray) -> np.ndarray:
     return values.reshape(rates.shape)
 
 
+def resolved(density: Any, low: float, high: float) -> ResolvedDensity:
+    """A function, a SymPy expression, or a density that is resolved already."""
+    is_resolved = isinstance(density, ResolvedDensity)
+    if is_resolved and (density.left[0], density.right[-1]) == (low, high):
+        return density
+    return _resolve(_as_function(density), low, high)
+
+
 @np.errstate(all="ignore")
-def resolve(density: Callable[[Any], Any], low: float, high: float) -> ResolvedDensity:
+def _resolve(density: Callable[[Any], Any], low: float, high: float) -> ResolvedDensity:
     """Halve each panel until a polynomial follows the density there, relative to its own size."""
     span = float(_width(np.array(low), np.array(high)))
     # The first panels are graded, as a correlation at long times comes from the lowest rates.

@@ -2,8 +2,6 @@
 
 from __future__ import annotations  # so that numpy.random loads only when it is used
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,63 +10,45 @@ from numpy.typing import ArrayLike
 
 from erpsym.base.exact import whole_number
 from erpsym.base.masks import joint_mask
-from erpsym.base.sequences import SequenceLike, parse_sequence
 from erpsym.kernels.arguments import common_shape, mask_of, not_negative, real
 from erpsym.kernels.arrays import anywhere
 from erpsym.kernels.density import normalization
-from erpsym.kernels.rates import OneRate, PowerLaw
-from erpsym.kernels.telegraph_signal import telegraph_signal
-from erpsym.numerics import distribution, traces
-from erpsym.numerics.noise import Noise, Source, Sum, amplitude, owned, scalar_parts
-from erpsym.numerics.switching import Finite, Gaussian, Switching
+from erpsym.kernels.processes import Finite, Gaussian, Telegraph
+from erpsym.numerics.distribution import PowerLawRates, distribution_of
+from erpsym.numerics.noise import Noise, Source, Sum, owned, owned_size, single_processes
 
 MAX_SAMPLE = 100_000
 MAX_COUNT = 10**15
-# Fewer fluctuators are as quick one by one, and more at once would not stay in the cache.
-_STACK_SIZES = (4, 80)
-
-
-class Spread(Switching):
-    """Fluctuators with a continuous distribution of rates."""
-
-    def effective(self) -> Noise:
-        return Fluctuator(self.sigma, self.effective_rate())
-
-    def _sample(self, count: int, rng: np.random.Generator | int | None) -> Noise:
-        count = whole_number("count", count, MAX_SAMPLE)
-        scalar_parts(self, "sample")
-        rates = self._draw_rates(count, np.random.default_rng(rng))
-        return Sum(tuple(Fluctuator(self.sigma / count**0.5, rate) for rate in rates))
 
 
 @dataclass(frozen=True, eq=False)
-class _PowerLaw(Spread):
+class Fluctuator(Source):
+    """One telegraph process: it jumps between ±sigma, and leaves each value at the rate gamma."""
+
+    sigma: Any
+    gamma: Any
+
+    def __post_init__(self) -> None:
+        process = Telegraph(owned_size("sigma", self.sigma), owned("gamma", self.gamma))
+        common_shape(sigma=process.sigma, gamma=process.gamma)
+        self._describe(process, sigma=process.sigma, gamma=process.gamma)
+
+
+@dataclass(frozen=True, eq=False)
+class Band(Source):
+    """Infinitely many fluctuators of total variance σ², with rates of density ∝ 1/γⁿ.
+
+    The rates lie in [gamma_min, gamma_max]. The noise is Gaussian; n = 1 gives 1/f noise.
+    """
+
     n: Any
     sigma: Any
     gamma_min: Any
     gamma_max: Any
 
     def __post_init__(self) -> None:
-        low, high = owned("gamma_min", self.gamma_min), owned("gamma_max", self.gamma_max)
-        self._set_rates(PowerLaw(owned("n", self.n), low, high))
-
-    def _draw_rates(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        return distribution.quantile(rng.random(count), self.n, self.gamma_min, self.gamma_max)
-
-    def _exponentials(self, tolerance: float) -> np.ndarray:
-        candidates = distribution.legendre_rules(self.n, self.gamma_min, self.gamma_max)
-        rates, weights = distribution.first_within(
-            tolerance, self._rates, self.gamma_max, candidates
-        )
-        return np.array([self.sigma**2 * weights, rates])
-
-
-@dataclass(frozen=True, eq=False)
-class Band(_PowerLaw, Gaussian):
-    """Infinitely many fluctuators of total variance σ², with rates of density ∝ 1/γⁿ.
-
-    The rates lie in [gamma_min, gamma_max]. The noise is Gaussian; n = 1 gives 1/f noise.
-    """
+        sigma, rates = _power_law(self)
+        self._describe(Gaussian(sigma, rates), sigma=sigma, **rates.given)
 
     @classmethod
     def from_spectrum(
@@ -90,6 +70,9 @@ class Band(_PowerLaw, Gaussian):
             sigma = np.ma.masked_array(sigma, np.broadcast_to(mask, sigma.shape))
         return cls(n, sigma, gamma_min, gamma_max)
 
+    def effective(self) -> Noise:
+        return Fluctuator(self.sigma, self.effective_rate())
+
     def finite(self, count: int) -> Noise:
         """`count` fluctuators of amplitude σ/√count, averaged over their rates: not Gaussian."""
         count = whole_number("count", count, MAX_COUNT)
@@ -97,55 +80,38 @@ class Band(_PowerLaw, Gaussian):
 
     def sample(self, count: int, rng: np.random.Generator | int | None = None) -> Noise:
         """Draw one concrete set of `count` fluctuators. `rng` is a generator or a seed."""
-        return self._sample(count, rng)
+        return drawn_fluctuators(self, count, rng)
 
 
 @dataclass(frozen=True, eq=False)
-class FiniteBand(_PowerLaw, Finite):
+class FiniteBand(Source):
     """The result of `Band.finite`."""
 
+    n: Any
+    sigma: Any
+    gamma_min: Any
+    gamma_max: Any
     count: int
 
-
-@dataclass(frozen=True, eq=False)
-class Fluctuator(Switching):
-    """One telegraph process: it jumps between ±sigma, and leaves each value at the rate gamma."""
-
-    sigma: Any
-    gamma: Any
-
     def __post_init__(self) -> None:
-        self._set_rates(OneRate(owned("gamma", self.gamma)))
-
-    def coherence(
-        self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
-    ) -> np.ndarray:
-        v, pulses = amplitude(self.sigma, coupling), parse_sequence(sequence).intervals
-        return telegraph_signal(t, v, self.gamma, pulses)
-
-    @classmethod
-    def _stacked(cls, sources: Sequence[Any]) -> list[Source] | None:
-        if len(sources) < _STACK_SIZES[0]:
-            return None
-        # In this order most stacks are all weakly or all strongly coupled, which is quicker.
-        rows = np.array(sorted(((x.sigma, x.gamma) for x in sources), key=lambda x: math.atan2(*x)))
-        stacks = np.array_split(rows, -(-len(rows) // _STACK_SIZES[1]))
-        return [cls(stack[:, :1], stack[:, 1:]) for stack in stacks]
+        sigma, rates = _power_law(self)
+        self._describe(Finite(sigma, rates, self.count), sigma=sigma, **rates.given)
 
     def effective(self) -> Noise:
-        return self
+        return Fluctuator(self.sigma, self.effective_rate())
 
-    def _exponentials(self, tolerance: float) -> np.ndarray:
-        return np.array([[self.sigma**2], [self.gamma]])
 
-    def _oscillation(self) -> float:
-        return self.sigma
+def _power_law(band: Band | FiniteBand) -> tuple[np.ndarray, PowerLawRates]:
+    low = owned("gamma_min", band.gamma_min)
+    high = owned("gamma_max", band.gamma_max)
+    rates = PowerLawRates(owned("n", band.n), low, high)
+    sigma = owned_size("sigma", band.sigma)
+    common_shape(sigma=sigma, **rates.given)
+    return sigma, rates
 
-    def _draws(self) -> int:
-        return 1
 
-    def _draw_rates(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        return np.full(count, self.gamma)
-
-    def _trace(self, times: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-        return self.sigma * traces.flips(times, self._draw_rates(count, rng), rng)
+def drawn_fluctuators(band: Source, count: int, rng: np.random.Generator | int | None) -> Noise:
+    count = whole_number("count", count, MAX_SAMPLE)
+    (process,) = single_processes(band, "sample")
+    rates = distribution_of(process).draw(count, np.random.default_rng(rng))
+    return Sum(tuple(Fluctuator(process.sigma / count**0.5, rate) for rate in rates))

@@ -2,21 +2,85 @@
 
 from __future__ import annotations  # so that numpy.random loads only when it is used
 
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
 import numpy as np
+
+from erpsym.kernels.processes import Finite, Flat, Gaussian, Process, Telegraph
+from erpsym.numerics.distribution import distribution_of
+from erpsym.numerics.kinds import entry_for
 
 MAX_SAMPLES = 2**26
 MAX_DRAWS = 2**31
 _CHUNK = 2**18
+_ADVICE: dict[type, str] = {Flat: "it has infinite variance, and no value at any one time"}
 
 
-def flips(times: np.ndarray, rates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+class _Tracer(NamedTuple):
+    """`draws` says how many random numbers one sample of a process's trace takes."""
+
+    trace: Callable[[Any, np.ndarray, int, np.random.Generator], np.ndarray]
+    draws: Callable[[Any], int]
+
+
+@np.errstate(all="ignore")
+def draw(
+    processes: Sequence[Process], times: np.ndarray, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Traces of the sum of these processes."""
+    tracers = [(entry_for(process, _TRACERS, "trace", _ADVICE), process) for process in processes]
+    draws = sum(tracer.draws(process) for tracer, process in tracers)
+    limit = min(MAX_SAMPLES, MAX_DRAWS // draws)
+    if count * times.size > limit:
+        raise ValueError(f"count × len(times) must not exceed {limit:,} for this source")
+    total = np.zeros((count, times.size))
+    if times.size:
+        for tracer, process in tracers:
+            total += tracer.trace(process, times, count, rng)
+    return total
+
+
+def _of_fluctuator(
+    fluctuator: Telegraph, times: np.ndarray, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    return fluctuator.sigma * _flips(times, np.full(count, fluctuator.gamma), rng)
+
+
+def _of_finite_band(
+    band: Finite, times: np.ndarray, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Each trace has rates of its own."""
+    total = np.zeros((count, times.size))
+    together = max(_CHUNK // total.size, 1)
+    for start in range(0, band.count, together):
+        rates = distribution_of(band).draw(count * min(together, band.count - start), rng)
+        total += _flips(times, rates, rng).reshape(-1, *total.shape).sum(axis=0)
+    return band.sigma / band.count**0.5 * total
+
+
+def _of_gaussian_band(
+    band: Gaussian, times: np.ndarray, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    ratios, weights = band.rates.rule(*band.rates.shaping)
+    return band.sigma * _gaussian_modes(times, band.rates.low * ratios, weights, count, rng)
+
+
+_TRACERS: dict[type, _Tracer] = {
+    Telegraph: _Tracer(_of_fluctuator, lambda _: 1),
+    Finite: _Tracer(_of_finite_band, lambda band: band.count),
+    Gaussian: _Tracer(_of_gaussian_band, lambda band: band.rates.rule(*band.rates.shaping)[0].size),
+}
+
+
+def _flips(times: np.ndarray, rates: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """One unit fluctuator for each rate. It has flipped if it jumped an odd number of times."""
     chances = np.full((rates.size, times.size), 0.5)
     chances[:, 1:] = -np.expm1(-2 * rates[:, None] * np.diff(times)) / 2
     return 1.0 - 2.0 * np.logical_xor.accumulate(rng.random(chances.shape) < chances, axis=1)
 
 
-def gaussian_modes(
+def _gaussian_modes(
     times: np.ndarray, rates: np.ndarray, weights: np.ndarray, count: int, rng: np.random.Generator
 ) -> np.ndarray:
     """A sum of Ornstein–Uhlenbeck processes of total variance 1.
