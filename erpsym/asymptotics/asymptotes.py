@@ -74,27 +74,25 @@ class Asymptote:
     expr: sp.Expr
     errors: tuple[float, ...]
     holds: bool
-    _shown: Presentation | None = None
-    _depths: tuple[int, ...] = DEPTHS
+    # These two are for erpsym's own reports.
+    shown: Presentation
+    depths: tuple[int, ...] = DEPTHS
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases stored a presentation under another name, or none."""
+        plain = Presentation(sp.Symbol(state["regime"]), state["expr"])
+        vars(self).update({"shown": state.pop("_shown", None) or plain} | state)
 
     @in_turn
     def __repr__(self) -> str:
-        return f"{self.regime} ({self.condition}): {presentation_of(self).text()}"
+        return f"{self.regime} ({self.condition}): {self.shown.text()}"
 
     @in_turn
     def latex(self) -> str:
-        return presentation_of(self).latex()
+        return self.shown.latex()
 
     def _repr_latex_(self) -> str:
         return f"{self.regime} ({self.condition}): {display_math(self.latex())}"
-
-
-def presentation_of(asymptote: Asymptote) -> Presentation:
-    return asymptote._shown or Presentation(sp.Symbol(asymptote.regime), asymptote.expr)
-
-
-def depths_of(asymptote: Asymptote) -> tuple[int, ...]:
-    return asymptote._depths
 
 
 def regimes(form: ClosedForm, terms: int = 1) -> list[Regime]:

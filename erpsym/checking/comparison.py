@@ -26,7 +26,7 @@ from erpsym.checking.in_regime import InRegime
 from erpsym.checking.judging import Claim, Line, eq, judge
 from erpsym.checking.names import known_names
 from erpsym.checking.reference import Reference
-from erpsym.formulas.derivation import Derivation, exponent_of, form_of
+from erpsym.formulas.derivation import Derivation
 from erpsym.reference.precise import require_evaluable
 from erpsym.symbols import N, gamma, n, v
 from erpsym.syntax.edges import relation
@@ -42,10 +42,10 @@ _PREFERENCE = ("confirmed", "undecided", "refuted")
 def _read(
     formula: str | sp.Expr, derived: Derivation, where: Mapping[str, str], language: str | None
 ) -> list[Reading]:
-    form = form_of(derived)
+    form = derived.form
     names = known_names(form)
     if "n" in names:
-        names[exponent_of(derived).name] = names["n"]
+        names[derived.exponent.name] = names["n"]
     if isinstance(formula, str):
         return readings(formula, names, where, language=language, label=form.label.name)
     if undefined := formula.atoms(AppliedUndef):
@@ -114,7 +114,7 @@ def _corrected(finding: Finding, form: ClosedForm, asymptote: sp.Expr | None) ->
 
 
 def _judged(reading: Reading, derived: Derivation, regime: Regime | None) -> Finding:
-    form = form_of(derived)
+    form = derived.form
     for member in reading.members:
         require_evaluable(member)
     lines = []
@@ -147,7 +147,7 @@ def findings(
     language: str | None = None,
 ) -> Iterator[Finding]:
     """The numerical verdict on the most favourable reading, and then each refinement of it."""
-    form = form_of(derived)
+    form = derived.form
     chosen = None if regime is None else _regime(form, regime)
     tried = []
     for reading in _read(formula, derived, where or {}, language):

@@ -13,7 +13,7 @@ import sympy as sp
 
 from erpsym.base.exact import plain_number
 from erpsym.checking.findings import Finding
-from erpsym.formulas.derivation import Derivation, derive, form_of
+from erpsym.formulas.derivation import Derivation, derive
 
 DEFAULT_SECONDS = 20
 
@@ -77,9 +77,7 @@ def in_own_process(
         except subprocess.TimeoutExpired:
             problem = f"No method concluded within {seconds:g} seconds."
         if not Path(folder, "answer").exists():
-            return Finding(
-                "formula", form_of(derived).quantity.summary, "undecided", "none", problem
-            )
+            return Finding("formula", derived.form.quantity.summary, "undecided", "none", problem)
         result = pickle.loads(Path(folder, "answer").read_bytes())
     if isinstance(result, ValueError):
         raise result

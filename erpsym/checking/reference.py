@@ -12,7 +12,7 @@ from erpsym.asymptotics.conditions import Point
 from erpsym.checking import algebra
 from erpsym.checking.findings import Counterexample, number
 from erpsym.checking.judging import Outcome
-from erpsym.formulas.derivation import Derivation, form_of
+from erpsym.formulas.derivation import Derivation
 from erpsym.reference.precise import evaluate_expr
 from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n
 from erpsym.theory.kinds import ClosedForm
@@ -38,7 +38,7 @@ class Reference:
 
     @staticmethod
     def for_formula(formula: sp.Expr, derived: Derivation) -> "Reference":
-        own_numbers = formula.atoms(sp.Rational) - form_of(derived).expr.atoms(sp.Rational)
+        own_numbers = formula.atoms(sp.Rational) - derived.form.expr.atoms(sp.Rational)
         is_rounded = any(10**11 < x.q < 10**18 and abs(x.p) > 10**9 for x in own_numbers)
         edges = (x for x in formula.atoms(*_SWITCHES) if x.has(gamma_min, gamma_max))
         return Reference(
@@ -50,7 +50,7 @@ class Reference:
 
     @property
     def form(self) -> ClosedForm:
-        return form_of(self.derived)
+        return self.derived.form
 
     @cached_property
     def expr(self) -> sp.Expr:

@@ -9,13 +9,11 @@ from typing import Any
 
 import click
 
+from erpsym.base.declared import QUANTITY_NAMES
 from erpsym.kernels.sequences import SEQUENCE_NAMES
 
 SEQUENCES = f"{', '.join(SEQUENCE_NAMES)}, or pulse times such as 0.2,0.7"
-QUANTITIES = (
-    "QUANTITY is density, normalization, correlation, spectrum, phase_variance, effective_rate, "
-    "correlation_time, relaxation_rate, dephasing_rate, telegraph_coherence or filter_function."
-)
+QUANTITIES = f"QUANTITY is one of {', '.join(QUANTITY_NAMES)}."
 
 n_option = click.option(
     "--n",

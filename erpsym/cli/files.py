@@ -4,16 +4,20 @@ from pathlib import Path
 
 import click
 
+from erpsym.base.declared import EXPORTED_BY_DEFAULT, EXPORTED_ON_REQUEST
 from erpsym.base.files import destination, is_checkout, write_atomically
 from erpsym.cli.common import SEQUENCES, examples, say
 from erpsym.cli.verifying import judged
 
 
 @click.command(
+    help="Write standalone code or a formula sheet.\n\n"
+    f"The functions are {', '.join(EXPORTED_BY_DEFAULT)}. These are written only when named: "
+    f"{', '.join(EXPORTED_ON_REQUEST)}.",
     epilog=examples(
         "export --target numpy -o erp.py",
         "export --target c --n 1 --quantity echo_variance -o erp.c",
-    )
+    ),
 )
 @click.option("--target", required=True, metavar="TARGET", help="numpy, mpmath, c, jax or latex.")
 @click.option(
@@ -44,13 +48,6 @@ def export(
     n: str | None,
     sequence: str | None,
 ) -> None:
-    """Write standalone code or a formula sheet.
-
-    The functions are correlation, spectrum, fid_variance, echo_variance, phase_variance,
-    effective_rate, correlation_time, telegraph_fid, telegraph_echo and telegraph_coherence.
-    These are written only when named: density, normalization, relaxation_rate, dephasing_rate and
-    filter_function.
-    """
     import erpsym
 
     names = [name.strip() for group in quantities for name in group.split(",")]

@@ -1,9 +1,11 @@
 """`erpsym derive` and `erpsym limits`."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from erpsym.base.declared import MAIN_BAND_QUANTITIES
 from erpsym.cli.common import (
     QUANTITIES,
     density_option,
@@ -15,7 +17,9 @@ from erpsym.cli.common import (
     sequence_option,
 )
 
-_MAIN = ("correlation", "spectrum", "phase_variance", "effective_rate", "correlation_time")
+if TYPE_CHECKING:
+    from erpsym.asymptotics.asymptotes import Asymptotes
+    from erpsym.asymptotics.invariants import Invariant
 
 
 @click.command(
@@ -48,12 +52,12 @@ def derive(
     as_json: bool,
 ) -> None:
     import erpsym
-    from erpsym.formulas.derivation import remark_on, shown
+    from erpsym.formulas.derivation import UNSOLVED
     from erpsym.theory import code_formats, notation
 
     derived = erpsym.derive(quantity, n, sequence, density)
-    if remark := remark_on(derived):
-        say(remark.strip("\n# "))
+    if derived.form.is_unsolved:
+        say(UNSOLVED)
     if as_json:
         listed = [
             {
@@ -84,10 +88,10 @@ def derive(
     elif style == "mathematica":
         click.echo(code_formats.mathematica(derived.expr))
     elif style == "latex":
-        click.echo(f"{notation.latex(shown(derived).label)} = {derived.latex()}")
+        click.echo(f"{notation.latex(derived.shown.label)} = {derived.latex()}")
     else:
-        lines = shown(derived).lines(notation.pretty)
-        click.echo(f"{shown(derived).label.name} = " + "\n  ".join(lines))
+        lines = derived.shown.lines(notation.pretty)
+        click.echo(f"{derived.shown.label.name} = " + "\n  ".join(lines))
 
 
 @click.command(
@@ -113,73 +117,68 @@ def limits(
     as_json: bool,
 ) -> int:
     import erpsym
-    from erpsym.asymptotics.asymptotes import depths_of, presentation_of
     from erpsym.asymptotics.invariants import invariants
-    from erpsym.asymptotics.trends import depths_text
-    from erpsym.formulas.derivation import form_of
-    from erpsym.theory import notation
 
-    wanted = (
-        [(quantity, sequence)]
-        if quantity
-        else [
-            (name, pulses)
-            for name in ("density", *_MAIN)
-            for pulses in (
-                ([sequence] if sequence else ["fid", "echo"])
-                if name == "phase_variance"
-                else [None]
-            )
-        ]
-    )
     results: list[dict[str, Any]] = []
-    for name, pulses in wanted:
+    for name, pulses in [(quantity, sequence)] if quantity else _main_quantities(sequence):
         derived = erpsym.derive(name, n, pulses, density)
-        found, rules = derived.asymptotes(terms), invariants(form_of(derived))
-        results.append(
-            {
-                "quantity": name,
-                "sequence": pulses,
-                "asymptotes": [
-                    {
-                        "regime": x.regime,
-                        "condition": x.condition,
-                        "expr": notation.code(x.expr),
-                        "latex": x.latex(),
-                        "errors": x.errors,
-                        "holds": x.holds,
-                    }
-                    for x in found
-                ],
-                "missing": found.missing,
-                "invariants": [
-                    {"statement": x.statement, "error": x.error, "holds": x.holds} for x in rules
-                ],
-            }
-        )
-        if as_json:
-            continue
-        click.echo(f"{form_of(derived).label.name}: {name}{f', {pulses}' if pulses else ''}")
-        for x in found:
-            errors = " → ".join(f"{error:.0e}" for error in x.errors)
-            formula = "\n      ".join(presentation_of(x).lines(notation.pretty))
-            click.echo(f"  {x.regime}, {x.condition}\n    ≈ {formula}")
-            click.echo(
-                f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by "
-                + depths_text(depths_of(x))
-            )
-        for regime, reason in found.missing.items():
-            click.echo(f"  {regime}: no asymptote, because {reason}")
-        for rule in rules:
-            click.echo(f"  {_mark(rule.holds)}: {rule.statement} (error {rule.error:.0e})")
-        click.echo()
+        found = derived.asymptotes(terms)
+        rules = invariants(derived.form)
+        results.append({"quantity": name, "sequence": pulses} | _limits_as_data(found, rules))
+        if not as_json:
+            click.echo(f"{derived.form.label.name}: {name}{f', {pulses}' if pulses else ''}")
+            _show_limits(found, rules)
     if as_json:
         echo_json({"n": n, "quantities": results})
-    return int(
-        not all(
-            x["holds"] for result in results for x in result["asymptotes"] + result["invariants"]
-        )
-    )
+    tested = (x for result in results for x in result["asymptotes"] + result["invariants"])
+    return 0 if all(x["holds"] for x in tested) else 1
+
+
+def _main_quantities(sequence: str | None) -> Iterator[tuple[str, str | None]]:
+    from erpsym.theory.quantities import QUANTITIES as DECLARED
+
+    for name in ("density", *MAIN_BAND_QUANTITIES):
+        if not DECLARED[name].takes_sequence:
+            yield name, None
+        elif sequence:
+            yield name, sequence
+        else:
+            yield from ((name, "fid"), (name, "echo"))
+
+
+def _limits_as_data(found: "Asymptotes", rules: list["Invariant"]) -> dict[str, Any]:
+    from erpsym.theory import notation
+
+    asymptotes = [
+        {
+            "regime": x.regime,
+            "condition": x.condition,
+            "expr": notation.code(x.expr),
+            "latex": x.latex(),
+            "errors": x.errors,
+            "holds": x.holds,
+        }
+        for x in found
+    ]
+    tested = [{"statement": x.statement, "error": x.error, "holds": x.holds} for x in rules]
+    return {"asymptotes": asymptotes, "missing": found.missing, "invariants": tested}
+
+
+def _show_limits(found: "Asymptotes", rules: list["Invariant"]) -> None:
+    from erpsym.asymptotics.trends import depths_text
+    from erpsym.theory import notation
+
+    for x in found:
+        formula = "\n      ".join(x.shown.lines(notation.pretty))
+        errors = " → ".join(f"{error:.0e}" for error in x.errors)
+        depths = depths_text(x.depths)
+        click.echo(f"  {x.regime}, {x.condition}\n    ≈ {formula}")
+        click.echo(f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by {depths}")
+    for regime, reason in found.missing.items():
+        click.echo(f"  {regime}: no asymptote, because {reason}")
+    for rule in rules:
+        click.echo(f"  {_mark(rule.holds)}: {rule.statement} (error {rule.error:.0e})")
+    click.echo()
 
 
 def _mark(holds: bool) -> str:

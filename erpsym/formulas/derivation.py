@@ -25,47 +25,56 @@ from erpsym.theory.presentation import Presentation, display_math
 from erpsym.theory.quantities import QUANTITIES, WHOLE_N, closed_form
 from erpsym.theory.steps import Step
 
+# No result depends on the sign of these.
+_EVEN = ("tau", "omega", "coupling")
+UNSOLVED = "No integration rule gives a closed form for this density."
+
 
 class Derivation:
     """A formula derived from the definitions. Made by `derive`."""
 
     def __init__(self, form: ClosedForm, exponent: sp.Symbol = symbols.n) -> None:
-        self._form = form
-        self._exponent = exponent
+        # These and `shown` are for erpsym's own stages, and are no part of the public interface.
+        self.form = form
+        self.exponent = exponent
 
     @property
     @in_turn
     def expr(self) -> sp.Expr:
         """The result as plain SymPy, in the symbols of `erpsym.symbols`."""
-        return self._renamed(self._form.expr)
+        return self._renamed(self.form.expr)
 
     @property
     @in_turn
     def steps(self) -> tuple[Step, ...]:
         """The steps taken. Each has a `description`, an `expr` and a `latex()`."""
-        return tuple(Step(step.description, self._renamed(step.expr)) for step in self._form.steps)
+        return tuple(Step(step.description, self._renamed(step.expr)) for step in self.form.steps)
+
+    @property
+    def shown(self) -> Presentation:
+        return self.form.shown.mapped(self._renamed)
 
     def _renamed(self, expr: sp.Basic) -> sp.Basic:
-        if self._exponent == symbols.n:
+        if self.exponent == symbols.n:
             return expr
         if isinstance(expr, sp.Eq):
             return sp.Eq(*map(self._renamed, expr.args), evaluate=False)
-        return expr.xreplace({symbols.n: self._exponent})
+        return expr.xreplace({symbols.n: self.exponent})
 
     @in_turn
     def asymptotes(self, terms: int = 1) -> Asymptotes:
         """The first `terms` orders in each regime, with its condition and a numerical check."""
         terms = exact.whole_number("terms", terms, MAX_TERMS)
-        return asymptotes(self._form, terms, self._renamed)
+        return asymptotes(self.form, terms, self._renamed)
 
     @in_turn
     def latex(self) -> str:
         """The formula as LaTeX, in the paper's notation, with a line for each abbreviation."""
-        return shown(self).latex()
+        return self.shown.latex()
 
     def lambdify(self) -> Callable[..., np.ndarray]:
         """A stable, vectorised float64 function, whose keywords are the symbols' names."""
-        form = self._form
+        form = self.form
         if form.n is None:
             return NumericFunction(form.quantity.name, None, form.sequence, form.law)
         fixed = None if form.n == symbols.n else float(form.n)
@@ -78,9 +87,10 @@ class Derivation:
         Strings and fractions are read exactly, and a float is the binary number that it holds.
         """
         digits = exact.whole_number("digits", digits, exact.MAX_DIGITS)
-        given = bind([symbol.name for symbol in self._form.parameters], parameters)
-        values = _in_domain({name: exact.exact(name, value) for name, value in given.items()})
-        form = self._form
+        given = bind([symbol.name for symbol in self.form.parameters], parameters)
+        form = self.form
+        exactly = {name: exact.exact(name, value) for name, value in given.items()}
+        values = _in_domain(exactly, str(form.quantity.argument))
         if form.n is None:
             _require_a_density(form.law, values)
         if form.whole_n and not (values["n"] >= 1 and values["n"] % 1 == 0):
@@ -93,17 +103,18 @@ class Derivation:
 
     @in_turn
     def __repr__(self) -> str:
-        return f"{self._form.label.name} = {shown(self).text()}{remark_on(self)}"
+        text = f"{self.form.label.name} = {self.shown.text()}"
+        return f"{text}\n# {UNSOLVED}" if self.form.is_unsolved else text
 
     def _repr_latex_(self) -> str:
-        return display_math(f"{self._form.label.tex} = {self.latex()}")
+        return display_math(f"{self.form.label.tex} = {self.latex()}")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        form = self._form
+        form = self.form
         if form.n is None:
             pulses = form.sequence if form.quantity.takes_sequence else None
             return derive, (form.quantity.name, None, pulses, form.law.weight)
-        fixed = self._exponent if form.n == symbols.n else form.n
+        fixed = self.exponent if form.n == symbols.n else form.n
         quantity = form.quantity
         has_n = symbols.n in quantity.parameters
         return derive, (
@@ -111,25 +122,6 @@ class Derivation:
             fixed if has_n else None,
             form.sequence if quantity.takes_sequence else None,
         )
-
-
-def form_of(derivation: Derivation) -> ClosedForm:
-    """For erpsym's later stages. It is no method, because methods are public."""
-    return derivation._form
-
-
-def shown(derivation: Derivation) -> Presentation:
-    return derivation._form.shown.mapped(derivation._renamed)
-
-
-def remark_on(derivation: Derivation) -> str:
-    return "\n# No integration rule gives a closed form for this density." * derivation.expr.has(
-        sp.Integral
-    )
-
-
-def exponent_of(derivation: Derivation) -> sp.Symbol:
-    return derivation._exponent
 
 
 def _is_costly(digits: int, values: dict[str, Any]) -> bool:
@@ -151,24 +143,29 @@ def _require_a_density(law: RateLaw, values: dict[str, Any]) -> None:
             raise ValueError(f"density is negative or not real at the rate {rate:.6g}")
 
 
-def _in_domain(values: dict[str, Any]) -> dict[str, Any]:
-    for name, value in values.items():
-        if name in ("tau", "omega", "coupling"):
-            value = values[name] = abs(value)
-        if name == "n":
-            if value == value:
-                exact.exponent(value)
-        elif name == "N":
-            exact.whole_number("N", value, MAX_PULSES)
-        elif name in ("gamma_min", "gamma_max") and value <= 0:
-            raise ValueError(f"{name} must be positive")
-        elif value < 0:
-            raise ValueError(f"{name} must not be negative")
-        elif value == math.inf and name not in ("t", "tau", "omega"):
-            raise ValueError(f"{name} must be finite")
-    if values.get("gamma_min", 0) > values.get("gamma_max", 0):
+def _in_domain(values: dict[str, Any], variable: str) -> dict[str, Any]:
+    """The quantity's own `variable` may be infinite, and so may a time."""
+    checked = {name: abs(x) if name in _EVEN else x for name, x in values.items()}
+    for name, value in checked.items():
+        _require_in_range(name, value, may_be_infinite=name in (variable, "t"))
+    if checked.get("gamma_min", 0) > checked.get("gamma_max", 0):
         raise ValueError("gamma_min must not exceed gamma_max")
-    return values
+    return checked
+
+
+def _require_in_range(name: str, value: Any, may_be_infinite: bool) -> None:
+    if name == "N":
+        exact.whole_number("N", value, MAX_PULSES)
+    elif value != value:  # NaN passes through
+        return
+    elif name == "n":
+        exact.exponent(value)
+    elif name in ("gamma_min", "gamma_max") and value <= 0:
+        raise ValueError(f"{name} must be positive")
+    elif value < 0:
+        raise ValueError(f"{name} must not be negative")
+    elif value == math.inf and not may_be_infinite:
+        raise ValueError(f"{name} must be finite")
 
 
 @in_turn
@@ -180,9 +177,8 @@ def derive(
 ) -> Derivation:
     """Derive a quantity from the definitions.
 
-    `quantity` is one of density, normalization, correlation, spectrum, phase_variance,
-    effective_rate, correlation_time, relaxation_rate, dephasing_rate, telegraph_coherence and
-    filter_function. `n` is a real number from −200 to 200, where the float 0.9 stands for 9/10;
+    `quantity` is one of QUANTITY_NAMES.
+    `n` is a real number from −200 to 200, where the float 0.9 stands for 9/10;
     leave it out, or pass a symbol, for the general formula. A positive integer symbol, or
     "integer", gives the spectrum as a finite sum. `sequence` defaults to "fid"; in "cpmg:N" the
     count stays the symbol N.
@@ -213,3 +209,7 @@ def derive(
         return Derivation(closed_form(quantity, general, pulses), n)
     exponent = symbols.n if n is None else sp.Rational(exact.exponent(n))
     return Derivation(closed_form(quantity, exponent, pulses))
+
+
+if derive.__doc__:  # there is none under python -OO
+    derive.__doc__ = derive.__doc__.replace("QUANTITY_NAMES", ", ".join(QUANTITIES))

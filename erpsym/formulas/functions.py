@@ -1,9 +1,10 @@
 """Derived quantities as stable, vectorised, picklable float64 functions."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -15,16 +16,11 @@ from erpsym.base.names import unknown_name
 from erpsym.base.sequences import ANY_CPMG, PulseSequence, parse_sequence
 from erpsym.formulas.densities import law_rates, weight_at
 from erpsym.kernels import derived
-from erpsym.kernels.arguments import common_shape, not_negative, real
+from erpsym.kernels.arguments import amplitude, common_shape, not_negative, real
 from erpsym.kernels.arrays import picked
 from erpsym.kernels.averages import average, band_constant
-from erpsym.kernels.density import normalization, power_density
-from erpsym.kernels.filter_function import pulse_filter
 from erpsym.kernels.limits import MAX_PULSES
-from erpsym.kernels.pulsed_variance import variance_response
 from erpsym.kernels.rates import PowerLaw, Rates
-from erpsym.kernels.telegraph_signal import telegraph_signal
-from erpsym.numerics.noise import amplitude
 from erpsym.symbols import n
 from erpsym.theory.kinds import BandAverage, Quantity
 from erpsym.theory.laws import BAND, RateLaw
@@ -51,9 +47,9 @@ def _band_average(
     """Its response is the one that was generated from the declaration."""
     sigma = amplitude(not_negative("sigma", values.get("sigma", 1.0)), values.get("coupling", 1.0))
     if quantity.takes_sequence:
-        response = variance_response(sequence.intervals)
+        response = resolve_name(quantity.routine)(sequence.intervals)
     else:
-        response = getattr(derived, quantity.name.upper())
+        response = getattr(derived, quantity.response_name())
     if quantity.argument is None:
         return band_constant(response, sigma, rates)
     return average(response, values[quantity.argument.name], sigma, rates)
@@ -63,26 +59,17 @@ def _under_law(
     quantity: Quantity, sequence: PulseSequence, values: dict[str, Any], law: RateLaw
 ) -> np.ndarray:
     fixed = tuple(float(values[x.name]) for x in (*BAND[1:], *law.parameters))
-    resolved, rates = law_rates(law, fixed)
+    rates = law_rates(law, fixed)
     if isinstance(quantity, BandAverage):
         return _band_average(quantity, sequence, values, rates)
     # The resolved density is exact at its nodes, so the heaviest of them gives the constant.
-    heaviest, normalised = resolved.heaviest()
+    heaviest, normalised = rates.density.heaviest()
     constant = normalised / weight_at(law, heaviest, fixed)
     if quantity.argument is None:
         return np.asarray(constant, float)[()]
     rate = not_negative("gamma", values["gamma"], finite=False)
     weight = weight_at(law, np.clip(rate, fixed[0], fixed[1]), fixed)
     return np.where((rate < fixed[0]) | (rate > fixed[1]), 0.0, constant * weight + 0 * rate)[()]
-
-
-# The stable kernels of the other quantities. They take the parameters, and then any sequence.
-_KERNELS: dict[str, Callable[..., np.ndarray]] = {
-    "density": power_density,
-    "normalization": normalization,
-    "telegraph_coherence": telegraph_signal,
-    "filter_function": pulse_filter,
-}
 
 
 @dataclass(frozen=True)
@@ -124,8 +111,9 @@ class NumericFunction:
             names, dict(zip(names, positional, strict=False)) | keywords
         )
         # These choose the rule or the sequence, so each of their values needs a call of its own.
-        apart = ["N"] * (self.sequence == ANY_CPMG)
-        apart += [x.name for x in (*BAND[1:], *self.law.parameters)] if self.law else []
+        apart = ["N"] if self.sequence == ANY_CPMG else []
+        if self.law:
+            apart += [x.name for x in (*BAND[1:], *self.law.parameters)]
         if not apart:
             return self._at(quantity, values)
         given = {name: real(name, values[name]) for name in names}
@@ -147,4 +135,6 @@ class NumericFunction:
             rates = PowerLaw(values["n"], values["gamma_min"], values["gamma_max"])
             return _band_average(quantity, pulses, values, rates)
         arguments = [values[x.name] for x in quantity.parameters]
-        return _KERNELS[self.quantity](*arguments, *[pulses.intervals] * quantity.takes_sequence)
+        if quantity.takes_sequence:
+            arguments.append(pulses.intervals)
+        return resolve_name(quantity.routine)(*arguments)

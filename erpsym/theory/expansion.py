@@ -9,7 +9,7 @@ from itertools import count, islice
 
 import sympy as sp
 
-from erpsym.symbols import N
+from erpsym.symbols import N, gamma
 from erpsym.theory.integration import Term, by_term, split_terms
 from erpsym.theory.pulse_sums import k
 from erpsym.theory.pulses import is_zero_constant
@@ -60,6 +60,32 @@ def terms_at_infinity(expr: sp.Expr, x: sp.Symbol, number: int) -> list[tuple[in
 
 def at_infinity(expr: sp.Expr, x: sp.Symbol) -> tuple[int, sp.Expr] | None:
     return next(iter(terms_at_infinity(expr, x, 1)), None)
+
+
+def is_exponential(result: sp.Expr) -> bool:
+    """Whether one fluctuator's result falls faster than any power of its rate."""
+    return at_infinity(result, gamma) is None
+
+
+def limit_at_zero(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """From the series, as the terms may each have a pole where their sum has none."""
+    terms = split_terms(expr, x)
+    for order in range(min(0, *(int(term.power) for term in terms)), 1):
+        total = by_term((factor, _coefficient(term, order)) for term, factor in terms.items())
+        if not vanishes(total):
+            return sp.expand(total) if order == 0 else _infinity_like(total)
+    return sp.S.Zero
+
+
+def limit_at_infinity(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    order, coefficient = at_infinity(expr, x) or (-1, sp.S.Zero)
+    if order < 0:
+        return sp.S.Zero
+    return coefficient if order == 0 else _infinity_like(coefficient)
+
+
+def _infinity_like(coefficient: sp.Expr) -> sp.Expr:
+    return sp.sign(coefficient.xreplace(dict.fromkeys(coefficient.free_symbols, sp.S.One))) * sp.oo
 
 
 def half_line_integral(expr: sp.Expr, x: sp.Symbol, exponent: sp.Expr) -> sp.Expr:

@@ -1,4 +1,4 @@
-"""Second-order results for one fluctuator of unit amplitude: the kernels that a band averages."""
+"""Results for one fluctuator of unit amplitude, which a band averages over its rates."""
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -7,7 +7,7 @@ import sympy as sp
 
 from erpsym.base.sequences import FID, PulseSequence
 from erpsym.symbols import gamma, omega, t, tau
-from erpsym.theory import master, pulses
+from erpsym.theory import expansion, master, pulses
 from erpsym.theory.definitions import cosine_transform, telegraph_correlation
 from erpsym.theory.integration import Integrator, by_term, split_terms
 from erpsym.theory.steps import Step, step
@@ -16,52 +16,61 @@ q = sp.Function("q")(gamma)
 
 
 @dataclass(frozen=True)
-class Kernel:
+class OneFluctuator:
+    """A result for one fluctuator, with the steps that gave it."""
+
     expr: sp.Expr
     steps: tuple[Step, ...]
 
 
-def correlation() -> Kernel:
+def correlation() -> OneFluctuator:
     expr = telegraph_correlation(tau)
-    return Kernel(expr, (step("Start from the correlation of one fluctuator", q, expr),))
+    return OneFluctuator(expr, (step("Start from the correlation of one fluctuator", q, expr),))
 
 
-def _to_infinity(description: str, integral: sp.Integral, before: tuple[Step, ...] = ()) -> Kernel:
+def _to_infinity(
+    description: str, integral: sp.Integral, before: tuple[Step, ...] = ()
+) -> OneFluctuator:
     integrator = Integrator()
     total = integrator.integrate(integral.function.rewrite(sp.exp), *integral.limits[0])
     expr = sp.factor(sp.cancel(total))
-    return Kernel(expr, (*before, *integrator.steps, step(description, integral, expr)))
+    return OneFluctuator(expr, (*before, *integrator.steps, step(description, integral, expr)))
 
 
 @cache
-def spectrum() -> Kernel:
+def spectrum() -> OneFluctuator:
     integral = cosine_transform(telegraph_correlation(tau))
     return _to_infinity("Take the cosine transform for one fluctuator", integral)
 
 
 @cache
-def correlation_time() -> Kernel:
+def correlation_time() -> OneFluctuator:
     integral = sp.Integral(telegraph_correlation(tau) / telegraph_correlation(0), (tau, 0, sp.oo))
     return _to_infinity("Integrate the correlation of one fluctuator", integral)
 
 
-def effective_rate() -> Kernel:
+def effective_rate() -> OneFluctuator:
     slope = -sp.Derivative(telegraph_correlation(tau), tau) / 2
     expr = slope.doit().subs(tau, 0)
     description = "The normalised correlation starts at 1, so average its initial slope"
-    return Kernel(expr, (step(description, sp.Subs(slope, tau, 0), expr),))
+    return OneFluctuator(expr, (step(description, sp.Subs(slope, tau, 0), expr),))
 
 
 @cache
-def redfield_rate(transverse: bool) -> Kernel:
-    weight, expansion = master.redfield_integrand(omega, transverse)
+def redfield_rate(transverse: bool) -> OneFluctuator:
+    weight, first_step = master.redfield_integrand(omega, transverse)
     integrand = telegraph_correlation(tau) * weight.subs(master.earlier, tau)
     integral = sp.Integral(integrand, (tau, 0, sp.oo))
-    return _to_infinity("Insert the correlation of one fluctuator", integral, (expansion,))
+    return _to_infinity("Insert the correlation of one fluctuator", integral, (first_step,))
+
+
+def white_limit(result: sp.Expr) -> sp.Expr:
+    """The result for white noise of unit level: an ever faster fluctuator whose S(0) stays 1."""
+    return expansion.limit_at_infinity(result / spectrum().expr.subs(omega, 0), gamma)
 
 
 @lru_cache(maxsize=16)
-def phase_variance(sequence: PulseSequence) -> Kernel:
+def phase_variance(sequence: PulseSequence) -> OneFluctuator:
     late, early = sp.symbols("t_1 t_2", positive=True)
     integrand = 2 * telegraph_correlation(late - early)
     integrator = Integrator()
@@ -79,7 +88,7 @@ def phase_variance(sequence: PulseSequence) -> Kernel:
     if sequence != FID:
         expr = _tidy(pulses.over_gaps(free, sequence))
         steps.append(step("Sum that over all pairs of jumps of the sign function", q, expr))
-    return Kernel(expr, tuple(steps))
+    return OneFluctuator(expr, tuple(steps))
 
 
 def _tidy(expr: sp.Expr) -> sp.Expr:

@@ -2,19 +2,18 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import sympy as sp
 
-from erpsym.base.sequences import ANY_CPMG, ECHO, PulseSequence
+from erpsym.base.sequences import ANY_CPMG, ECHO, FID, PulseSequence
 from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, v
 from erpsym.theory import expansion, filter_forms, fluctuator, notation, pulses, telegraph
 from erpsym.theory.integration import Integrator
 from erpsym.theory.laws import BAND, RateLaw, abbreviations, band_integral, integral, normalization
 from erpsym.theory.presentation import Presentation, present, spelled_out
-from erpsym.theory.pulse_sums import marked, summed
 from erpsym.theory.steps import Step, step
 from erpsym.theory.tidying import cancelled, tidy
 
@@ -26,20 +25,26 @@ _MOST_PRINTED_OUT, _MOST_WRITTEN_OUT = 2, 64
 _ZERO, _NO_WIDTH = sp.S.Zero, (gamma_min, gamma_max)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Quantity:
-    """`time_power` is the power of the time unit, with σ and D counted as pure numbers.
-
-    In `text` and `tex`, # stands for n.
-    """
+    """All that erpsym knows about a quantity. Every route to it is driven from here."""
 
     name: str
     summary: str
+    # Its symbol as text and as LaTeX, in which # stands for n.
     text: str
     tex: str
     parameters: tuple[sp.Symbol, ...]
+    # The power of the time unit, with σ and D counted as pure numbers.
     time_power: int | None
-    takes_sequence: bool = field(default=False, kw_only=True)
+    takes_sequence: bool = False
+    # Its float64 routine, as "module:function". The JAX and C runtimes have one of the same name.
+    routine: str = ""
+    # Its definition in ASCII, for the comment of an exported function that has no short formula.
+    definition: str = ""
+    # An export holds it without being asked, and also under these names with a fixed sequence.
+    is_exported: bool = False
+    shorthands: tuple[tuple[str, PulseSequence], ...] = ()
 
     @property
     def argument(self) -> sp.Symbol | None:
@@ -50,10 +55,16 @@ class Quantity:
     def scale(self) -> sp.Expr:
         return sp.Mul(*(symbol**2 for symbol in (sigma, coupling) if symbol in self.parameters))
 
+    @property
+    def routine_name(self) -> str:
+        return self.routine.partition(":")[2]
+
     def free_parameters(self, law: RateLaw, sequence: PulseSequence) -> tuple[sp.Symbol, ...]:
         """The law's own stand in place of n. The coupling is last, because it has a default."""
         free = [y for x in self.parameters for y in (law.parameters if x == n else [x])]
-        return tuple(sorted(free + [N] * (sequence == ANY_CPMG), key=lambda x: x == coupling))
+        if sequence == ANY_CPMG:
+            free.append(N)
+        return tuple(sorted(free, key=lambda x: x == coupling))
 
     def label(self, law: RateLaw, sequence: PulseSequence) -> notation.Label:
         text, tex = (form.replace("#", law.subscript) for form in (self.text, self.tex))
@@ -99,6 +110,11 @@ class ClosedForm:
     @property
     def label(self) -> notation.Label:
         return self.quantity.label(self.law, self.sequence)
+
+    @property
+    def is_unsolved(self) -> bool:
+        """Whether no rule gave a closed form, so that an integral is left."""
+        return self.expr.has(sp.Integral)
 
     @cached_property
     def shown(self) -> Presentation:
@@ -161,11 +177,21 @@ class Density(Quantity):
         return [((_NO_WIDTH, (gamma, gamma_min)), sp.oo)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BandAverage(Quantity):
-    """One fluctuator's result, `kernel`, averaged over the rates."""
+    """One fluctuator's result, `kernel`, averaged over the rates.
 
-    kernel: Callable[[PulseSequence], fluctuator.Kernel]
+    Its float64 code is generated. It needs a `routine` only if it takes a sequence, to give the
+    response for each. With `of_sources` it is a method of every source, and so also a function of
+    an exported model.
+    """
+
+    kernel: Callable[[PulseSequence], fluctuator.OneFluctuator]
+    of_sources: bool = False
+
+    def response_name(self, sequence: PulseSequence = FID) -> str:
+        """What its generated response is called, such as SPECTRUM or ECHO_PHASE_VARIANCE."""
+        return f"{sequence}_{self.name}".upper() if self.takes_sequence else self.name.upper()
 
     def solve(self, law: RateLaw, sequence: PulseSequence) -> ClosedForm:
         if sequence.family == "cpmg" and sequence.count > _MOST_WRITTEN_OUT:
@@ -207,14 +233,20 @@ class BandAverage(Quantity):
             (((factor, _ZERO),), _ZERO) for factor in (sigma, coupling) if scale.has(factor)
         ]
         if x is not None:
-            tail = expansion.at_infinity(kernel, x)
-            edges.append((((x, sp.oo),), sp.oo if tail and tail[0] > 0 else _ZERO))
-            start = sp.expand(summed(marked(kernel).subs(x, 0)))
-            if start.has(gamma):
-                edges.append((((x, _ZERO), _NO_WIDTH), scale * start.subs(gamma, gamma_min)))
-                start = normalization(form.law) * band_integral(start, form.law)
-            edges.append((((x, _ZERO),), scale * start))
+            ends = {sp.oo: expansion.limit_at_infinity, _ZERO: expansion.limit_at_zero}
+            for end, limit in ends.items():
+                edges += self._at_end(form, (x, end), limit(kernel, x))
         return [*edges, ((_NO_WIDTH,), scale * kernel.xreplace({gamma: gamma_min}))]
+
+    def _at_end(self, form: ClosedForm, end: tuple[sp.Expr, sp.Expr], limit: sp.Expr) -> list[Case]:
+        """The cases for one end of the argument's range, from one fluctuator's limit there."""
+        if not limit.has(gamma):
+            return [((end,), limit if limit.is_infinite else self.scale * limit)]
+        mean = normalization(form.law) * band_integral(limit, form.law)
+        return [
+            ((end, _NO_WIDTH), self.scale * limit.subs(gamma, gamma_min)),
+            ((end,), self.scale * mean),
+        ]
 
 
 class TelegraphSignal(Quantity):

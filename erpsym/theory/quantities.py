@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from erpsym.base.sequences import FID, PulseSequence
+from erpsym.base.sequences import ECHO, FID, PulseSequence
 from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
 from erpsym.theory import fluctuator
 from erpsym.theory.kinds import (
@@ -22,56 +22,132 @@ from erpsym.theory.laws import RateLaw
 WHOLE_N = sp.Symbol("n", integer=True, positive=True)
 _CUTOFFS = (gamma_min, gamma_max)
 _BAND = (n, sigma, *_CUTOFFS)
-QUANTITIES: dict[str, Quantity] = {
-    quantity.name: quantity
-    for quantity in (
-        Density(
-            "density", "Distribution of switching rates", "P_#(γ)", r"P_{#}(\gamma)",
-            (gamma, n, *_CUTOFFS), 1,
-        ),
-        Normalization(
-            "normalization", "Normalisation of the distribution", "A_#", "A_{#}",
-            (n, *_CUTOFFS), None,
-        ),
-        BandAverage(
-            "correlation", "Correlation function", "χ_#(τ)", r"\chi_{#}(\tau)",
-            (tau, *_BAND), 0, lambda _: fluctuator.correlation(),
-        ),
-        BandAverage(
-            "spectrum", "Spectral density", "S_#(ω)", r"S_{#}(\omega)",
-            (omega, *_BAND), 1, lambda _: fluctuator.spectrum(),
-        ),
-        BandAverage(
-            "phase_variance", "Variance of the phase", "⟨φ_#²(t)⟩",
-            r"\langle \varphi_{#}^2(t) \rangle",
-            (t, *_BAND, coupling), 2, fluctuator.phase_variance, takes_sequence=True,
-        ),
-        BandAverage(
-            "effective_rate", "Effective switching rate", "γ*_#", r"\gamma^{*}_{#}",
-            (n, *_CUTOFFS), -1, lambda _: fluctuator.effective_rate(),
-        ),
-        BandAverage(
-            "correlation_time", "Correlation time", "τ_#", r"\tau_{#}",
-            (n, *_CUTOFFS), 1, lambda _: fluctuator.correlation_time(),
-        ),
-        BandAverage(
-            "relaxation_rate", "Bloch-Redfield relaxation rate", "Γ_1(ω)", r"\Gamma_1(\omega)",
-            (omega, *_BAND, coupling), 1, lambda _: fluctuator.redfield_rate(transverse=True),
-        ),
-        BandAverage(
-            "dephasing_rate", "Bloch-Redfield pure dephasing rate", "Γ_φ", r"\Gamma_\varphi",
-            (*_BAND, coupling), 1, lambda _: fluctuator.redfield_rate(transverse=False),
-        ),
-        TelegraphSignal(
-            "telegraph_coherence", "Coherence under one fluctuator", "Φ(t)", r"\Phi(t)",
-            (t, v, gamma), 0, takes_sequence=True,
-        ),
-        FilterFunction(
-            "filter_function", "Filter function", "F(ωt)", r"F(\omega t)",
-            (omega, t), 0, takes_sequence=True,
-        ),
-    )
-}  # fmt: skip
+_SIGNS = "where f = +-1 flips at each pulse"
+_DECLARED = (
+    Density(
+        name="density",
+        summary="Distribution of switching rates",
+        text="P_#(γ)",
+        tex=r"P_{#}(\gamma)",
+        parameters=(gamma, n, *_CUTOFFS),
+        time_power=1,
+        routine="erpsym.kernels.density:power_density",
+        definition="A_n / gamma^n inside the band, and 0 outside it",
+    ),
+    Normalization(
+        name="normalization",
+        summary="Normalisation of the distribution",
+        text="A_#",
+        tex="A_{#}",
+        parameters=(n, *_CUTOFFS),
+        time_power=None,
+        routine="erpsym.kernels.density:normalization",
+        definition="1 over the integral of gamma^-n across the band",
+    ),
+    BandAverage(
+        name="correlation",
+        summary="Correlation function",
+        text="χ_#(τ)",
+        tex=r"\chi_{#}(\tau)",
+        parameters=(tau, *_BAND),
+        time_power=0,
+        kernel=lambda _: fluctuator.correlation(),
+        is_exported=True,
+        of_sources=True,
+    ),
+    BandAverage(
+        name="spectrum",
+        summary="Spectral density",
+        text="S_#(ω)",
+        tex=r"S_{#}(\omega)",
+        parameters=(omega, *_BAND),
+        time_power=1,
+        kernel=lambda _: fluctuator.spectrum(),
+        is_exported=True,
+        of_sources=True,
+    ),
+    BandAverage(
+        name="phase_variance",
+        summary="Variance of the phase",
+        text="⟨φ_#²(t)⟩",
+        tex=r"\langle \varphi_{#}^2(t) \rangle",
+        parameters=(t, *_BAND, coupling),
+        time_power=2,
+        kernel=fluctuator.phase_variance,
+        takes_sequence=True,
+        routine="erpsym.kernels.pulsed_variance:variance_response",
+        definition=f"the double integral of f(s) f(s') chi(s - s') over [0, t]^2, {_SIGNS}",
+        is_exported=True,
+        shorthands=(("fid_variance", FID), ("echo_variance", ECHO)),
+        of_sources=True,
+    ),
+    BandAverage(
+        name="effective_rate",
+        summary="Effective switching rate",
+        text="γ*_#",
+        tex=r"\gamma^{*}_{#}",
+        parameters=(n, *_CUTOFFS),
+        time_power=-1,
+        kernel=lambda _: fluctuator.effective_rate(),
+        is_exported=True,
+        of_sources=True,
+    ),
+    BandAverage(
+        name="correlation_time",
+        summary="Correlation time",
+        text="τ_#",
+        tex=r"\tau_{#}",
+        parameters=(n, *_CUTOFFS),
+        time_power=1,
+        kernel=lambda _: fluctuator.correlation_time(),
+        is_exported=True,
+        of_sources=True,
+    ),
+    BandAverage(
+        name="relaxation_rate",
+        summary="Bloch-Redfield relaxation rate",
+        text="Γ_1(ω)",
+        tex=r"\Gamma_1(\omega)",
+        parameters=(omega, *_BAND, coupling),
+        time_power=1,
+        kernel=lambda _: fluctuator.redfield_rate(transverse=True),
+    ),
+    BandAverage(
+        name="dephasing_rate",
+        summary="Bloch-Redfield pure dephasing rate",
+        text="Γ_φ",
+        tex=r"\Gamma_\varphi",
+        parameters=(*_BAND, coupling),
+        time_power=1,
+        kernel=lambda _: fluctuator.redfield_rate(transverse=False),
+    ),
+    TelegraphSignal(
+        name="telegraph_coherence",
+        summary="Coherence under one fluctuator",
+        text="Φ(t)",
+        tex=r"\Phi(t)",
+        parameters=(t, v, gamma),
+        time_power=0,
+        takes_sequence=True,
+        routine="erpsym.kernels.telegraph_signal:telegraph_signal",
+        definition="Phi'' + 2 gamma Phi' + v^2 Phi = 0 from Phi = 1, with Phi' reversed at each "
+        "pulse",
+        is_exported=True,
+        shorthands=(("telegraph_fid", FID), ("telegraph_echo", ECHO)),
+    ),
+    FilterFunction(
+        name="filter_function",
+        summary="Filter function",
+        text="F(ωt)",
+        tex=r"F(\omega t)",
+        parameters=(omega, t),
+        time_power=0,
+        takes_sequence=True,
+        routine="erpsym.kernels.filter_function:pulse_filter",
+        definition=f"|omega times the integral of f(s) exp(i omega s) over [0, t]|^2 / 2, {_SIGNS}",
+    ),
+)
+QUANTITIES: dict[str, Quantity] = {quantity.name: quantity for quantity in _DECLARED}
 
 
 @lru_cache(maxsize=256)
