@@ -2,64 +2,70 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from erpsym.base.exact import exponent
 from erpsym.base.files import destination, write_atomically
 from erpsym.base.locking import in_turn
 from erpsym.base.names import require_known
 from erpsym.base.sequences import SequenceLike, parse_sequence, parse_symbolic_sequence
-from erpsym.codegen import model_targets
-from erpsym.codegen.c_target import c_sources
+from erpsym.codegen.array_targets import JAX, NUMPY, array_source
+from erpsym.codegen.c_layout import CFiles
+from erpsym.codegen.c_model import c_model_files
+from erpsym.codegen.c_target import c_files
 from erpsym.codegen.catalog import FUNCTIONS, OFFERED, Selection
 from erpsym.codegen.latex_target import latex_source
-from erpsym.codegen.model_targets import MODEL_FUNCTIONS, ModelSelection
-from erpsym.codegen.python_targets import jax_source, mpmath_source, numpy_source
+from erpsym.codegen.models import MODEL_FUNCTIONS, Model
+from erpsym.codegen.mpmath_target import mpmath_source
+from erpsym.codegen.python_model import python_model_source
 from erpsym.numerics.noise import Noise
 
 TARGETS: dict[str, Callable[[Selection], str]] = {
-    "numpy": numpy_source,
+    "numpy": partial(array_source, target=NUMPY),
     "mpmath": mpmath_source,
-    "c": lambda selection: c_sources(selection, None)[0],
-    "jax": jax_source,
+    "c": lambda selection: c_files(selection, None).source,
+    "jax": partial(array_source, target=JAX),
     "latex": latex_source,
 }
+MODEL_TARGETS: dict[str, Callable[[Model], str]] = {
+    "numpy": partial(python_model_source, target=NUMPY),
+    "c": lambda model: c_model_files(model, None).source,
+    "jax": partial(python_model_source, target=JAX),
+}
+_Function = TypeVar("_Function")
 
 
 def _chosen(
     quantities: Iterable[str] | str | None,
     default: Iterable[str],
-    offered: Collection[str],
-    of: str,
-) -> tuple[str, ...]:
-    names = (
-        [quantities]
-        if isinstance(quantities, str)
-        else list(default if quantities is None else quantities)
-    )
+    offered: Mapping[str, _Function],
+    kind: str,
+) -> tuple[_Function, ...]:
+    if isinstance(quantities, str):
+        quantities = [quantities]
+    names = list(default if quantities is None else quantities)
     if not names:
         raise ValueError("quantities must name at least one function")
     for name in names:
-        require_known(f"{of} quantity", name, offered)
-    return tuple(name for name in offered if name in names)
+        require_known(f"{kind} quantity", name, offered)
+    return tuple(function for name, function in offered.items() if name in names)
 
 
-def _model_sources(
+def _select_model(
     target: str,
     noise: Noise,
     quantities: Iterable[str] | str | None,
     sequence: "SequenceLike | None",
-    header_name: str | None,
-) -> tuple[str, str]:
-    if target not in ("numpy", "c", "jax"):
-        raise ValueError("a noise model is exported to numpy, c or jax")
-    names = _chosen(quantities, MODEL_FUNCTIONS, MODEL_FUNCTIONS, "model")
-    model = ModelSelection(noise, names, None if sequence is None else parse_sequence(sequence))
-    if target == "c":
-        return model_targets.c_sources(model, header_name)
-    return model_targets.python_source(model, target), ""
+) -> Model:
+    if target not in MODEL_TARGETS:
+        *others, last = MODEL_TARGETS
+        raise ValueError(f"a noise model is exported to {', '.join(others)} or {last}")
+    functions = _chosen(quantities, MODEL_FUNCTIONS, MODEL_FUNCTIONS, "model")
+    return Model(noise, functions, None if sequence is None else parse_sequence(sequence))
 
 
 def _header_path(path: str | os.PathLike[str]) -> Path:
@@ -78,13 +84,11 @@ def select(
     sequence: "SequenceLike | None" = None,
 ) -> Selection:
     require_known("target", target, TARGETS)
-    chosen = tuple(OFFERED[name] for name in _chosen(quantities, FUNCTIONS, OFFERED, target))
+    chosen = _chosen(quantities, FUNCTIONS, OFFERED, target)
     general = [function for function in chosen if function.sequence is None]
     if sequence is not None and not general:
-        raise ValueError(
-            "sequence applies to phase_variance, telegraph_coherence and filter_function: "
-            "include one"
-        )
+        pulsed = ", ".join(name for name, x in OFFERED.items() if x.sequence is None)
+        raise ValueError(f"sequence applies to {pulsed}: include one")
     if target == "latex" and sequence is None and general and quantities is not None:
         sequence = "fid"
     read = parse_symbolic_sequence if target == "latex" else parse_sequence
@@ -115,17 +119,26 @@ def export(
     require_known("target", target, TARGETS)
     if noise is not None and n is not None:
         raise ValueError("n cannot be given with noise, which has its own parameters")
-    is_file = path is not None and destination(path) is not None
-    header_path = _header_path(path) if target == "c" and path is not None and is_file else None
-    header_name = header_path.name if header_path else None
-    if noise is not None:
-        source, header = _model_sources(target, noise, quantities, sequence, header_name)
-    elif header_name:
-        source, header = c_sources(select(target, quantities, n, sequence), header_name)
+    choice: Selection | Model
+    if noise is None:
+        choice = select(target, quantities, n, sequence)
     else:
-        source, header = TARGETS[target](select(target, quantities, n, sequence)), ""
-    if header_path:
+        choice = _select_model(target, noise, quantities, sequence)
+    is_file = path is not None and destination(path) is not None
+    if target == "c" and path is not None and is_file:
+        header_path = _header_path(path)
+        source, header = _c_files(choice, header_path.name)
         write_atomically(header_path, header)
+    elif isinstance(choice, Model):
+        source = MODEL_TARGETS[target](choice)
+    else:
+        source = TARGETS[target](choice)
     if path is not None:
         write_atomically(path, source)
     return source
+
+
+def _c_files(choice: Selection | Model, header_name: str) -> CFiles:
+    if isinstance(choice, Model):
+        return c_model_files(choice, header_name)
+    return c_files(choice, header_name)

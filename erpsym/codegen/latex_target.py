@@ -43,9 +43,7 @@ def _formula(shown: Presentation) -> str:
 
 def _entry(selection: Selection, function: Exported) -> str:
     form = selection.form(function, selection.sequence or catalog.FID)
-    title = function.summary.partition(";")[0]
-    if function.name == "correlation_time":
-        title = "Correlation time"
+    title = function.summary
     parts = [rf"\subsubsection*{{{title}{'' if function.sequence else f' ({form.sequence})'}}}"]
     shown = form.shown
     if function.is_of_band and form.n == n and function.name != "normalization":
@@ -54,7 +52,7 @@ def _entry(selection: Selection, function: Exported) -> str:
         shown = replace(shown, where=(), special=special)
     parts.append(_formula(shown))
     if function.sequence:
-        arguments, _, value = selection.references(function)[0]
+        _, arguments, _, value, _ = next(selection.checks(function))
         symbols = [x for x in form.parameters if x.name != "coupling"]
         point = ", ".join(
             f"${latex(x)} = {latex(sp.Rational(str(a)))}$"
@@ -81,9 +79,9 @@ def latex_source(selection: Selection, exponents: Iterable[Fraction | None] = ()
         if catalog.OFFERED["normalization"] not in band:
             parts.append(_formula(constant.shown))
         parts += [_entry(replace(selection, n=exponent), function) for function in band]
-    if any(function.is_telegraph for function in functions):
+    if any(function.is_signal for function in functions):
         parts.append(r"\subsection*{One fluctuator}")
         parts.append(r"These hold for $v > \gamma$ too, where $\mu$ is imaginary.")
-        parts += [_entry(selection, function) for function in functions if function.is_telegraph]
-    parts += [_entry(selection, x) for x in functions if not (x.is_of_band or x.is_telegraph)]
+        parts += [_entry(selection, function) for function in functions if function.is_signal]
+    parts += [_entry(selection, x) for x in functions if not (x.is_of_band or x.is_signal)]
     return "\n\n".join([*parts, "\\end{document}\n"])
