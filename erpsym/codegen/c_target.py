@@ -1,50 +1,62 @@
 """The C99 export."""
 
-from erpsym.codegen import catalog, layout
+from erpsym.base.sequences import FID, PulseSequence
+from erpsym.codegen import c_layout, catalog
+from erpsym.codegen.c_layout import CFiles, CFunction
 from erpsym.codegen.catalog import Exported, Selection
-from erpsym.codegen.responses import response_name
 from erpsym.theory.kinds import BandAverage
-from erpsym.theory.quantities import QUANTITIES
+
+PURPOSE = (
+    "C99 functions. Link with -lm, and do not compile with -ffast-math. They keep no state, so any "
+    "thread may call them. Bad arguments give NaN. Each _array form writes `count` results to "
+    "`out`, which may be its input"
+)
 
 
-def _entry_points(selection: Selection, function: Exported) -> dict[str, list[str]]:
-    """Each signature, and its body."""
-    typed = [f"double {name}" for name in selection.arguments(function)]
-    passed, quantity = selection.passed_on(function), QUANTITIES[function.quantity]
-    if not function.has_variable:
-        call = f"{function.kernel}({', '.join(passed)})"
-        if isinstance(quantity, BandAverage):
-            band = [passed[0], "sigma" if "sigma" in passed else "1", *passed[-2:]]
-            call = f"band_constant({quantity.name.upper()}, {', '.join(band)})"
-        return {f"double erp_{function.name}({', '.join(typed)})": [f"return {call};"]}
+def response_code(quantity: BandAverage, sequence: PulseSequence | None) -> str:
+    """Without a fixed sequence, the response for the argument `sequence`."""
+    if quantity.takes_sequence and sequence is None:
+        return f"{quantity.routine_name}(sequence)"
+    return quantity.response_name(sequence or FID)
+
+
+def _call(function: Exported, given: dict[str, str]) -> str:
+    """For a function of a variable, the runtime's routine fills OUTPUT from INPUT."""
+    quantity = function.quantity
+    if isinstance(quantity, BandAverage):
+        response = response_code(quantity, function.sequence)
+        band = f"{given['n']}, {given.get('sigma', 1)}, gamma_min, gamma_max"
+        if quantity.argument is None:
+            return f"band_constant({response}, {band})"
+        return f"band_into({response}, INPUT, {band}, OUTPUT)"
+    arguments = list(given.values())
+    if quantity.argument is None:
+        return f"{quantity.routine_name}({', '.join(arguments)})"
+    if quantity.takes_sequence:
+        fixed = function.sequence
+        arguments.append(c_layout.sequence_literal(fixed) if fixed else "sequence")
+    return f"{quantity.routine_name}_into(INPUT, {', '.join(arguments[1:])}, OUTPUT)"
+
+
+def _function(selection: Selection, function: Exported) -> CFunction:
+    notes = selection.description(function, function.accuracy(), c_layout.NOTES_WIDTH)
+    call = _call(function, selection.passed_on(function))
+    names = selection.arguments(function)
+    typed = [f"double {name}" for name in names]
+    if function.quantity.argument is None:
+        signature = f"double erp_{function.name}({', '.join(typed)})"
+        return CFunction(notes, {signature: [f"return {call};"]})
     if function.sequence is None:
         typed.append("erp_sequence sequence")
-    if not isinstance(quantity, BandAverage):
-        start = f"{function.kernel}_into("
-        if function.takes_sequence:
-            passed.append(layout.c_sequence(function.sequence) if function.sequence else "sequence")
-    elif function.sequence is None:
-        start = "band_into(variance_response(sequence), "
-    else:
-        start = f"band_into({response_name(quantity, function.sequence).upper()}, "
-    call = f"{start}{{}}, {', '.join(passed[1:])}, {{}})"
-    return layout.c_entry_points(function.name, passed[0], typed[1:], call)
+    return CFunction(notes, c_layout.scalar_and_array(function.name, names[0], typed[1:], call))
 
 
-def c_sources(selection: Selection, header_name: str | None) -> tuple[str, str]:
-    functions, checks = [], []
-    for function in selection.functions:
-        notes = selection.description(function, catalog.float_accuracy(function), 94)
-        functions.append((notes, _entry_points(selection, function)))
-        for arguments, sequence, value in selection.references(function):
-            passed = [*map(repr, arguments), *([layout.c_sequence(sequence)] if sequence else [])]
-            bound = catalog.allowed_error(function, float(value))
-            checks.append(layout.c_check(function.name, passed, float(value), bound))
-    return layout.c_files(
-        catalog.banner(catalog.PURPOSES["c"]),
-        functions,
-        checks,
+def c_files(selection: Selection, header_name: str | None) -> CFiles:
+    export = c_layout.CExport(
+        banner=catalog.banner(PURPOSE),
+        functions=[_function(selection, function) for function in selection.functions],
+        checks=[check for function in selection.functions for check in selection.checks(function)],
         checked="in mpmath",
         sequence=selection.sequence,
-        header_name=header_name,
     )
+    return export.files(header_name)
