@@ -1,6 +1,7 @@
 """The telegraph propagator in stable forms, and the numbers behind quadrature and tables."""
 
 from functools import cache
+from typing import Any
 
 import mpmath
 import sympy as sp
@@ -10,7 +11,8 @@ from erpsym.theory import telegraph
 from erpsym.theory.steps import require_zero
 
 GAUSS_POINTS = 16
-Matrix = tuple[tuple[float, ...], ...]
+# Lists and matrices of numbers, by name.
+Tables = dict[str, tuple[Any, ...]]
 
 
 @cache
@@ -51,7 +53,7 @@ def telegraph_steps() -> dict[str, tuple[list[str], dict[str, sp.Expr]]]:
 
 
 @cache
-def critical_series() -> dict[str, tuple[float, ...]]:
+def critical_series() -> Tables:
     """cosh(x) and sinh(x)/x in powers of x², to rounding for |x| < 1."""
     x = sp.Symbol("x")
     series = {"even_series": sp.cosh(x), "odd_series": sp.sinh(x) / x}
@@ -62,17 +64,25 @@ def critical_series() -> dict[str, tuple[float, ...]]:
 
 
 @cache
-def gauss_rule() -> dict[str, tuple[float, ...]]:
+def gauss_rule() -> Tables:
     context = mpmath.mp.clone()
     context.dps = 40
     nodes, weights = context.gauss_quadrature(GAUSS_POINTS, "legendre01")
     return {"gauss_nodes": tuple(map(float, nodes)), "gauss_weights": tuple(map(float, weights))}
 
 
+def table_maps() -> Tables:
+    """For the tables of a smooth function, in `kernels/interpolation.py`."""
+    return _interpolation("table", points=8, integrated=False)
+
+
+def integral_maps() -> Tables:
+    """For the tables of an antiderivative, in `kernels/antiderivative.py`."""
+    return _interpolation("integral", points=13, integrated=True)
+
+
 @cache
-def interpolation(
-    name: str, points: int, integrated: bool
-) -> dict[str, tuple[float, ...] | Matrix]:
+def _interpolation(name: str, points: int, integrated: bool) -> Tables:
     """Chebyshev points on [0, 1], and two maps: values → Chebyshev series → powers of x.
 
     With `integrated`, the powers are those of the integral from 0, divided by x.
@@ -92,7 +102,7 @@ def interpolation(
             for angle in angles
         ),
         f"{name}_to_powers": tuple(
-            tuple(float(row.coeff(x, k) / (1 + k * integrated)) for k in range(points))
+            tuple(float(row.coeff(x, k) / (k + 1 if integrated else 1)) for k in range(points))
             for row in shifted
         ),
     }

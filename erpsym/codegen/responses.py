@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 import sympy as sp
+from sympy.codegen.cfunctions import log1p
 
 from erpsym.base.sequences import ECHO, FID, PulseSequence
 from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, omega, sigma, t, tau
@@ -13,12 +14,12 @@ from erpsym.theory.kinds import BandAverage
 from erpsym.theory.quantities import QUANTITIES, closed_form
 from erpsym.theory.steps import require_zero
 
-y, m, ratio = (
-    sp.Symbol("y", positive=True),
-    sp.Symbol("m", real=True),
-    sp.Symbol("ratio", positive=True),
-)
+y = sp.Symbol("y", positive=True)
+m = sp.Symbol("m", real=True)
+ratio = sp.Symbol("ratio", positive=True)
 
+GENERATED = "Formulas and coefficients from SymPy. Written by `erpsym generate`; do not edit."
+SERIES_NOTE = "Below the crossover the closed form would lose over four bits, or divide by 0."
 # A closed form is used only where it loses at most four bits.
 _MAX_CANCELLATION = 16
 NEGLIGIBLE = sp.Rational(1, 2**56)
@@ -29,8 +30,8 @@ _UNITS = {t: 1, tau: 1, omega: 1, sigma: 1, coupling: 1}
 class StableForm:
     """A function of y = γT: `series` below `crossover`, and above it `closed`, in y and m.
 
-    m is expm1(−rate·y). There is no series if the closed form is stable for every y. `traits` and
-    `one_over_f` are as in the engine's `Response`. `drop` is 1 minus a form that starts at 1.
+    m is expm1(−rate·y). There is no series if the closed form is stable for every y. The `traits`,
+    `closed_means` and `drop` are those of the kernels' `Response`.
     """
 
     about: str
@@ -38,8 +39,8 @@ class StableForm:
     rate: sp.Expr = sp.S.Zero
     series: tuple[float, ...] = ()
     crossover: float = 0.0
-    traits: dict[str, str | int] = field(default_factory=dict)
-    one_over_f: sp.Expr | None = None
+    traits: dict[str, str | int | float] = field(default_factory=dict)
+    closed_means: dict[int, sp.Expr] = field(default_factory=dict)
     drop: "StableForm | None" = None
 
 
@@ -80,57 +81,63 @@ def stabilise(about: str, expr: sp.Expr) -> StableForm:
     return StableForm(about, closed, rate, series, float(crossover))
 
 
-def response_name(quantity: BandAverage, sequence: PulseSequence = FID) -> str:
-    return f"{sequence}_variance" if quantity.takes_sequence else quantity.name
-
-
 @cache
 def band_responses() -> dict[str, StableForm]:
     """One for each declared band average, and for a pulsed one, free induction and the echo."""
     return {
-        response_name(quantity, sequence): _response(quantity, sequence)
+        quantity.response_name(sequence): _response(quantity, sequence)
         for quantity in QUANTITIES.values()
         if isinstance(quantity, BandAverage)
-        for sequence in (FID, ECHO)[: 1 + quantity.takes_sequence]
+        for sequence in ((FID, ECHO) if quantity.takes_sequence else (FID,))
     }
 
 
 def _response(quantity: BandAverage, sequence: PulseSequence) -> StableForm:
-    kernel = quantity.kernel(sequence).expr
-    (slow, start), fast = (
-        next(expansion.series(kernel, gamma)),
-        expansion.at_infinity(kernel, gamma),
-    )
+    result = quantity.kernel(sequence).expr
+    slow_power, start = next(expansion.series(result, gamma))
+    fast_power, _ = expansion.at_infinity(result, gamma) or (0, 0)
     traits = {
         "argument": quantity.argument.name if quantity.argument else "",
         "time_power": quantity.time_power or 0,
-        "slow_power": slow,
-        "fast_power": fast[0] if fast else 0,
-        "exponential": fast is None,
+        "slow_power": slow_power,
+        "fast_power": fast_power,
+        "exponential": expansion.is_exponential(result),
+        "white": float(fluctuator.white_limit(result).subs(_UNITS)) if fast_power < 0 else 0.0,
     }
-    about = quantity.summary + f" ({sequence})" * quantity.takes_sequence
-    starts_at_one = slow == 0 and start.subs(_UNITS) == 1
+    about = f"{quantity.summary} ({sequence})" if quantity.takes_sequence else quantity.summary
+    starts_at_one = slow_power == 0 and start.subs(_UNITS) == 1
+    means = {n: _closed_mean(closed_form(quantity.name, n, sequence).expr) for n in (1, 2)}
     return replace(
-        stabilise(about, kernel),
+        stabilise(about, result),
         traits=traits,
-        one_over_f=_single_arctangent(closed_form(quantity.name, 1, sequence).expr),
-        drop=stabilise("How far it lies below 1", 1 - kernel) if starts_at_one else None,
+        closed_means={
+            n: mean for n, mean in means.items() if mean is not None and quantity.argument
+        },
+        drop=stabilise("How far it lies below 1", 1 - result) if starts_at_one else None,
     )
 
 
-def _single_arctangent(expr: sp.Expr) -> sp.Expr | None:
-    """Two arctangents merged into one, as they cancel at low ω and in a narrow band."""
-    if not expr.has(sp.atan):
+def _closed_mean(expr: sp.Expr) -> sp.Expr | None:
+    """A band's closed form in y and the ratio of its cutoffs, if that can be made stable.
+
+    Two arctangents, or the logarithm of a ratio, cancel at low ω and in a narrow band.
+    """
+    if not expr.has(omega):
         return None
-    expr = sp.factor(expr.subs(_UNITS | {gamma_max: y * ratio, gamma_min: y}))
-    front, difference = expr.as_independent(sp.atan, as_Add=False)
-    tangent = sp.factor(sp.expand_trig(sp.tan(difference)))
-    # Arranged for the fewest operations on an array y.
-    if front.could_extract_minus_sign():
-        front, tangent = -front, -tangent
-    above, below = sp.fraction(tangent)
-    merged = sp.atan(sp.cancel(above / y) / sp.collect(sp.expand(below / y), y), evaluate=False)
-    return front * merged
+    expr = expr.subs(_UNITS | {gamma_max: y * ratio, gamma_min: y})
+    front, varying = expr.as_independent(sp.atan if expr.has(sp.atan) else sp.log, as_Add=False)
+    front = sp.factor(front)
+    if expr.has(sp.atan):
+        tangent = sp.factor(sp.expand_trig(sp.tan(varying)))
+        return front * sp.atan(_without_overflow(tangent, y), evaluate=False)
+    excess = sp.factor(sp.exp(varying) - 1)
+    return front * log1p(_without_overflow(excess, ratio**2), evaluate=False)
+
+
+def _without_overflow(fraction: sp.Expr, unit: sp.Expr) -> sp.Expr:
+    """Both parts of the fraction over `unit`. Factors such as ratio − 1 stay whole."""
+    above, below = sp.fraction(fraction)
+    return sp.Mul(above / unit, 1 / sp.collect(sp.expand(below / unit), y))
 
 
 @cache
@@ -141,9 +148,16 @@ def interval_sums() -> tuple[dict[str, StableForm], list[sp.Expr]]:
     for name, expr in interval.items():
         total = sp.S.Zero
         for powers, coefficient in sp.Poly(sp.expand(expr), g, area).as_dict().items():
-            factors = "g" * powers[0] + "a" * powers[1]
+            power_of_g, power_of_area = powers
+            factors = "g" * power_of_g + "a" * power_of_area
             about = f"Coefficient of {'*'.join(factors)} in what one interval leaves {name}"
             coefficients[f"{name}_{factors}"] = stabilise(about, coefficient.as_expr())
             total += sp.Symbol(f"{name}_{factors}") * sp.prod(map(sp.Symbol, factors))
         sums.append(total)
     return coefficients, sums
+
+
+def all_forms() -> dict[str, StableForm]:
+    """Each under the name of its constant in the generated code."""
+    coefficients, _ = interval_sums()
+    return band_responses() | {name.upper(): form for name, form in coefficients.items()}
