@@ -6,13 +6,15 @@
 #include "sequence.h"
 
 /* One unit fluctuator's result T^time_power k(y), where y = gamma T and T is the time or 1/omega.
-   k tends to y^slow_power at 0 and to y^fast_power at infinity, unless it is an exponential. */
+   k tends to y^slow_power at 0 and to y^fast_power at infinity, unless it is an exponential.
+   White noise of unit level gives `white` times T^(time_power - 1). */
 typedef struct {
     double (*plain)(double y);
     double (*pulsed)(double y, erp_sequence sequence);
     erp_sequence sequence;
     enum { OF_T, OF_TAU, OF_OMEGA, OF_NOTHING } argument;
     int time_power, slow_power, fast_power, exponential;
+    double white;
 } response;
 
 typedef struct {

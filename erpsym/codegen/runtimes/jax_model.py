@@ -1,31 +1,25 @@
-"""A sum of sources, for the JAX export of a model."""
+"""The processes of `kernels/processes.py`, for the JAX export of a model."""
 
+import math
 from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax.typing import ArrayLike
 
-from erpsym.codegen.runtimes.jax_formulas import CORRELATION, SPECTRUM
-from erpsym.codegen.runtimes.jax_pulses import pulse_intervals, variance_response
+from erpsym.codegen.runtimes.jax_pulses import variance_response
 from erpsym.codegen.runtimes.jax_runtime import (
     Rule,
     average,
     floats,
     free_step,
+    response_at,
     telegraph_signal,
-    with_nan_gradients,
 )
+from erpsym.kernels.intervals import Intervals
 from erpsym.kernels.response import Response
 
 # Term k of the series is below 2^k/(k + 2)!.
 _LOSS_TERMS = 23
-
-
-def rule_pair(unit: float, *tables: list[float]) -> tuple[Rule, Rule]:
-    """The usual rule, and the finer one that the correlation needs."""
-    low, rates, weights, fine_rates, fine_weights = floats(unit, *tables)  # type: ignore[arg-type]
-    return (low, rates, weights), (low, fine_rates, fine_weights)
 
 
 def _free_loss(d: jax.Array, v: float, gamma: jax.Array, step: jax.Array) -> jax.Array:
@@ -62,62 +56,93 @@ def _finite(t: jax.Array, sigma: float, rule: Rule, count: float, lengths: jax.A
     return jnp.where((t == jnp.inf) & (sigma > 0), 0, value)
 
 
-class Model:
-    """Each spread is its sigma, its rules and its number of fluctuators, or 0 if it is Gaussian.
+class Discrete:
+    """The usual rule, and the finer one that the correlation needs."""
 
-    `sigmas` and `gammas` are those of single fluctuators, and `white` is a flat spectrum.
-    """
+    def __init__(self, unit: float, *tables: Any) -> None:
+        low, rates, weights, fine_rates, fine_weights = floats(unit, *tables)
+        self.coarse = (low, rates, weights)
+        self.fine = (low, fine_rates, fine_weights)
 
-    def __init__(
-        self,
-        spreads: list[tuple[float, tuple[Rule, Rule], int]],
-        sigmas: list[float],
-        gammas: list[float],
-        white: float | None,
-    ) -> None:
-        self.spreads, self.white = spreads, white
-        self.sigmas, self.gammas = jnp.array(sigmas, float), jnp.array(gammas, float)
 
-    def total(self, response: Response, x: jax.Array) -> jax.Array:
-        # A fluctuator that never switches has a constant correlation, and a spectral line at 0.
-        static, one = (self.gammas == 0) & (response.argument != "t"), jnp.ones(1)
-        each = average(
-            response, x[..., None], self.sigmas, (jnp.where(static, 1, self.gammas), one, one)
-        )
-        line = jnp.where((x[..., None] == 0) & (self.sigmas > 0), jnp.inf, 0)
-        value = jnp.where(static, self.sigmas**2 if response.exponential else line, each).sum(
-            axis=-1
-        ) + jnp.where(jnp.isnan(x), jnp.nan, 0)
-        for sigma, rules, _ in self.spreads:
-            value += average(response, x, sigma, rules[response.exponential])
-        return value
+class Gaussian:
+    def __init__(self, sigma: float, rates: Discrete) -> None:
+        self.sigma = sigma
+        self.rates = rates
 
-    def correlation(self, tau: ArrayLike) -> jax.Array:
-        (x,) = floats(tau)
-        delta = (x == 0) & (self.white is not None)
-        return with_nan_gradients(jnp.where(delta, jnp.nan, self.total(CORRELATION, x)), x)
+    def mean_of(self, response: Response, x: jax.Array) -> jax.Array:
+        rule = self.rates.fine if response.exponential else self.rates.coarse
+        return average(response, x, self.sigma, rule)
 
-    def spectrum(self, omega: ArrayLike) -> jax.Array:
-        (x,) = floats(omega)
-        return with_nan_gradients(self.total(SPECTRUM, x) + (self.white or 0), x)
+    def coherence(self, t: jax.Array, intervals: Intervals) -> jax.Array:
+        return jnp.exp(-self.mean_of(variance_response(intervals), t) / 2)
 
-    def white_variance(self, t: jax.Array, sequence: Any) -> jax.Array:
-        value = 2 * jnp.pi * self.white * t if self.white else 0
-        return jnp.where(t >= 0, value + 0 * pulse_intervals(sequence).net_area, jnp.nan)
 
-    def phase_variance(self, t: jax.Array, sequence: Any) -> jax.Array:
-        return self.total(variance_response(pulse_intervals(sequence)), t) + self.white_variance(
-            t, sequence
-        )
+class Finite(Gaussian):
+    def __init__(self, sigma: float, rates: Discrete, count: int) -> None:
+        super().__init__(sigma, rates)
+        self.count = float(count)
 
-    def coherence(self, t: jax.Array, sequence: Any) -> jax.Array:
-        intervals = pulse_intervals(sequence)
-        signal = jnp.exp(-self.white_variance(t, sequence) / 2)
-        for sigma, (rule, _), count in self.spreads:
-            if count:
-                signal *= _finite(t, sigma, rule, float(count), jnp.asarray(intervals.lengths))
-            else:
-                signal *= jnp.exp(-average(variance_response(intervals), t, sigma, rule) / 2)
-        if self.sigmas.size:
-            signal *= telegraph_signal(t[..., None], self.sigmas, self.gammas, intervals).prod(-1)
-        return signal
+    def coherence(self, t: jax.Array, intervals: Intervals) -> jax.Array:
+        return _finite(t, self.sigma, self.rates.coarse, self.count, *floats(intervals.lengths))
+
+
+class Flat(Gaussian):
+    def __init__(self, level: float) -> None:
+        self.level = level
+
+    def mean_of(self, response: Response, x: jax.Array) -> jax.Array:
+        power = response.time_power - 1 if response.of_time else 1 - response.time_power
+        strength = response.white * self.level
+        size = x if response.argument == "t" else jnp.abs(x)
+        value = strength * size**power if strength else jnp.zeros_like(x)
+        # Its correlation is a delta function.
+        is_valid = size > 0 if response.exponential else size >= 0
+        return jnp.where(is_valid, value, jnp.nan)
+
+
+class Telegraph:
+    """One fluctuator, or with lists of parameters, the sum of several."""
+
+    def __init__(self, sigma: Any, gamma: Any) -> None:
+        self.sigma = sigma
+        self.gamma = gamma
+
+    def mean_of(self, response: Response, x: jax.Array) -> jax.Array:
+        sigma, gamma = floats(self.sigma, self.gamma)
+        x = x[..., None]
+        one = jnp.ones(1)
+        moving = average(response, x, sigma, (jnp.where(gamma == 0, 1, gamma), one, one))
+        return jnp.where(gamma == 0, _static(response, x, sigma), moving).sum(axis=-1)
+
+    def coherence(self, t: jax.Array, intervals: Intervals) -> jax.Array:
+        return telegraph_signal(t[..., None], self.sigma, self.gamma, intervals).prod(axis=-1)
+
+
+def _static(response: Response, x: jax.Array, sigma: jax.Array) -> jax.Array:
+    """A fluctuator that never switches has the response k(0), and a spectral line at 0."""
+    if not response.of_time:
+        return jnp.where((x == 0) & (sigma > 0), jnp.inf, 0)
+    start = sigma**2 * response_at(response, jnp.zeros(()))
+    return start * jnp.where((start == 0) & jnp.isinf(x), 0, jnp.abs(x)) ** response.time_power
+
+
+class Together:
+    """Independent processes. The fluctuators are joined, or each would be compiled by itself."""
+
+    def __init__(self, processes: list[Any]) -> None:
+        singles = [x for x in processes if type(x) is Telegraph]
+        self.processes = [x for x in processes if type(x) is not Telegraph]
+        if singles:
+            self.processes.append(Telegraph([x.sigma for x in singles], [x.gamma for x in singles]))
+
+    def mean_of(self, response: Response, x: jax.Array) -> jax.Array:
+        (x,) = floats(x)
+        total = sum(each.mean_of(response, x) for each in self.processes)
+        is_valid = x >= 0 if response.argument == "t" else ~jnp.isnan(x)
+        # The response is NaN for bad pulse times.
+        return jnp.where(is_valid, total + 0 * response_at(response, jnp.ones(())), jnp.nan)
+
+    def coherence(self, t: jax.Array, intervals: Intervals) -> jax.Array:
+        total = math.prod(each.coherence(t, intervals) for each in self.processes)
+        return jnp.where(t >= 0, total + 0 * intervals.net_area, jnp.nan)

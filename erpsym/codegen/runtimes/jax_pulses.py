@@ -10,8 +10,8 @@ import jax.numpy as jnp
 from jax.typing import ArrayLike
 
 from erpsym.codegen.runtimes.jax_formulas import (
-    ECHO_VARIANCE,
-    FID_VARIANCE,
+    ECHO_PHASE_VARIANCE,
+    FID_PHASE_VARIANCE,
     INTERVAL_COEFFICIENTS,
     interval_sums,
 )
@@ -70,7 +70,7 @@ def pulse_intervals(sequence: Any) -> Intervals:
 def variance_response(intervals: Intervals) -> Response:
     """A sum of squares, g(1)^2 + 4 y * integral of g^2, where g' = f - 2 y g for the signs f."""
     if intervals.family and intervals.number < 2:
-        return ECHO_VARIANCE if intervals.number else FID_VARIANCE
+        return ECHO_PHASE_VARIANCE if intervals.number else FID_PHASE_VARIANCE
     lengths, net_area = floats(intervals.lengths, intervals.net_area)
 
     def sum_of_squares(y: jax.Array) -> jax.Array:
@@ -85,7 +85,9 @@ def variance_response(intervals: Intervals) -> Response:
         # For a slow fluctuator g(1) is a small remainder of the net area, so take it from the leak.
         return jnp.where(y < 1, net_area - leaked, g) ** 2 + stored + 0 * net_area
 
-    return Response(sum_of_squares, argument="t", time_power=2, fast_power=-1)
+    return Response(
+        sum_of_squares, argument="t", time_power=2, fast_power=-1, white=FID_PHASE_VARIANCE.white
+    )
 
 
 def pulse_filter(omega: ArrayLike, t: ArrayLike, intervals: Intervals) -> jax.Array:

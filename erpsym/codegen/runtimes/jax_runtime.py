@@ -93,14 +93,8 @@ def _checked(value: jax.Array, sigma: jax.Array) -> jax.Array:
     return jnp.where((sigma >= 0) & jnp.isfinite(sigma), value, jnp.nan)
 
 
-def average(
-    response: Response,
-    argument: ArrayLike,
-    sigma: ArrayLike,
-    rule: Rule,
-    drop: Response | None = None,
-) -> jax.Array:
-    """sigma^2 times the mean response. `drop` is 1 minus a response that starts at 1."""
+def average(response: Response, argument: ArrayLike, sigma: ArrayLike, rule: Rule) -> jax.Array:
+    """sigma^2 times the mean response."""
     x, sigma = floats(argument, sigma)
     if not response.of_time:
         return _checked(_at_frequency(response, jnp.abs(x), sigma, rule), sigma)
@@ -111,13 +105,20 @@ def average(
     tiny = (finite > 0) & (finite * unit < _NEAR)
     y = jnp.where(tiny, _NEAR, capped * unit)[..., None] * rates
     mean = (response_at(response, y) * weights).sum(axis=-1)
-    if drop is not None:
+    if response.drop is not None:
         # Near 1, average the drop from 1: the gradients of the weights would cancel against it.
-        fallen = (response_at(drop, y) * weights).sum(axis=-1)
+        fallen = (response_at(response.drop, y) * weights).sum(axis=-1)
         mean = jnp.where(fallen < 0.5, 1 - fallen, mean)
-    growth = response.time_power + response.fast_power
+    # Beyond the ends of that range, the mean goes on as a power.
     shrunk = (jnp.where(tiny, finite / _NEAR, 0) * unit + ~tiny) ** response.slow_power
-    value = (sigma * finite**growth * shrunk) * (sigma * capped**-response.fast_power * mean)
+    growth = response.time_power + response.fast_power
+    if growth >= 0:
+        outer, inner = finite**growth, capped**-response.fast_power
+    else:
+        beyond = finite > capped
+        outer = (jnp.where(beyond, capped, 1) / jnp.where(beyond, finite, 1)) ** -growth
+        inner = capped**response.time_power
+    value = (sigma * outer * shrunk) * (sigma * inner * mean)
     limit = jnp.where((sigma > 0) & (growth > 0), jnp.inf, 0)
     value = jnp.where(x == jnp.inf, limit + 0 * mean, value)
     return _checked(jnp.where(x >= 0, value, jnp.nan), sigma)

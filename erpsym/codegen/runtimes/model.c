@@ -56,47 +56,71 @@ static double finite_signal(double t, const source *s, erp_sequence sequence)
     return total < 1 ? exp(s->number * log1p(-fmax(total, 0))) : pow(1 - total, s->number);
 }
 
-enum { CORRELATION_OF, SPECTRUM_OF, PHASE_VARIANCE_OF, COHERENCE_OF };
-
-static double white_noise(int what, double x, double level)
+/* White noise: a fluctuator whose rate and variance grow without bound, at a fixed S(0). */
+static double flat_average(const response *r, double x, double level)
 {
-    if (isnan(x) || (what == CORRELATION_OF ? x == 0 : what != SPECTRUM_OF && x < 0))
+    double size = r->argument == OF_T ? x : fabs(x);
+    double bases[] = {r->white, level, size};
+    int powers[] = {1, 1, r->argument == OF_OMEGA ? 1 - r->time_power : r->time_power - 1};
+    /* Its correlation is a delta function. */
+    if (!(size >= 0) || (r->exponential && size == 0))
         return NAN;
-    if (what == CORRELATION_OF || level == 0)
-        return 0;
-    return what == SPECTRUM_OF ? level : 2 * PI * level * x;
+    return product_of_powers(3, bases, powers);
 }
 
-static void source_into(int what, const source *s, const double *x, size_t count, erp_sequence sequence, double *out)
+static void source_average_into(response r, const source *s, const double *x, size_t count, double *out)
 {
-    if (what == COHERENCE_OF && (s->kind == FINITE || s->kind == FLUCTUATOR)) {
-        for (size_t i = 0; i < count; i++)
-            out[i] = s->kind == FINITE ? finite_signal(x[i], s, sequence) : telegraph(x[i], s->strength, s->rule.low, sequence);
+    if (s->kind != WHITE) {
+        average_into(r, x, count, s->strength, r.exponential ? &s->fine_rule : &s->rule, out);
         return;
     }
-    if (s->kind == WHITE)
-        for (size_t i = 0; i < count; i++)
-            out[i] = white_noise(what, x[i], s->strength);
-    else if (what == CORRELATION_OF)
-        average_into(CORRELATION, x, count, s->strength, &s->fine_rule, out);
-    else
-        average_into(what == SPECTRUM_OF ? SPECTRUM : variance_response(sequence), x, count, s->strength, &s->rule, out);
-    for (size_t i = 0; what == COHERENCE_OF && i < count; i++)
-        out[i] = exp(-out[i] / 2);
+    for (size_t i = 0; i < count; i++)
+        out[i] = flat_average(&r, x[i], s->strength);
 }
 
-static void model_into(int what, const source *sources, size_t number, const double *x, size_t count, erp_sequence sequence, double *out)
+static void source_coherence_into(const source *s, const double *t, size_t count, erp_sequence sequence, double *out)
 {
-    /* The input is copied, because `out` may be the same array. */
+    if (s->kind == GAUSSIAN || s->kind == WHITE)
+        source_average_into(variance_response(sequence), s, t, count, out);
+    for (size_t i = 0; i < count; i++) {
+        if (s->kind == FINITE)
+            out[i] = finite_signal(t[i], s, sequence);
+        else if (s->kind == FLUCTUATOR)
+            out[i] = telegraph(t[i], s->strength, s->rule.low, sequence);
+        else
+            out[i] = exp(-out[i] / 2);
+    }
+}
+
+/* A copy of the input, as `out` may be the same array, followed by room for one source's values. */
+static double *workspace(const double *x, size_t count, erp_sequence sequence)
+{
     double *given = is_sequence(sequence) ? malloc((2 * count + 1) * sizeof(double)) : NULL;
     for (size_t i = 0; given && i < count; i++)
         given[i] = x[i];
-    fill(out, count, given ? (double)(what == COHERENCE_OF) : NAN);
+    return given;
+}
+
+static void model_average_into(response r, const source *sources, size_t number, const double *x, size_t count, double *out)
+{
+    double *given = workspace(x, count, r.sequence);
+    fill(out, count, given ? 0 : NAN);
     for (size_t k = 0; given && k < number; k++) {
-        double *part = given + count;
-        source_into(what, sources + k, given, count, sequence, part);
+        source_average_into(r, sources + k, given, count, given + count);
         for (size_t i = 0; i < count; i++)
-            out[i] = what == COHERENCE_OF ? out[i] * part[i] : out[i] + part[i];
+            out[i] += given[count + i];
+    }
+    free(given);
+}
+
+static void model_coherence_into(const source *sources, size_t number, const double *t, size_t count, erp_sequence sequence, double *out)
+{
+    double *given = workspace(t, count, sequence);
+    fill(out, count, given ? 1 : NAN);
+    for (size_t k = 0; given && k < number; k++) {
+        source_coherence_into(sources + k, given, count, sequence, given + count);
+        for (size_t i = 0; i < count; i++)
+            out[i] *= given[count + i];
     }
     free(given);
 }

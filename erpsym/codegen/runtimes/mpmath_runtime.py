@@ -35,6 +35,8 @@ def _exact(name: str, value: Number) -> Fraction | float:
 
 def read_exactly(**given: Number) -> list[Fraction | float]:
     values: dict[str, Any] = {name: _exact(name, value) for name, value in given.items()}
+    # The variable of a density may be infinite, like a time.
+    variable = "gamma" if "gamma_min" in values else ""
     for name, value in values.items():
         if name in ("tau", "omega"):
             values[name] = abs(value)
@@ -44,7 +46,7 @@ def read_exactly(**given: Number) -> list[Fraction | float]:
             raise ValueError(f"{name} must be positive")
         elif name != "n" and value < 0:
             raise ValueError(f"{name} must not be negative")
-        elif name != "t" and value == float("inf"):
+        elif name not in ("t", variable) and value == float("inf"):
             raise ValueError(f"{name} must be finite")
     if values.get("gamma_min", 0) > values.get("gamma_max", 0):
         raise ValueError("gamma_min must not exceed gamma_max")

@@ -217,8 +217,8 @@ static response variance_response(erp_sequence s)
 {
     int valid = is_sequence(s);
     if (valid && (s.count == 0 || (s.count == 1 && interval(s, 0) == 0.5)))
-        return s.count ? ECHO_VARIANCE : FID_VARIANCE;
-    response r = valid && net_area(s) == 0 ? ECHO_VARIANCE : FID_VARIANCE;
+        return s.count ? ECHO_PHASE_VARIANCE : FID_PHASE_VARIANCE;
+    response r = valid && net_area(s) == 0 ? ECHO_PHASE_VARIANCE : FID_PHASE_VARIANCE;
     r.pulsed = sum_of_squares;
     r.sequence = s;
     return r;
