@@ -24,7 +24,8 @@ SEED = 20120111
 def reference(name: str, point: tuple[float, ...]) -> mpmath.mpf:
     function = FUNCTIONS[name]
     derived = erpsym.derive(
-        function.quantity, sequence=function.sequence if function.takes_sequence else None
+        function.quantity.name,
+        sequence=function.sequence if function.quantity.takes_sequence else None,
     )
     return derived.evaluate(digits=25, **dict(zip(function.parameters, point, strict=True)))
 

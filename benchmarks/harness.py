@@ -69,6 +69,15 @@ class CompiledC:
         return call
 
 
+def exported(target: str, folder: Path, **options: Any) -> Any:
+    """Export into `folder`, and load the result."""
+    import erpsym
+
+    path = folder / ("exported.c" if target == "c" else "exported.py")
+    erpsym.export(target, path, **options)
+    return CompiledC(path, folder) if target == "c" else load_module(path)
+
+
 def sample_points(function: str, count: int, seed: int) -> list[tuple[float, ...]]:
     """Arguments for an exported function, spread over the whole promised domain."""
     rng = np.random.default_rng(seed)

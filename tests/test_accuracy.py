@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import erpsym
-from erpsym.codegen.catalog import FUNCTIONS, tolerance
+from erpsym.codegen.catalog import FUNCTIONS
 
 kernels = harness.load_module(harness.GENERATED / "erp_numpy.py")
 FIXED = [name for name, function in FUNCTIONS.items() if function.sequence]
@@ -14,9 +14,9 @@ FIXED = [name for name, function in FUNCTIONS.items() if function.sequence]
 def precise(name, point, sequence=None):
     function = FUNCTIONS[name]
     derived = erpsym.derive(
-        function.quantity,
+        function.quantity.name,
         None,
-        sequence or (function.sequence if function.takes_sequence else None),
+        sequence or (function.sequence if function.quantity.takes_sequence else None),
     )
     return derived.evaluate(20, **dict(zip(function.parameters, point, strict=True)))
 
@@ -47,8 +47,9 @@ def test_reference_values(target, reference_rows, request):
     for row in reference_rows:
         name, point, sequence = row_as_call(row)
         for value in both_paths(getattr(module, name), *point, *sequence):
-            assert harness.error(name, point, value, float(row["value"])) <= tolerance(
-                FUNCTIONS[name]
+            assert (
+                harness.error(name, point, value, float(row["value"]))
+                <= FUNCTIONS[name].tolerance()
             ), row
 
 
@@ -61,8 +62,8 @@ def test_reference_values_through_the_sources(reference_rows):
             value = getattr(erpsym.Band(*point[1:]), row["quantity"])(
                 point[0], *filter(None, [row["sequence"]])
             )
-        assert harness.error(name, point, value, float(row["value"])) <= tolerance(
-            FUNCTIONS[name]
+        assert (
+            harness.error(name, point, value, float(row["value"])) <= FUNCTIONS[name].tolerance()
         ), row
 
 
@@ -87,8 +88,9 @@ def test_seeded_points_against_mpmath(name, c_export):
         for module in (kernels, c_export):
             function = getattr(module, name)
             values = both_paths(function, *point) if len(point) == 5 else [function(*point)]
-            assert max(harness.error(name, point, x, true) for x in values) <= tolerance(
-                FUNCTIONS[name]
+            assert (
+                max(harness.error(name, point, x, true) for x in values)
+                <= FUNCTIONS[name].tolerance()
             ), point
 
 

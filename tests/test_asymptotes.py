@@ -30,7 +30,7 @@ def test_asymptotes_and_invariants_hold(name, n, sequence):
     derived = erpsym.derive(name, n, sequence)
     found = derived.asymptotes()
     assert found and all(x.holds and x.condition for x in found)
-    assert all(rule.holds for rule in invariants(derived._form))
+    assert all(rule.holds for rule in invariants(derived.form))
 
 
 @pytest.mark.parametrize("name", ["spectrum", "phase_variance"])
@@ -50,7 +50,7 @@ def test_a_wrong_formula_breaks_the_invariants():
 )
 def test_cpmg_coefficient_for_one_over_f_noise(count, expected):
     """⟨φ²⟩ = 2 A t² c / N, where c tends to 7ζ(3)/π² = 0.8526."""
-    middle = regimes(erpsym.derive("phase_variance", 1, f"cpmg:{count}")._form)[1].expr
+    middle = regimes(erpsym.derive("phase_variance", 1, f"cpmg:{count}").form)[1].expr
     scale = (s.coupling * s.sigma * s.t) ** 2 / sp.log(s.gamma_max / s.gamma_min) / count
     assert float(middle / scale) == pytest.approx(expected, abs=1e-4)
 
@@ -83,7 +83,7 @@ def test_many_pulses():
     A = s.sigma**2 / (2 * sp.log(s.gamma_max / s.gamma_min))
     exponent = 7 * sp.zeta(3) * A * s.coupling**2 * s.t**2 / (sp.pi**2 * s.N)
     assert (
-        sp.simplify(regimes(erpsym.derive("phase_variance", 1, "cpmg:N")._form)[-1].expr / exponent)
+        sp.simplify(regimes(erpsym.derive("phase_variance", 1, "cpmg:N").form)[-1].expr / exponent)
         == 2
     )
     # The variance goes as t^(n + 1)/Nⁿ, so T₂ ∝ N^(n/(n + 1)).

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import erpsym
-from erpsym.codegen.catalog import FUNCTIONS, OFFERED, tolerance
+from erpsym.codegen.catalog import FUNCTIONS, OFFERED
 from erpsym.codegen.formula_modules import formula_modules
 
 FIXED = [name for name, function in FUNCTIONS.items() if function.sequence]
@@ -171,8 +171,8 @@ def test_jax_values_and_gradients(name, modules):
     for point, value, gradient in zip(points, values, np.transpose(gradients), strict=True):
         with mpmath.workdps(60):
             true = precise(*point)
-            assert harness.error(name, point, float(value), true) <= tolerance(
-                FUNCTIONS[name], 1e-13
+            assert harness.error(name, point, float(value), true) <= FUNCTIONS[name].tolerance(
+                1e-13
             ), point
             for index, x in enumerate(point):
                 parameter = FUNCTIONS[name].parameters[index]

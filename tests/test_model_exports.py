@@ -26,17 +26,11 @@ SEQUENCES = ["fid", "echo", "udd:5", "cdd:3", [0.1, 0.35, 0.8]]
 EXTRA = [name for name in OFFERED if name not in FUNCTIONS]
 
 
-def loaded(target, folder, **options):
-    path = folder / f"exported.{'c' if target == 'c' else 'py'}"
-    erpsym.export(target, path, **options)
-    return harness.CompiledC(path, folder) if target == "c" else harness.load_module(path)
-
-
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("target", ["numpy", "c", "jax"])
 def test_a_model_gives_the_values_of_the_library(target, name, compiler, tmp_path):
     noise, x = MODELS[name], np.array([1e-9, 1e-3, 0.3, 1.0, 2.5, np.inf, np.nan])
-    module = loaded(target, tmp_path, noise=noise)
+    module = harness.exported(target, tmp_path, noise=noise)
     for method in ("correlation", "spectrum"):
         np.testing.assert_allclose(getattr(module, method)(x), getattr(noise, method)(x), 1e-13)
     x[-2] = 0
@@ -52,7 +46,7 @@ def test_a_model_carries_a_self_test_that_can_fail(noise, compiler, tmp_path, mo
     command = ["cc", *harness.C_FLAGS, "-DERP_SELF_TEST", "qubit.c", "-lm", "-o", "test"]
     subprocess.run(command, cwd=tmp_path, check=True)
     assert subprocess.check_output([tmp_path / "test"], text=True) == "self-test passed\n"
-    module = loaded("numpy", tmp_path, noise=noise)
+    module = harness.exported("numpy", tmp_path, noise=noise)
     module.self_test()
     monkeypatch.setattr(module, "coherence", module.phase_variance)
     with pytest.raises(AssertionError):
@@ -61,8 +55,10 @@ def test_a_model_carries_a_self_test_that_can_fail(noise, compiler, tmp_path, mo
 
 @pytest.mark.parametrize("target", ["numpy", "c", "jax"])
 def test_the_other_quantities_agree_with_their_closed_forms(target, compiler, tmp_path):
-    module = loaded(target, tmp_path, quantities=EXTRA)
-    precise = loaded("mpmath", tmp_path.with_name(f"{tmp_path.name}-mp"), quantities=EXTRA)
+    module = harness.exported(target, tmp_path, quantities=EXTRA)
+    precise = harness.exported(
+        "mpmath", tmp_path.with_name(f"{tmp_path.name}-mp"), quantities=EXTRA
+    )
     for omega, n, sigma, low, high in harness.sample_points("spectrum", 12, seed=3):
         for name, point in (
             ("density", ((low * high) ** 0.5, n, low, high)),

@@ -206,7 +206,7 @@ def spoiler(rng, small, free):
 def standing(case, seed, count):
     quantity, regime, small, free = case
     derived, rng = erpsym.derive(*quantity), random.Random(seed)
-    right = {x.name: x.expr for x in regimes(derived._form)}.get(regime, derived.expr)
+    right = {x.name: x.expr for x in regimes(derived.form)}.get(regime, derived.expr)
     factors = [spoiler(rng, small, free) for _ in range(count)]
     verdicts = [next(findings(right * x, derived, regime=regime)).verdict for x in factors]
     return [x for x, verdict in zip(factors, verdicts, strict=True) if verdict == "confirmed"]

@@ -1,0 +1,182 @@
+"""Every declared quantity gives the same values on every route, at the edges of its domain too."""
+
+import itertools
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import harness
+import numpy as np
+import pytest
+import sympy as sp
+
+import erpsym
+from erpsym import Band, Ensemble, Fluctuator, White
+from erpsym.codegen.catalog import OFFERED
+from erpsym.codegen.models import MODEL_FUNCTIONS
+from erpsym.kernels.processes import Telegraph
+from erpsym.numerics.noise import Source
+from erpsym.symbols import gamma, sigma
+from erpsym.theory.quantities import QUANTITIES
+
+TARGETS = ("numpy", "mpmath", "jax", "c")
+MODEL_TARGETS = ("numpy", "jax", "c")
+ARGUMENTS = (0.0, 0.7, np.inf)
+# A usual point, and then one parameter at a time at its edge. A rate of 0 is a static fluctuator.
+USUAL = {
+    "n": 1.5,
+    "sigma": 1.25,
+    "gamma_min": 0.5,
+    "gamma_max": 4.0,
+    "v": 2.0,
+    "gamma": 1.5,
+    "t": 2.0,
+}
+CHANGES = (
+    {},
+    {"n": 1.0},
+    {"n": 2.0},
+    {"sigma": 0.0},
+    {"gamma_max": 0.5},
+    {"v": 0.0},
+    {"v": 1.5},
+    {"gamma": 0.0},
+)
+SOURCES = {
+    "band": Band(1.5, 1.25, 0.5, 4),
+    "ensemble": Ensemble(lambda rate: rate**-1.5, 1.25, 0.5, 4),
+    "finite": Band(1.5, 1.25, 0.5, 4).finite(3),
+    "fluctuator": Fluctuator(1.25, 1.5),
+    "static": Fluctuator(1.25, 0),
+    "white": White(0.3),
+}
+
+
+@pytest.fixture(scope="module")
+def exported(compiler, tmp_path_factory):
+    @cache
+    def load(target, noise=None):
+        options = {"quantities": list(OFFERED)} if noise is None else {"noise": noise}
+        return harness.exported(target, tmp_path_factory.mktemp("export"), **options)
+
+    return load
+
+
+def sequences_of(function):
+    return [str(function.sequence)] if function.sequence else ["fid", "echo", "pdd:2"]
+
+
+def points_of(function):
+    variable = function.quantity.argument
+    for change, x in itertools.product(CHANGES, ARGUMENTS if variable else [None]):
+        if change.keys() <= set(function.parameters) - {str(variable)}:
+            values = USUAL | change | {str(variable): x}
+            yield {name: values[name] for name in function.parameters}
+
+
+def assert_same(values, context, atol=0):
+    expected = values.pop("evaluate")
+    for route, value in values.items():
+        message = f"{route} at {context}"
+        np.testing.assert_allclose(complex(value), complex(expected), 2e-12, atol, err_msg=message)
+
+
+@pytest.mark.parametrize("name", OFFERED)
+def test_a_function_is_the_same_on_every_route(name, exported):
+    function, quantity = OFFERED[name], OFFERED[name].quantity
+    for sequence in sequences_of(function):
+        derived = erpsym.derive(
+            quantity.name, sequence=sequence if quantity.takes_sequence else None
+        )
+        pulses = [] if function.sequence else [sequence]
+        for point in points_of(function):
+            values = {
+                "evaluate": derived.evaluate(**point),
+                "lambdify": derived.lambdify()(**point),
+            }
+            for target in TARGETS:
+                values[target] = getattr(exported(target), name)(*point.values(), *pulses)
+            if all(USUAL.get(key, 0.7) == x for key, x in point.items()):
+                numbers = {x: sp.Rational(point.get(x.name, 1)) for x in derived.expr.free_symbols}
+                values["expr"] = derived.expr.xreplace(numbers).evalf(20)
+            assert_same(values, (sequence, point))
+
+
+def expected_of(kind, quantity, x):
+    """From the band's closed form, or as a limit of one fluctuator's result."""
+    derived = erpsym.derive(quantity.name)
+    at = {} if quantity.argument is None else {quantity.argument.name: x}
+    if kind in ("band", "ensemble", "finite", "fluctuator"):
+        low, high = (1.5, 1.5) if kind == "fluctuator" else (0.5, 4)
+        return derived.evaluate(n=1.5, sigma=1.25, gamma_min=low, gamma_max=high, **at)
+    result = (quantity.scale * derived.form.kernel).subs(erpsym.symbols.coupling, 1)
+    if kind == "static":
+        result, end = result.subs(sigma, sp.Rational(5, 4)), 0
+    else:
+        result, end = result.subs(sigma, sp.sqrt(2 * sp.pi * gamma * sp.Rational(3, 10))), sp.oo
+    if not at:
+        return sp.limit(result, gamma, end)
+    if kind == "static" and quantity.argument.name == "omega":  # a spectral line at 0
+        return np.inf if x == 0 else 0
+    return sp.limit(sp.limit(result, gamma, end), quantity.argument, x)
+
+
+@pytest.mark.parametrize("kind", SOURCES)
+def test_a_source_has_every_method_and_its_exports_agree(kind, exported):
+    source = SOURCES[kind]
+    for quantity in (x for x in QUANTITIES.values() if getattr(x, "of_sources", False)):
+        for x in ARGUMENTS if quantity.argument else [None]:
+            arguments = [] if x is None else [x]
+            if kind == "white" and (x is None or (quantity.name, x) == ("correlation", 0)):
+                with pytest.raises(ValueError, match="white noise"):
+                    getattr(source, quantity.name)(*arguments)
+                continue
+            values = {"evaluate": expected_of(kind, quantity, x)}
+            values["library"] = getattr(source, quantity.name)(*arguments)
+            if quantity.takes_sequence:
+                arguments.append("fid")
+            for target in MODEL_TARGETS if quantity.name in MODEL_FUNCTIONS else ():
+                values[target] = getattr(exported(target, source), quantity.name)(*arguments)
+            assert_same(values, (quantity.name, x))
+    for x, sequence in itertools.product(ARGUMENTS, ("fid", "echo")):
+        values = {y: exported(y, source).coherence(x, sequence) for y in MODEL_TARGETS}
+        assert_same(values | {"evaluate": source.coherence(x, sequence)}, (x, sequence), 1e-15)
+
+
+def test_every_declared_name_reaches_the_help(run):
+    for command in ("derive", "limits", "eval"):
+        assert set(QUANTITIES) <= set(re.findall(r"\w+", run(command, "--help")[1]))
+    assert set(OFFERED) <= set(re.findall(r"\w+", run("export", "--help")[1]))
+    assert all(name in erpsym.derive.__doc__ for name in QUANTITIES)
+
+
+class Novel(Telegraph):
+    description = "a novel process"
+
+
+@dataclass(frozen=True, eq=False)
+class NovelSource(Source):
+    def __post_init__(self):
+        self._describe(Novel(np.float64(1), 1.0))
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda noise: noise.trace([0, 1]),
+        lambda noise: noise.to_qutip(0.1),
+        lambda noise: erpsym.evolve(np.eye(2), np.eye(2), [1, 0], [1], noise),
+        *(lambda noise, x=x: erpsym.export(x, noise=noise) for x in MODEL_TARGETS),
+    ],
+)
+def test_a_consumer_raises_on_a_process_that_it_does_not_know(use):
+    with pytest.raises(ValueError, match="cannot take a novel process"):
+        use(Band(1, 1, 1, 2) + NovelSource())
+
+
+def test_a_sum_weighs_its_parts_by_their_variance():
+    noise = Fluctuator(1, 2) + Fluctuator(3, 0.5) + Band(2, 2, 1, 4)
+    step, lags = 1e-7, np.linspace(0, 40, 400_001)
+    slope = (1 - noise.correlation(step) / noise.correlation(0)) / (2 * step)
+    area = np.trapezoid(noise.correlation(lags), lags) / noise.correlation(0)
+    assert (noise.effective_rate(), noise.correlation_time()) == pytest.approx((slope, area), 1e-6)
