@@ -229,37 +229,46 @@ def _spectrum_closed(y: np.ndarray) -> np.ndarray:
     return 1/(2*np.pi*y + (1/2)*np.pi/y)
 
 
-def _spectrum_one_over_f(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
-    return (1/(np.pi*np.log(ratio)))*np.arctan((2*ratio - 2)/(4*ratio*y + 1/y))
+def _spectrum_mean_1(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    c0 = 4*ratio
+    c1 = 2*ratio - 2
+    c2 = 1/(np.pi*np.log(ratio))
+    return c2*np.arctan(c1/(c0*y + 1/y))
 
 
-SPECTRUM = Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, one_over_f=_spectrum_one_over_f)
+def _spectrum_mean_2(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    c0 = (ratio - 1)*(ratio + 1)/ratio**2
+    c1 = ratio/(np.pi*(ratio - 1))
+    return c1*y*np.log1p(c0/(4*y**2 + ratio**(-2.0)))
 
 
-def _fid_variance_closed(y: np.ndarray) -> np.ndarray:
+SPECTRUM = Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=1.0, closed_means={1: _spectrum_mean_1, 2: _spectrum_mean_2})
+
+
+def _fid_phase_variance_closed(y: np.ndarray) -> np.ndarray:
     """Variance of the phase (fid)."""
     m = np.expm1(-2*y)
     return ((1/2)*m/y + 1)/y
 
 
 # Below the crossover the closed form would lose over four bits, or divide by 0.
-FID_VARIANCE = Response(_fid_variance_closed, (
+FID_PHASE_VARIANCE = Response(_fid_phase_variance_closed, (
     1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
     -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
     4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
     -1.2529113058213587e-08,
-), 0.25, argument='t', time_power=2, fast_power=-1)
+), 0.25, argument='t', time_power=2, fast_power=-1, white=6.283185307179586)
 
 
-def _echo_variance_closed(y: np.ndarray) -> np.ndarray:
+def _echo_phase_variance_closed(y: np.ndarray) -> np.ndarray:
     """Variance of the phase (echo)."""
     m = np.expm1(-y)
     return (m*(1 - 1/2*m)/y + 1)/y
 
 
 # Below the crossover the closed form would lose over four bits, or divide by 0.
-ECHO_VARIANCE = Response(_echo_variance_closed, (
+ECHO_PHASE_VARIANCE = Response(_echo_phase_variance_closed, (
     0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
     0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
     2.5603254769921436e-05, -4.2713844797178134e-06, 6.574572546794769e-07,
@@ -267,7 +276,7 @@ ECHO_VARIANCE = Response(_echo_variance_closed, (
     1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
     -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
     1.622427388301662e-16, -1.3520231459322325e-17,
-), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1)
+), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
 
 
 def _effective_rate_closed(y: np.ndarray) -> np.ndarray:
@@ -283,7 +292,7 @@ def _correlation_time_closed(y: np.ndarray) -> np.ndarray:
     return (1/2)/y
 
 
-CORRELATION_TIME = Response(_correlation_time_closed, time_power=1, slow_power=-1, fast_power=-1)
+CORRELATION_TIME = Response(_correlation_time_closed, time_power=1, slow_power=-1, fast_power=-1, white=3.141592653589793)
 
 
 def _relaxation_rate_closed(y: np.ndarray) -> np.ndarray:
@@ -291,11 +300,20 @@ def _relaxation_rate_closed(y: np.ndarray) -> np.ndarray:
     return 1/(2*y + (1/2)/y)
 
 
-def _relaxation_rate_one_over_f(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
-    return (1/np.log(ratio))*np.arctan((2*ratio - 2)/(4*ratio*y + 1/y))
+def _relaxation_rate_mean_1(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    c0 = 4*ratio
+    c1 = 2*ratio - 2
+    c2 = 1/np.log(ratio)
+    return c2*np.arctan(c1/(c0*y + 1/y))
 
 
-RELAXATION_RATE = Response(_relaxation_rate_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, one_over_f=_relaxation_rate_one_over_f)
+def _relaxation_rate_mean_2(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    c0 = (ratio - 1)*(ratio + 1)/ratio**2
+    c1 = ratio/(ratio - 1)
+    return c1*y*np.log1p(c0/(4*y**2 + ratio**(-2.0)))
+
+
+RELAXATION_RATE = Response(_relaxation_rate_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=3.141592653589793, closed_means={1: _relaxation_rate_mean_1, 2: _relaxation_rate_mean_2})
 
 
 def _dephasing_rate_closed(y: np.ndarray) -> np.ndarray:
@@ -303,7 +321,7 @@ def _dephasing_rate_closed(y: np.ndarray) -> np.ndarray:
     return (1/2)/y
 
 
-DEPHASING_RATE = Response(_dephasing_rate_closed, time_power=1, slow_power=-1, fast_power=-1)
+DEPHASING_RATE = Response(_dephasing_rate_closed, time_power=1, slow_power=-1, fast_power=-1, white=3.141592653589793)
 
 
 def _carried_a_closed(y: np.ndarray) -> np.ndarray:

@@ -98,7 +98,7 @@ static double correlation_at(double y)
     return exp(-2*y);
 }
 
-static const response CORRELATION = {.plain = correlation_at, .argument = OF_TAU, .time_power = 0, .slow_power = 0, .fast_power = 0, .exponential = 1};
+static const response CORRELATION = {.plain = correlation_at, .argument = OF_TAU, .time_power = 0, .slow_power = 0, .fast_power = 0, .exponential = 1, .white = 0.0};
 
 /* Spectral density. */
 static double spectrum_at(double y)
@@ -106,10 +106,10 @@ static double spectrum_at(double y)
     return 1.0/(2*3.141592653589793*y + (1.0/2.0)*3.141592653589793/y);
 }
 
-static const response SPECTRUM = {.plain = spectrum_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0};
+static const response SPECTRUM = {.plain = spectrum_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 1.0};
 
 /* Variance of the phase (fid). */
-static double fid_variance_at(double y)
+static double fid_phase_variance_at(double y)
 {
     static const double series[] = {
         1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
@@ -125,10 +125,10 @@ static double fid_variance_at(double y)
     return ((1.0/2.0)*m/y + 1)/y;
 }
 
-static const response FID_VARIANCE = {.plain = fid_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 0, .fast_power = -1, .exponential = 0};
+static const response FID_PHASE_VARIANCE = {.plain = fid_phase_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 0, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
 
 /* Variance of the phase (echo). */
-static double echo_variance_at(double y)
+static double echo_phase_variance_at(double y)
 {
     static const double series[] = {
         0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
@@ -146,7 +146,7 @@ static double echo_variance_at(double y)
     return (m*(1 - 1.0/2.0*m)/y + 1)/y;
 }
 
-static const response ECHO_VARIANCE = {.plain = echo_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0};
+static const response ECHO_PHASE_VARIANCE = {.plain = echo_phase_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
 
 /* Effective switching rate. */
 static double effective_rate_at(double y)
@@ -154,7 +154,7 @@ static double effective_rate_at(double y)
     return y;
 }
 
-static const response EFFECTIVE_RATE = {.plain = effective_rate_at, .argument = OF_NOTHING, .time_power = -1, .slow_power = 1, .fast_power = 1, .exponential = 0};
+static const response EFFECTIVE_RATE = {.plain = effective_rate_at, .argument = OF_NOTHING, .time_power = -1, .slow_power = 1, .fast_power = 1, .exponential = 0, .white = 0.0};
 
 /* Correlation time. */
 static double correlation_time_at(double y)
@@ -162,7 +162,7 @@ static double correlation_time_at(double y)
     return (1.0/2.0)/y;
 }
 
-static const response CORRELATION_TIME = {.plain = correlation_time_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0};
+static const response CORRELATION_TIME = {.plain = correlation_time_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Bloch-Redfield relaxation rate. */
 static double relaxation_rate_at(double y)
@@ -170,7 +170,7 @@ static double relaxation_rate_at(double y)
     return 1.0/(2*y + (1.0/2.0)/y);
 }
 
-static const response RELAXATION_RATE = {.plain = relaxation_rate_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0};
+static const response RELAXATION_RATE = {.plain = relaxation_rate_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Bloch-Redfield pure dephasing rate. */
 static double dephasing_rate_at(double y)
@@ -178,7 +178,7 @@ static double dephasing_rate_at(double y)
     return (1.0/2.0)/y;
 }
 
-static const response DEPHASING_RATE = {.plain = dephasing_rate_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0};
+static const response DEPHASING_RATE = {.plain = dephasing_rate_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Coefficient of a in what one interval leaves carried. */
 static double carried_a_at(double y)

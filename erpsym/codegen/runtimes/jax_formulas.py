@@ -35,9 +35,6 @@ def _correlation_closed(y: jax.Array) -> jax.Array:
     return jnp.exp(-2*y)
 
 
-CORRELATION = Response(_correlation_closed, argument='tau', exponential=True)
-
-
 def _correlation_drop_closed(y: jax.Array) -> jax.Array:
     """How far it lies below 1."""
     m = jnp.expm1(-2*y)
@@ -47,38 +44,31 @@ def _correlation_drop_closed(y: jax.Array) -> jax.Array:
 CORRELATION_DROP = Response(_correlation_drop_closed)
 
 
+CORRELATION = Response(_correlation_closed, argument='tau', exponential=True, drop=CORRELATION_DROP)
+
+
 def _spectrum_closed(y: jax.Array) -> jax.Array:
     """Spectral density, at y = omega/gamma."""
     return 2/(jnp.pi*(y**2 + 4))
 
 
-SPECTRUM = Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1)
+SPECTRUM = Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=1.0)
 
 
-def _fid_variance_closed(y: jax.Array) -> jax.Array:
+def _fid_phase_variance_closed(y: jax.Array) -> jax.Array:
     """Variance of the phase (fid)."""
     m = jnp.expm1(-2*y)
     return ((1/2)*m/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
-FID_VARIANCE = Response(_fid_variance_closed, (
-    1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
-    0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
-    -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
-    4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
-    -1.2529113058213587e-08,
-), 0.25, argument='t', time_power=2, fast_power=-1)
-
-
-def _fid_variance_drop_closed(y: jax.Array) -> jax.Array:
+def _fid_phase_variance_drop_closed(y: jax.Array) -> jax.Array:
     """How far it lies below 1."""
     m = jnp.expm1(-2*y)
     return 1 + (-1/2*m/y - 1)/y
 
 
 # Below the crossover the closed form would lose over four bits, or divide by 0.
-FID_VARIANCE_DROP = Response(_fid_variance_drop_closed, (
+FID_PHASE_VARIANCE_DROP = Response(_fid_phase_variance_drop_closed, (
     0.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
     -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
     0.0007054673721340388, -0.00014109347442680775, 2.565335898669232e-05,
@@ -90,14 +80,24 @@ FID_VARIANCE_DROP = Response(_fid_variance_drop_closed, (
 ), 1.0)
 
 
-def _echo_variance_closed(y: jax.Array) -> jax.Array:
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+FID_PHASE_VARIANCE = Response(_fid_phase_variance_closed, (
+    1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
+    0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
+    -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
+    4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
+    -1.2529113058213587e-08,
+), 0.25, argument='t', time_power=2, fast_power=-1, white=6.283185307179586, drop=FID_PHASE_VARIANCE_DROP)
+
+
+def _echo_phase_variance_closed(y: jax.Array) -> jax.Array:
     """Variance of the phase (echo)."""
     m = jnp.expm1(-y)
     return (m*(1 - 1/2*m)/y + 1)/y
 
 
 # Below the crossover the closed form would lose over four bits, or divide by 0.
-ECHO_VARIANCE = Response(_echo_variance_closed, (
+ECHO_PHASE_VARIANCE = Response(_echo_phase_variance_closed, (
     0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
     0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
     2.5603254769921436e-05, -4.2713844797178134e-06, 6.574572546794769e-07,
@@ -105,7 +105,7 @@ ECHO_VARIANCE = Response(_echo_variance_closed, (
     1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
     -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
     1.622427388301662e-16, -1.3520231459322325e-17,
-), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1)
+), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
 
 
 def _effective_rate_closed(y: jax.Array) -> jax.Array:
@@ -121,7 +121,7 @@ def _correlation_time_closed(y: jax.Array) -> jax.Array:
     return (1/2)/y
 
 
-CORRELATION_TIME = Response(_correlation_time_closed, time_power=1, slow_power=-1, fast_power=-1)
+CORRELATION_TIME = Response(_correlation_time_closed, time_power=1, slow_power=-1, fast_power=-1, white=3.141592653589793)
 
 
 def _relaxation_rate_closed(y: jax.Array) -> jax.Array:
@@ -129,7 +129,7 @@ def _relaxation_rate_closed(y: jax.Array) -> jax.Array:
     return 2/(y**2 + 4)
 
 
-RELAXATION_RATE = Response(_relaxation_rate_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1)
+RELAXATION_RATE = Response(_relaxation_rate_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=3.141592653589793)
 
 
 def _dephasing_rate_closed(y: jax.Array) -> jax.Array:
@@ -137,7 +137,7 @@ def _dephasing_rate_closed(y: jax.Array) -> jax.Array:
     return (1/2)/y
 
 
-DEPHASING_RATE = Response(_dephasing_rate_closed, time_power=1, slow_power=-1, fast_power=-1)
+DEPHASING_RATE = Response(_dephasing_rate_closed, time_power=1, slow_power=-1, fast_power=-1, white=3.141592653589793)
 
 
 def _carried_a_closed(y: jax.Array) -> jax.Array:
