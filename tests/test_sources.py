@@ -244,3 +244,14 @@ def test_numbers_need_neither_sympy_nor_scipy():
         "assert not {'sympy', 'scipy', 'mpmath'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_allan_variance_is_that_of_a_trace_and_has_the_floor_of_one_over_f_noise():
+    wide = Band(1, 3, 1e-12, 1e12)
+    assert wide.allan_variance(1) == pytest.approx(18 * np.log(2) / np.log(1e24), 1e-10)
+    assert White(0.3).allan_variance(2) == pytest.approx(2 * np.pi * 0.3 / 2, 1e-15)
+    noise = Fluctuator(1, 0.7) + Band(1, 2, 0.01, 3)
+    windows = (
+        noise.trace((np.arange(100) + 0.5) / 50, 20_000, rng=2).reshape(-1, 2, 50).mean(axis=2)
+    )
+    assert (np.diff(windows) ** 2).mean() / 2 == pytest.approx(noise.allan_variance(1), 0.03)

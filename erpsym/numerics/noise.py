@@ -55,6 +55,11 @@ class Noise(ABC):
         return self.process.mean_of(response, t, coupling)
 
     @keeping_masks
+    def allan_variance(self, tau: ArrayLike) -> np.ndarray:
+        """½⟨(ȳ₂ − ȳ₁)²⟩, for the means ȳ of ξ over two adjacent windows of length τ."""
+        return self.process.mean_of(derived.ALLAN_VARIANCE, tau)
+
+    @keeping_masks
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:

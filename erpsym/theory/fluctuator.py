@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 
 import sympy as sp
 
-from erpsym.base.sequences import FID, PulseSequence
+from erpsym.base.sequences import ECHO, FID, PulseSequence
 from erpsym.symbols import gamma, omega, t, tau
 from erpsym.theory import expansion, master, pulses
 from erpsym.theory.definitions import cosine_transform, telegraph_correlation
@@ -89,6 +89,15 @@ def phase_variance(sequence: PulseSequence) -> OneFluctuator:
         expr = _tidy(pulses.over_gaps(free, sequence))
         steps.append(step("Sum that over all pairs of jumps of the sign function", q, expr))
     return OneFluctuator(expr, tuple(steps))
+
+
+@cache
+def allan_variance() -> OneFluctuator:
+    """½⟨(ȳ₂ − ȳ₁)²⟩. The two means differ by the phase of an echo of length 2τ, divided by τ."""
+    echo = phase_variance(ECHO)
+    expr = _tidy(echo.expr.subs(t, 2 * tau) / (2 * tau**2))
+    description = "Take the echo's variance at t = 2τ, and divide it by 2τ²"
+    return OneFluctuator(expr, (*echo.steps, step(description, q, expr)))
 
 
 def _tidy(expr: sp.Expr) -> sp.Expr:

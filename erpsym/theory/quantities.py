@@ -82,6 +82,16 @@ _DECLARED = (
         of_sources=True,
     ),
     BandAverage(
+        name="allan_variance",
+        summary="Allan variance",
+        text="σ_A²(τ)",
+        tex=r"\sigma_A^2(\tau)",
+        parameters=(tau, *_BAND),
+        time_power=0,
+        kernel=lambda _: fluctuator.allan_variance(),
+        of_sources=True,
+    ),
+    BandAverage(
         name="effective_rate",
         summary="Effective switching rate",
         text="γ*_#",
