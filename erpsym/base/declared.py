@@ -6,6 +6,7 @@ QUANTITY_NAMES = (
     "correlation",
     "spectrum",
     "phase_variance",
+    "allan_variance",
     "effective_rate",
     "correlation_time",
     "relaxation_rate",
@@ -35,6 +36,7 @@ EXPORTED_BY_DEFAULT = (
 EXPORTED_ON_REQUEST = (
     "density",
     "normalization",
+    "allan_variance",
     "relaxation_rate",
     "dephasing_rate",
     "filter_function",

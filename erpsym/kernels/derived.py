@@ -279,6 +279,24 @@ ECHO_PHASE_VARIANCE = Response(_echo_phase_variance_closed, (
 ), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
 
 
+def _allan_variance_closed(y: np.ndarray) -> np.ndarray:
+    """Allan variance."""
+    m = np.expm1(-2*y)
+    return (m*(1/2 - 1/4*m)/y + 1)/y
+
+
+# Below the crossover the closed form would lose over four bits, or divide by 0.
+ALLAN_VARIANCE = Response(_allan_variance_closed, (
+    0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
+    0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
+    0.02621773288439955, -0.008747795414462082, 0.0026929449151671375,
+    -0.0007696007696007696, 0.00020525193011965498, -5.13161148081783e-05,
+    1.2074748458190724e-05, -2.68331837996741e-06, 5.649134426051301e-07,
+    -1.1298311951906724e-07, 2.152063524154054e-08, -3.912846502773962e-09,
+    6.804953684463214e-10, -1.1341592178152293e-10,
+), 0.5, argument='tau', slow_power=1, fast_power=-1, white=6.283185307179586)
+
+
 def _effective_rate_closed(y: np.ndarray) -> np.ndarray:
     """Effective switching rate."""
     return y
