@@ -13,7 +13,7 @@ from erpsym.base.progress import progress
 from erpsym.base.sequences import FID, SequenceLike
 from erpsym.fitting import diagnosis, recipe
 from erpsym.fitting.curves import MAX_POINTS, Curve, Data, usable
-from erpsym.fitting.models import FOR_SEVERAL_CURVES, KINDS, MODELS, Model
+from erpsym.fitting.models import KINDS, MODELS, Model
 from erpsym.fitting.one_model import Fitted, Task, fit_model
 from erpsym.fitting.results import FitResult
 from erpsym.kernels.arguments import real
@@ -22,6 +22,11 @@ MAX_CURVES = 32
 # Within this factor, weights found from a few dozen points would gain little over plain least
 # squares.
 _LIKE_SCATTER = 4
+# Bartlett's test of equal scatter. Its statistic is lowered, as the variances come from fits.
+_BARTLETT_CHANCE = 0.002
+_DOUBT_IN_VARIANCES = 1.5
+_UNLIKE_DURATIONS = 100_000
+_NEVER_ZERO = ("T", "T1", "p", "gamma_min", "gamma_max", "gamma0")
 _PAPER_NAMES = {"gamma_m": "gamma_min", "gamma_c": "gamma_max", "gamma_0": "gamma0"}
 
 
@@ -68,7 +73,8 @@ def fit_jointly(
         try:
             data.append(usable(curve))
         except ValueError as problem:
-            raise ValueError(f"curve {index + 1}: " * (len(given) > 1) + str(problem)) from None
+            place = f"curve {index + 1}: " if len(given) > 1 else ""
+            raise ValueError(f"{place}{problem}") from None
     return best_fit(data, model, fix or {}, relaxation).result
 
 
@@ -83,17 +89,7 @@ def best_fit(
     fixed = _checked(fix, {name for each in models for name in _fixable(each, curves)})
     scatter, weighting = _scatter(curves)
     first = Task(curves, models[0], fixed, relaxation or "T1" in fixed, scatter)
-    notes = [
-        x
-        for i, curve in enumerate(curves)
-        for x in diagnosis.about_curve(i, first, list(curve.notes))
-    ]
-    lengths = [curve.t[-1] for curve in curves]
-    if max(lengths) > 1e5 * min(lengths):
-        notes.append(
-            "The curves' durations differ over 100,000-fold: check that their times are in one "
-            "unit."
-        )
+    notes = _about_the_curves(first)
     fits = []
     with progress() as show:
         for place, each in enumerate(models):
@@ -110,11 +106,24 @@ def best_fit(
             )
         fits.sort(key=lambda fitted: fitted.result.aic)
         show("Looking for faults in the data")
-        best = _noted(
-            fits[0], notes + weighting * bool(fits[0].task.model.source), diagnosis.causes(fits[0])
-        )
+        if fits[0].task.model.source:  # otherwise each curve is fitted by itself
+            notes += weighting
+        best = _noted(fits[0], notes, diagnosis.causes(fits[0]))
     ranking = () if model else tuple(fitted.result for fitted in fits)
     return replace(best, result=replace(best.result, ranking=ranking))
+
+
+def _about_the_curves(task: Task) -> list[str]:
+    notes = []
+    for index, curve in enumerate(task.curves):
+        notes += diagnosis.about_curve(index, task, list(curve.notes))
+    durations = [curve.t[-1] for curve in task.curves]
+    if max(durations) > _UNLIKE_DURATIONS * min(durations):
+        notes.append(
+            f"The curves' durations differ over {_UNLIKE_DURATIONS:,}-fold: check that their times "
+            "are in one unit."
+        )
+    return notes
 
 
 def _noted(fitted: Fitted, before: list[str], after: list[str]) -> Fitted:
@@ -130,13 +139,16 @@ def _models(name: str | None, curves: Sequence[Data]) -> list[Model]:
         raise ValueError(f"a t1 curve is exponential: the {name} model needs a dephasing curve too")
     if name or not dephased:
         return [MODELS[name or "exponential"]]
-    return [x for x in MODELS.values() if dephased > 1 or x.name not in FOR_SEVERAL_CURVES]
+    return [x for x in MODELS.values() if dephased > 1 or not x.needs_several_curves]
 
 
 def _fixable(model: Model, curves: Sequence[Data]) -> list[str]:
-    extra = recipe.INPUTS if model.name == "two-fluctuator" else ()
-    carrier = ("frequency", "phase") * any(curve.fringes for curve in curves)
-    return [*model.parameters, *extra, "T1", "amplitude", "offset", *carrier]
+    names = [*model.parameters, "T1", "amplitude", "offset"]
+    if model.has_recipe:
+        names += recipe.INPUTS
+    if any(curve.fringes for curve in curves):
+        names += ["frequency", "phase"]
+    return names
 
 
 def _checked(fix: Mapping[str, float], known: set[str]) -> dict[str, float]:
@@ -146,11 +158,10 @@ def _checked(fix: Mapping[str, float], known: set[str]) -> dict[str, float]:
         value = real(name, number)
         if value.ndim or not np.isfinite(value):
             raise ValueError(f"{name} must be fixed at one finite number")
-        needs_positive = name in ("T", "T1", "p", "gamma_min", "gamma_max", "gamma0")
-        if (value < 0 and KINDS[name].logarithmic) or (value == 0 and needs_positive):
-            raise ValueError(
-                f"{name} must {'be positive' if needs_positive else 'not be negative'}"
-            )
+        if value <= 0 and name in _NEVER_ZERO:
+            raise ValueError(f"{name} must be positive")
+        if value < 0 and KINDS[name].logarithmic:
+            raise ValueError(f"{name} must not be negative")
         fixed[name] = float(value)
     return fixed
 
@@ -165,26 +176,20 @@ def _scatter(curves: Sequence[Data]) -> tuple[list[float], list[str]]:
     """Each curve's noise, found before any model so that all are ranked on the same weights."""
     if len(curves) == 1:
         return [float(np.ptp(curves[0].signal))], []
-    variances, sizes = (
-        np.array([_variance(x) for x in curves]),
-        np.array([x.t.size for x in curves]),
-    )
-    pooled, scatter = variances @ sizes / sizes.sum(), np.sqrt(variances).tolist()
+    variances = np.array([_variance(curve) for curve in curves])
+    scatter = np.sqrt(variances).tolist()
     if any(curve.error is not None for curve in curves):
         return scatter, []
-    # Bartlett's test, allowing for the doubt in these variances.
-    differ = chdtrc(len(curves) - 1, sizes @ np.log(pooled / variances) / 1.5) < 0.002
-    is_weighted = differ and max(scatter) > _LIKE_SCATTER * min(scatter)
-    how = (
-        "are weighted accordingly"
-        if is_weighted
-        else "still count equally; give --error to weight them"
-    )
-    note = (
-        f"The scatter of the curves runs from {min(scatter):.2g} to {max(scatter):.2g}. Their "
-        f"points {how}."
-    )
-    return scatter if is_weighted else [float(pooled**0.5)] * len(curves), [note] * bool(differ)
+    sizes = np.array([curve.t.size for curve in curves])
+    pooled = variances @ sizes / sizes.sum()
+    equal = [float(pooled**0.5)] * len(curves)
+    bartlett = sizes @ np.log(pooled / variances) / _DOUBT_IN_VARIANCES
+    if not chdtrc(len(curves) - 1, bartlett) < _BARTLETT_CHANCE:
+        return equal, []
+    finding = f"The scatter of the curves runs from {min(scatter):.2g} to {max(scatter):.2g}."
+    if max(scatter) > _LIKE_SCATTER * min(scatter):
+        return scatter, [f"{finding} Their points are weighted accordingly."]
+    return equal, [f"{finding} Their points still count equally; give --error to weight them."]
 
 
 def _variance(curve: Data) -> float:

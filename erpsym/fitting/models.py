@@ -1,7 +1,7 @@
 """The decay models: signal = offset + amplitude × envelope, times any carrier."""
 
 from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -29,19 +29,16 @@ class Kind:
     logarithmic: bool = False
 
 
-_RATE, _LEVEL = Kind(-1, 0, 1e-9, 1e9, logarithmic=True), Kind(0, 1)
-KINDS = {
-    "T": Kind(1, 0, 1e-9, 1e6, logarithmic=True),
-    "T1": Kind(1, 0, 1e-12, 1e12, logarithmic=True),
-    "p": Kind(0, 0, 0.05, 20, logarithmic=True),
-    "n": Kind(0, 0, -1, 8),
-    **dict.fromkeys(
-        ("v", "gamma", "v1", "gamma1", "v2", "gamma2", "gamma_min", "gamma_max"), _RATE
-    ),
-    **dict.fromkeys(("gamma0", "echo_rate"), _RATE),
-    "amplitude": _LEVEL,
-    "offset": _LEVEL,
-    "frequency": Kind(-1, 0, 0),
+_RATE = Kind(time_power=-1, low=1e-9, high=1e9, logarithmic=True)
+_RATES = "v gamma v1 gamma1 v2 gamma2 gamma_min gamma_max gamma0 echo_rate".split()
+KINDS = dict.fromkeys(_RATES, _RATE) | {
+    "T": Kind(time_power=1, low=1e-9, high=1e6, logarithmic=True),
+    "T1": Kind(time_power=1, low=1e-12, high=1e12, logarithmic=True),
+    "p": Kind(low=0.05, high=20, logarithmic=True),
+    "n": Kind(low=-1, high=8),
+    "amplitude": Kind(signal_power=1),
+    "offset": Kind(signal_power=1),
+    "frequency": Kind(time_power=-1, low=0),
     "phase": Kind(),
 }
 
@@ -51,17 +48,21 @@ class Model:
     """`starts` is how many trial shapes a search draws, and `refined` how many it follows up.
 
     A model without a `source` only describes a curve. `cutoffs` are in rising order, and each of
-    the `fluctuators` is a rate and an amplitude.
+    the `fluctuators` is a rate and an amplitude. With `has_recipe`, some values may follow from
+    others as in the paper. One that `needs_several_curves` is not ranked for a single curve.
     """
 
     name: str
     parameters: tuple[str, ...]
+    _: KW_ONLY
     starts: int
     refined: int
     source: Callable[[Values], Noise] | None = None
     stretch: float | None = None
     cutoffs: tuple[str, ...] = ()
     fluctuators: tuple[tuple[str, str], ...] = ()
+    has_recipe: bool = False
+    needs_several_curves: bool = False
 
     def swaps(self, values: Values, fixed: Container[str]) -> dict[str, str]:
         """Where to find each value so that the slower rate comes first. The curve is the same."""
@@ -108,33 +109,53 @@ def _two_bands(values: Values) -> Noise:
     return Band(1, values["v1"], low, middle) + Band(2, values["v2"], middle, high)
 
 
+def _first_fluctuator(values: Values) -> Noise:
+    return Fluctuator(values["v1"], values["gamma1"])
+
+
 _CUTOFFS = ("gamma_min", "gamma_max")
-MODELS = {
-    model.name: model
-    for model in (
-        Model("exponential", ("T",), 60, 3, stretch=1),
-        Model("gaussian", ("T",), 60, 3, stretch=2),
-        Model("stretched", ("T", "p"), 200, 3),
-        Model(
-            "telegraph", ("v", "gamma"), 900, 8, lambda p: Fluctuator(p["v"], p["gamma"]),
-            fluctuators=(("gamma", "v"),),
+_DECLARED = (
+    Model("exponential", ("T",), starts=60, refined=3, stretch=1),
+    Model("gaussian", ("T",), starts=60, refined=3, stretch=2),
+    Model("stretched", ("T", "p"), starts=200, refined=3),
+    Model(
+        "telegraph",
+        ("v", "gamma"),
+        starts=900,
+        refined=8,
+        source=lambda values: Fluctuator(values["v"], values["gamma"]),
+        fluctuators=(("gamma", "v"),),
+    ),
+    Model(
+        "two-fluctuator",
+        ("v1", "gamma1", "v2", "gamma2"),
+        starts=1500,
+        refined=10,
+        source=lambda values: (
+            _first_fluctuator(values) + Fluctuator(values["v2"], values["gamma2"])
         ),
-        Model(
-            "two-fluctuator", ("v1", "gamma1", "v2", "gamma2"), 1500, 10,
-            lambda p: Fluctuator(p["v1"], p["gamma1"]) + Fluctuator(p["v2"], p["gamma2"]),
-            fluctuators=(("gamma1", "v1"), ("gamma2", "v2")),
-        ),
-        Model("band", ("v", "n", *_CUTOFFS), 120, 3, _band, cutoffs=_CUTOFFS),
-        Model(
-            "two-band", ("v1", "v2", *_CUTOFFS, "gamma0"), 600, 6, _two_bands,
-            cutoffs=(*_CUTOFFS, "gamma0"),
-        ),
-        Model(
-            "band-fluctuator", ("v", "n", *_CUTOFFS, "v1", "gamma1"), 500, 5,
-            lambda p: _band(p) + Fluctuator(p["v1"], p["gamma1"]),
-            cutoffs=_CUTOFFS, fluctuators=(("gamma1", "v1"),),
-        ),
-    )
-}  # fmt: skip
-# One curve cannot determine these, so they are ranked only for several.
-FOR_SEVERAL_CURVES = ("two-band", "band-fluctuator")
+        fluctuators=(("gamma1", "v1"), ("gamma2", "v2")),
+        has_recipe=True,
+    ),
+    Model("band", ("v", "n", *_CUTOFFS), starts=120, refined=3, source=_band, cutoffs=_CUTOFFS),
+    Model(
+        "two-band",
+        ("v1", "v2", *_CUTOFFS, "gamma0"),
+        starts=600,
+        refined=6,
+        source=_two_bands,
+        cutoffs=(*_CUTOFFS, "gamma0"),
+        needs_several_curves=True,
+    ),
+    Model(
+        "band-fluctuator",
+        ("v", "n", *_CUTOFFS, "v1", "gamma1"),
+        starts=500,
+        refined=5,
+        source=lambda values: _band(values) + _first_fluctuator(values),
+        cutoffs=_CUTOFFS,
+        fluctuators=(("gamma1", "v1"),),
+        needs_several_curves=True,
+    ),
+)
+MODELS = {model.name: model for model in _DECLARED}

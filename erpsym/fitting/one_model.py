@@ -1,6 +1,6 @@
 """One model fitted to curves, in the data's own units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +8,9 @@ import numpy as np
 from erpsym.fitting import recipe
 from erpsym.fitting.curves import Data, typical_step
 from erpsym.fitting.models import KINDS, Model
-from erpsym.fitting.problem import Key, Problem, Trace
+from erpsym.fitting.problem import Key, Point, Problem, Trace
 from erpsym.fitting.results import CurveFit, Estimate, FitResult
-from erpsym.fitting.solving import solve
+from erpsym.fitting.solving import Solution, solve
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,8 @@ class _Units:
     """The search works in units of the last time, and of each signal's range about its middle."""
 
     def __init__(self, curves: Sequence[Data]) -> None:
-        self.duration = max(x.t[-1] for x in [x for x in curves if x.sequence] or curves)
+        dephasing = [curve for curve in curves if curve.sequence]
+        self.duration = max(curve.t[-1] for curve in dephasing or curves)
         self.spreads = [float(np.ptp(curve.signal)) for curve in curves]
         self.middles = [float(np.median(curve.signal)) for curve in curves]
 
@@ -95,56 +96,67 @@ def _scaled(task: Task, fixed: Mapping[str, float], units: _Units) -> Problem:
 @np.errstate(all="ignore")
 def fit_model(task: Task, profile: bool = True, near: FitResult | None = None) -> Fitted | None:
     """None if there are no more points than free parameters. `near` is a fit to start from."""
-    is_recipe = task.model.name == "two-fluctuator"
-    fixed = recipe.implied_values(task.fixed) if is_recipe else task.fixed
+    fixed = recipe.implied_values(task.fixed) if task.model.has_recipe else task.fixed
     units = _Units(task.curves)
     problem = _scaled(task, fixed, units)
     if any(piece.points <= len(piece.free) for piece in problem.pieces()):
         return None
-    groups = (
-        {None: near.parameters} | {i: x.parameters for i, x in enumerate(near.curves)}
-        if near
-        else {}
-    )
-    start = {
-        key: groups[key.curve][key.name].value / units.size(key)
-        for key in problem.nonlinear
-        if key.name in groups.get(key.curve, ())
-    }
+    start = _values_of(near, problem, units) if near else {}
     solutions = [solve(piece, task.errors_known, profile, start) for piece in problem.pieces()]
     estimates = {
         key: Estimate(fixed[key.name], fixed=True) if found.fixed else units.restored(key, found)
         for solution in solutions
         for key, found in solution.estimates.items()
     }
-    added, notes = recipe.additions(estimates[Key("gamma2")], fixed) if is_recipe else ({}, [])
-    estimates |= {Key(name): estimate for name, estimate in added.items()}
-    if not (converged := all(solution.converged for solution in solutions)):
-        notes.append("The fit did not converge: do not rely on its values or errors.")
-    if loose := [
-        _named(key, task) for key, estimate in estimates.items() if not estimate.determined
-    ]:
-        notes.append(
+    notes: list[str] = []
+    if task.model.has_recipe:
+        added, notes = recipe.additions(estimates[Key("gamma2")], fixed)
+        estimates |= {Key(name): estimate for name, estimate in added.items()}
+    notes += _doubts(task, solutions, estimates, units)
+    chi_square = sum(solution.chi_square for solution in solutions)
+    aic = _misfit(task, chi_square, problem.points, units) + 2 * len(problem.free)
+    result = replace(
+        _assembled(task, estimates, aic),
+        converged=all(solution.converged for solution in solutions),
+        notes=tuple(notes),
+        relaxation=problem.relaxation,
+    )
+    shared_axes = [
+        {key.name: size for key, size in axis.items() if key.curve is None}
+        for solution in solutions
+        for axis in solution.axes
+    ]
+    freedom = problem.points - len(problem.free)
+    return _with_rms(Fitted(task, result, chi_square, freedom, shared_axes))
+
+
+def _values_of(result: FitResult, problem: Problem, units: _Units) -> Point:
+    """Those nonlinear parameters of the problem that an earlier fit has too."""
+    owners = {None: result.parameters} | dict(enumerate(x.parameters for x in result.curves))
+    return {
+        key: owners[key.curve][key.name].value / units.size(key)
+        for key in problem.nonlinear
+        if key.name in owners.get(key.curve, ())
+    }
+
+
+def _doubts(
+    task: Task, solutions: list[Solution], estimates: dict[Key, Estimate], units: _Units
+) -> Iterator[str]:
+    if not all(solution.converged for solution in solutions):
+        yield "The fit did not converge: do not rely on its values or errors."
+    loose = [_named(key, task) for key, estimate in estimates.items() if not estimate.determined]
+    if loose:
+        yield (
             f"The data do not determine {', '.join(loose)}, so the other uncertainties are only "
             "rough."
         )
     for reading in filter(None, (solution.other_reading for solution in solutions)):
-        other = " and ".join(
-            f"{key.name} = {x * units.size(key):.4g}" for key, x in reading.items()
+        values = (f"{key.name} = {value * units.size(key):.4g}" for key, value in reading.items())
+        yield (
+            f"The carrier and the coupling can be exchanged: {' and '.join(values)} fits as well. "
+            "The faster is taken as the carrier; --fix frequency=VALUE settles it."
         )
-        notes.append(
-            f"The carrier and the coupling can be exchanged: {other} fits as well. The faster is "
-            "taken as the carrier; --fix frequency=VALUE settles it."
-        )
-    chi_square, count = sum(solution.chi_square for solution in solutions), len(problem.free)
-    result = _assembled(task, estimates, _aic(task, chi_square, problem.points, units) + 2 * count)
-    result = replace(result, converged=converged, notes=tuple(notes), relaxation=problem.relaxation)
-    axes = [
-        {key.name: x for key, x in axis.items() if key.curve is None}
-        for y in solutions
-        for axis in y.axes
-    ]
-    return _with_rms(Fitted(task, result, chi_square, problem.points - count, axes))
 
 
 def _named(key: Key, task: Task) -> str:
@@ -152,7 +164,8 @@ def _named(key: Key, task: Task) -> str:
     return key.name if is_plain else f"{key.name} of curve {(key.curve or 0) + 1}"
 
 
-def _aic(task: Task, chi_square: float, points: int, units: _Units) -> float:
+def _misfit(task: Task, chi_square: float, points: int, units: _Units) -> float:
+    """Twice the negative logarithm of the likelihood, but for a constant."""
     if task.errors_known:
         return chi_square
     # The floor is rounding, so that exact data rank the simplest exact model first.

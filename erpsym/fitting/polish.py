@@ -7,7 +7,12 @@ from scipy.optimize import least_squares
 
 from erpsym.fitting.problem import Key, Point, Problem, decode, encode
 
-_MAX_EVALUATIONS = 100
+# A brief try at a tight tolerance comes first, and then a longer one at a loose tolerance.
+_TIGHT_TOLERANCE = 1e-10
+_BRIEF_EVALUATIONS = 34
+_MOST_EVALUATIONS = 101
+# Where the data leave a long flat valley, a step that gains less than this in χ² ends the fit.
+_LEAST_GAIN = 0.01
 _DIFFERENCE = 1e-5
 
 
@@ -76,14 +81,17 @@ def polished(problem: Problem, start: Point) -> Minimum:
         problem.inside(keys, start),
         max(x.weight.mean() for x in problem.traces.values()),
     )
-    # Where the data leave a long flat valley, settle for steps that gain 0.01 in χ².
-    for tolerance in (1e-10, 0.01 / problem.points):
+    tries = (
+        (_TIGHT_TOLERANCE, _BRIEF_EVALUATIONS),
+        (_LEAST_GAIN / problem.points, _MOST_EVALUATIONS),
+    )
+    for tolerance, evaluations in tries:
         result = least_squares(
             lambda x: _residuals(problem, problem.point(keys, x)) / unit,
             encoded,
             lambda x: _jacobian(problem, problem.point(keys, x)) / unit,
             problem.bounds(keys),
-            max_nfev=_MAX_EVALUATIONS // (3 if tolerance == 1e-10 else 1) + 1,
+            max_nfev=evaluations,
             ftol=tolerance,
             gtol=1e-12,
         )

@@ -12,6 +12,8 @@ from erpsym.fitting.models import KINDS, Model
 
 # Given the rest, these follow from linear least squares.
 LINEAR = ("amplitude", "offset", "phase")
+# How far a start lies inside its bounds, in the encoded value.
+_MARGIN = 1e-6
 
 
 class Key(NamedTuple):
@@ -56,13 +58,13 @@ class Problem:
         if self.traces[curve].sequence is None:
             return [Key("T1")]
         owner = None if self.model.source else curve
-        return [
-            *(Key(name, owner) for name in self.model.parameters),
-            *[Key("T1")] * self.relaxation,
-        ]
+        keys = [Key(name, owner) for name in self.model.parameters]
+        return [*keys, Key("T1")] if self.relaxation else keys
 
     def curve_keys(self, curve: int) -> list[Key]:
-        own = ("amplitude", "offset", *("frequency", "phase") * self.traces[curve].fringes)
+        own = ["amplitude", "offset"]
+        if self.traces[curve].fringes:
+            own += ["frequency", "phase"]
         return [*self.shape_keys(curve), *(Key(name, curve) for name in own)]
 
     @cached_property
@@ -111,21 +113,20 @@ class Problem:
         return np.reshape([self._bounds(key) for key in keys], (-1, 2)).T
 
     def _bounds(self, key: Key) -> tuple[float, float]:
-        low, high, chain = KINDS[key.name].low, KINDS[key.name].high, self.model.cutoffs
-        if key.name in chain:  # a fixed cutoff limits the free ones
+        low, high = KINDS[key.name].low, KINDS[key.name].high
+        chain = self.model.cutoffs
+        if key.name in chain:  # a fixed cutoff limits the free ones, and leaves them a decade
             place = chain.index(key.name)
-            below, above = (
-                [self.fixed[Key(name)] for name in side if Key(name) in self.fixed]
-                for side in (chain[:place], chain[place + 1 :])
-            )
-            low, high = (
-                max(below, default=min([low, *(x / 10 for x in above)])),
-                min(above, default=max([high, *(x * 10 for x in below)])),
-            )
-        return encode(key, low), max(encode(key, high), encode(key, low) + 1e-5)
+            below = [self.fixed[Key(name)] for name in chain[:place] if Key(name) in self.fixed]
+            above = [
+                self.fixed[Key(name)] for name in chain[place + 1 :] if Key(name) in self.fixed
+            ]
+            low = max(below) if below else min([low, *(x / 10 for x in above)])
+            high = min(above) if above else max([high, *(x * 10 for x in below)])
+        return encode(key, low), max(encode(key, high), encode(key, low) + 10 * _MARGIN)
 
     def inside(self, keys: list[Key], point: Point) -> np.ndarray:
         """The encoded values, just within their bounds, along a last axis."""
         low, high = self.bounds(keys)
         encoded = np.array([encode(key, point[key]) for key in keys], float)
-        return np.clip(encoded.T, low + 1e-6, high - 1e-6)
+        return np.clip(encoded.T, low + _MARGIN, high - _MARGIN)

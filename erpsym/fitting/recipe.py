@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from erpsym.fitting.results import Estimate
-from erpsym.numerics.distribution import upper_cutoff_for
+from erpsym.fitting.results import LOOSE, Estimate
+from erpsym.numerics.distribution import WIDEST_BAND, upper_cutoff_for
 from erpsym.numerics.sources import Band
 
 INPUTS = ("gamma_min", "gamma_max", "echo_rate")
+# The step in ln γ₀ over which the slope of the mean rate is taken.
+_STEP = 1e-5
 
 
 def implied_values(fixed: Mapping[str, float]) -> dict[str, float]:
@@ -35,10 +37,10 @@ def additions(
         return added, []
     if gamma0 := _upper_cutoff(gamma2, fixed["gamma_max"]):
         return added | {"gamma0": gamma0}, []
+    fastest = Band(2, 1, 1, WIDEST_BAND).effective_rate()
     return added, [
-        "No upper cutoff gamma0 gives this gamma2: it must lie above gamma_max, and below 228 "
-        "times "
-        "that."
+        "No upper cutoff gamma0 gives this gamma2: it must lie above gamma_max, and below "
+        f"{fastest:.0f} times that."
     ]
 
 
@@ -49,6 +51,6 @@ def _upper_cutoff(gamma2: Estimate, gamma_c: float) -> Estimate | None:
         return None
     if gamma2.stderr is None:
         return Estimate(value, None, gamma2.fixed, gamma2.determined)
-    nearby = Band(2, 1, gamma_c, value * np.exp([0, 1e-5]))
-    relative = gamma2.stderr * 1e-5 / float(np.diff(nearby.effective_rate())[0])
-    return Estimate(value, value * relative, determined=gamma2.determined and relative < 0.5)
+    nearby = Band(2, 1, gamma_c, value * np.exp([0, _STEP]))
+    relative = gamma2.stderr * _STEP / float(np.diff(nearby.effective_rate())[0])
+    return Estimate(value, value * relative, determined=gamma2.determined and relative < LOOSE)

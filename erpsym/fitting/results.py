@@ -13,6 +13,9 @@ from erpsym.fitting.models import MODELS
 from erpsym.kernels.arguments import not_negative
 from erpsym.numerics.noise import Noise
 
+# Beyond half its own size, a standard error no longer describes an interval.
+LOOSE = 0.5
+
 
 @dataclass(frozen=True)
 class Estimate:

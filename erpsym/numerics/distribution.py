@@ -15,6 +15,8 @@ from erpsym.kernels.processes import Process
 from erpsym.kernels.rates import PowerLaw
 
 _MAX_RATES = 600
+# The ratio of cutoffs up to which one is sought. It leaves room for rounding below the limit.
+WIDEST_BAND = MAX_BAND_RATIO / 10
 
 # Rates and their weights.
 Rule = tuple[np.ndarray, np.ndarray]
@@ -72,7 +74,7 @@ def upper_cutoff_for(n: float, gamma_min: float, mean_rate: float) -> float:
         rates = PowerLaw(n, gamma_min, gamma_min * np.exp(width))
         return float(band_constant(EFFECTIVE_RATE, 1.0, rates)) - mean_rate
 
-    widest = np.log(MAX_BAND_RATIO / 10)
+    widest = np.log(WIDEST_BAND)
     if not excess(0) < 0 < excess(widest):
         return np.nan
     return float(gamma_min * np.exp(brentq(excess, 0, widest)))
