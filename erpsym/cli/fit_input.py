@@ -53,11 +53,9 @@ def _for_each_file(
     found, notes = list[dict[str, Any]]({} for _ in range(count)), []
     for name in ("sequence", "window", "drop_first", "drop_last", *reading.ROLES):
         given, flag, is_shared = options[name], "--" + name.replace("_", "-"), name != "sequence"
-        if count > 1 and is_shared < len(given) != count:
-            raise ValueError(
-                f"there are {count} files, so give {flag} {'once, or ' * is_shared}once for "
-                f"each, in their order"
-            )
+        if count > 1 and len(given) not in ((0, 1, count) if is_shared else (0, count)):
+            times = "once, or once for each" if is_shared else "once for each"
+            raise ValueError(f"there are {count} files, so give {flag} {times}, in their order")
         if count == 1 < len(set(given)):
             notes.append(
                 f"Only the last {flag} is used. For several curves, name the file once for each."
@@ -93,7 +91,7 @@ def read(files: Sequence[str], options: Mapping[str, Any], is_descriptive: bool)
             f"there are {len(files)} files, so give --sequence once for each, in their order"
         )
     flags, notes = _for_each_file(len(files), options)
-    places, readings = [f"{file}: " * (len(files) > 1) for file in files], []
+    places, readings = [f"{file}: " if len(files) > 1 else "" for file in files], []
     marks = (
         text_table.DELIMITERS.get(options["delimiter"]),
         {"point": ".", "comma": ","}.get(options["decimal"]),

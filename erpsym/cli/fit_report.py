@@ -1,6 +1,6 @@
 """A fit, as `erpsym fit` prints it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import click
 
@@ -12,21 +12,20 @@ def listed(columns: Mapping[str, str]) -> str:
     return ", ".join(f"{role} = {name}" for role, name in columns.items())
 
 
-def nyquist_notes(result: FitResult, unit: str) -> list[str]:
-    return [
-        f"The Nyquist limit{f' of curve {number}' * (len(result.curves) > 1)} is "
-        f"{curve.nyquist:.6g} "
-        f"cycles/{unit}: a carrier above it, such as "
-        f"{abs(2 * curve.nyquist - curve.parameters['frequency'].value):.6g}, gives the same "
-        f"evenly "
-        "spaced points."
-        for number, curve in enumerate(result.curves, 1)
-        if curve.nyquist and curve.parameters["frequency"].value <= curve.nyquist
-    ] + [
-        f"The carrier lies above the Nyquist limit of {curve.nyquist:.6g} cycles/{unit}."
-        for curve in result.curves
-        if curve.nyquist and curve.parameters["frequency"].value > curve.nyquist
-    ]
+def nyquist_notes(result: FitResult, unit: str) -> Iterator[str]:
+    for number, curve in enumerate(result.curves, 1):
+        if not curve.nyquist:
+            continue
+        limit = f"{curve.nyquist:.6g} cycles/{unit}"
+        alias = 2 * curve.nyquist - curve.parameters["frequency"].value
+        if alias < curve.nyquist:
+            yield f"The carrier lies above the Nyquist limit of {limit}."
+            continue
+        whose = f" of curve {number}" if len(result.curves) > 1 else ""
+        yield (
+            f"The Nyquist limit{whose} is {limit}: a carrier above it, such as {alias:.6g}, gives "
+            "the same evenly spaced points."
+        )
 
 
 def _values(parameters: Mapping[str, Estimate], rms: float, unit: str) -> None:
@@ -44,8 +43,9 @@ def _ranking(result: FitResult) -> None:
         loose = dict.fromkeys(
             name for x in groups for name, found in x.items() if not found.determined
         )
-        remark = f"  not determined: {', '.join(loose)}" * bool(loose)
-        remark += "  did not converge" * (not each.converged)
+        remark = f"  not determined: {', '.join(loose)}" if loose else ""
+        if not each.converged:
+            remark += "  did not converge"
         click.echo(f"{each.model:<16}{each.aic - result.aic:>10.1f}{each.rms:>12.4g}{remark}")
 
 
@@ -55,12 +55,13 @@ def show(
     """`sources` are the file and the columns of each curve."""
     unit, files = time_unit or "time unit", dict.fromkeys((x, listed(y)) for x, y in sources)
     for file, columns in files:
-        click.echo(f"Columns{f' of {file}' * (len(files) > 1)}: {columns}")
+        click.echo(f"Columns of {file}: {columns}" if len(files) > 1 else f"Columns: {columns}")
     click.echo(f"{result.points} points; times in {time_unit or 'the unit of the file'}")
     if result.ranking:
         _ranking(result)
     sequence = f", sequence {result.sequence}" if result.noise and len(sources) == 1 else ""
-    click.echo(f"\nModel: {result.model}{sequence}{', with relaxation' * result.relaxation}")
+    relaxation = ", with relaxation" if result.relaxation else ""
+    click.echo(f"\nModel: {result.model}{sequence}{relaxation}")
     _values(result.parameters, result.rms, unit)
     for number, (curve, (file, _)) in enumerate(zip(result.curves, sources, strict=True), 1):
         if len(sources) > 1:

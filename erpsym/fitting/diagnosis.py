@@ -19,12 +19,15 @@ _CHANCE = 1e-3
 # Half of a χ² with one degree of freedom, as a rate is not negative, exceeds this once in 200.
 _RELAXATION_GAIN = 6.6
 _MOST_SWEEPS = 64
+# With fewer cycles, a tone is a trend.
+_FEWEST_CYCLES = 2.5
 POOLED = "The rows seem to hold several curves"
 
 
 def about_curve(index: int, task: Task, notes: list[str]) -> list[str]:
-    label = f"Curve {index + 1} ({task.curves[index].label}): " * (len(task.curves) > 1)
-    return [label + note for note in notes]
+    if len(task.curves) == 1:
+        return notes
+    return [f"Curve {index + 1} ({task.curves[index].label}): {note}" for note in notes]
 
 
 def misfit(fitted: Fitted) -> list[str]:
@@ -144,7 +147,8 @@ def _tone(curve: Data, residuals: np.ndarray) -> list[str]:
         for frequency in strongest_frequencies(t, values * fading, 3)[:-1]:
             angle = 2 * np.pi * frequency * t
             columns = np.c_[smooth, fading * np.cos(angle), fading * np.sin(angle)]
-            found += [(_left_by(columns, values), frequency)] * bool(frequency * t[-1] > 2.5)
+            if frequency * t[-1] > _FEWEST_CYCLES:
+                found.append((_left_by(columns, values), frequency))
     left, frequency = min(found, default=(np.inf, 0))
     if not found or _chance(values @ values, left, 2, t.size - 10) * 3 * t.size > _CHANCE:
         return []

@@ -1,6 +1,7 @@
 """A picture of a fit: each curve with its residuals, and the spectrum that the model implies."""
 
 import io
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ _POINTS = {
 }
 # A curve tells of the noise while its envelope is neither whole nor gone.
 _TELLING = (0.03, 0.97)
+_MOST_ACROSS = 4
 
 
 def image_format(path: str) -> str:
@@ -124,8 +126,8 @@ def _spectrum(panel: Any, fitted: Fitted, unit: str) -> None:
 def save_plot(path: str, fitted: Fitted, labels: Sequence[tuple[str, str]], unit: str) -> Path:
     """`labels` are the names of each curve's time and signal."""
     count = len(labels) + (fitted.result.noise is not None)
-    across = min(count, 2 if count <= 4 else 3 if count <= 9 else 4)
-    down = -(-count // across)
+    across = min(math.ceil(math.sqrt(count)), _MOST_ACROSS)
+    down = math.ceil(count / across)
     size = (8, 5.6) if count == 1 else (5.6 * across, 4.4 * down)
     figure = require_extra("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
     panels = figure.subfigures(down, across, squeeze=False).flat

@@ -13,6 +13,16 @@ from erpsym.fitting.problem import Key, Point, Problem, Trace
 _DIFFERENCE = 1e-7
 # In the logarithm of a rate, or in cycles over the curve.
 _LONGEST_STEP = 2.0
+_SHORTEST_STEP = 1e-9
+# It keeps an envelope that is nearly flat, or nearly zero, from winning.
+_RIDGE = 1e-9
+# The damping at first and at least, as shares of the curvature, and its factors after a step.
+_FIRST_DAMPING = 1e-3
+_LEAST_DAMPING = 1e-13
+_AFTER_A_GAIN = 0.2
+_AFTER_A_LOSS = 6
+# A gain below this share of one point's χ² ends a descent.
+_SMALL_GAIN = 1e-3
 _MOST_ENTRIES = 2**21
 
 
@@ -46,10 +56,9 @@ def project(
     target = (trace.signal - fixed.get("offset", 0)) * weight
     if "amplitude" in fixed and len(waves) == 1:
         target, columns = target - fixed["amplitude"] * columns[0], [0 * columns[0]]
-    columns.append(np.broadcast_to(weight * ("offset" not in fixed), envelopes.shape))
+    columns.append(np.broadcast_to(0.0 if "offset" in fixed else weight, envelopes.shape))
     design = np.stack(columns, axis=1)
-    # A slight ridge keeps an envelope that is nearly flat, or nearly zero, from winning.
-    normal = design @ design.swapaxes(1, 2) + 1e-9 * np.eye(len(columns))
+    normal = design @ design.swapaxes(1, 2) + _RIDGE * np.eye(len(columns))
     solved = np.linalg.solve(normal, design @ np.broadcast_to(target, envelopes.shape)[..., None])
     return ((solved * design).sum(axis=1) - target) * trace.weight.mean(), solved[..., 0]
 
@@ -100,18 +109,13 @@ def descend(
     low, high = problem.bounds(problem.nonlinear)
     rows = np.clip(starts, low, high)
     cost, gradient, curvature = _linearised(problem, rows)
-    damping = 1e-3 * np.einsum("rii->r", curvature) + 1e-300
+    damping = _FIRST_DAMPING * np.einsum("rii->r", curvature) + np.finfo(float).tiny
     going = np.ones(len(rows), bool)
     for _ in range(steps):
-        free = ~(held | ((rows <= low) & (gradient > 0)) | ((rows >= high) & (gradient < 0)))
-        matrix = curvature * free[:, None] * free[..., None]
-        floor = np.maximum(damping, 1e-13 * np.einsum("rii->r", matrix))
-        matrix += floor[:, None, None] * np.eye(rows.shape[1])
-        step = -np.linalg.solve(matrix, (gradient * free)[..., None])[..., 0]
-        step /= np.maximum(abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
-        at = np.flatnonzero(
-            going := going & np.isfinite(step).all(axis=1) & (abs(step).max(axis=1) > 1e-9)
-        )
+        is_stopped = ((rows <= low) & (gradient > 0)) | ((rows >= high) & (gradient < 0))
+        step, used_damping = _damped_step(gradient, curvature, damping, ~(held | is_stopped))
+        going &= np.isfinite(step).all(axis=1) & (abs(step).max(axis=1) > _SHORTEST_STEP)
+        at = np.flatnonzero(going)
         if not at.size:
             break
         tried = np.clip(rows[at] + step[at], low, high)
@@ -120,9 +124,19 @@ def descend(
         for state, value in zip((rows, cost, gradient, curvature), (tried, *new), strict=True):
             state[at[gain > 0]] = value[gain > 0]
         # A small gain means the end only if heavy damping was not its cause.
-        settled = (abs(gain) < 1e-3 * cost[at] / problem.points) & (
-            damping[at] < 10 * cost[at] / problem.points
-        )
-        going[at[settled]] = False
-        damping[at] = floor[at] * np.where(gain > 0, 0.2, 6)
+        cost_a_point = cost[at] / problem.points
+        is_settled = (abs(gain) < _SMALL_GAIN * cost_a_point) & (damping[at] < 10 * cost_a_point)
+        going[at[is_settled]] = False
+        damping[at] = used_damping[at] * np.where(gain > 0, _AFTER_A_GAIN, _AFTER_A_LOSS)
     return rows, cost
+
+
+def _damped_step(
+    gradient: np.ndarray, curvature: np.ndarray, damping: np.ndarray, free: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each row, a step in the free parameters, and the damping that it took."""
+    matrix = curvature * free[:, None] * free[..., None]
+    damping = np.maximum(damping, _LEAST_DAMPING * np.einsum("rii->r", matrix))
+    matrix += damping[:, None, None] * np.eye(gradient.shape[1])
+    step = -np.linalg.solve(matrix, (gradient * free)[..., None])[..., 0]
+    return step / np.maximum(abs(step).max(axis=1, keepdims=True) / _LONGEST_STEP, 1), damping

@@ -5,6 +5,7 @@ Many seeded trial shapes are scored against every curve, and the best few are re
 
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,12 @@ from erpsym.fitting.problem import Key, Point, Problem
 from erpsym.fitting.projection import completed, descend, project, thinned
 
 _PEAKS = 5
+_PAIRED_PEAKS = 4
+_OFFERS_A_CURVE = 300
+# Two starts differ if some encoded value differs by this much.
+_DISTINCT = 0.4
+# This share of a fluctuator's trial amplitudes is taken from the beats in the data.
+_SHARE_OF_BEATS = 0.3
 _POINTS, _POINTS_WITH_FRINGES = 250, 1200
 
 Candidate = tuple[float, Point]
@@ -21,7 +28,6 @@ Candidate = tuple[float, Point]
 def _trials(problem: Problem, peaks: dict[int, np.ndarray]) -> Point:
     rng, count, traces = np.random.default_rng(0), problem.model.starts, problem.traces
     shortest = min(min(typical_step(x.t), x.t[x.t > 0][0]) for x in traces.values())
-
     longest = max(trace.t[-1] for trace in traces.values())
 
     def spread(low: float, high: float) -> np.ndarray:
@@ -47,42 +53,69 @@ def _trials(problem: Problem, peaks: dict[int, np.ndarray]) -> Point:
             continue
         trials[key] = spread(0.3, min(np.pi / shortest, 1e6))
         if any(key.name in fluctuator for fluctuator in problem.model.fluctuators):
-            trials[key] = np.where(rng.random(count) < 0.3, rng.choice(beats, count), trials[key])
+            trials[key] = np.where(
+                rng.random(count) < _SHARE_OF_BEATS, rng.choice(beats, count), trials[key]
+            )
     return trials
 
 
-def _starts(problem: Problem, few: Problem, known: Point) -> np.ndarray:
-    """The best trials, leaving out those close to a better one; and the best for each carrier."""
-    peaks = {
-        curve: strongest_frequencies(x.t, x.signal, _PEAKS) for curve, x in problem.traces.items()
-    }
+class _Option(NamedTuple):
+    """A carrier for one curve, and for each trial how much more it costs than the best one."""
+
+    key: Key
+    frequency: float
+    excess: np.ndarray
+
+
+def _carriers(problem: Problem, key: Key, peaks: np.ndarray) -> list[float]:
+    """Each peak, and as a beat splits a carrier in two, the middle of each strong pair."""
+    if key not in problem.free:
+        return [problem.fixed.get(key, 0.0)]
+    return [*peaks, *((a + b) / 2 for a, b in combinations(peaks[:_PAIRED_PEAKS], 2))]
+
+
+def _scored(
+    problem: Problem, few: Problem, known: Point
+) -> tuple[Point, list[_Option], np.ndarray]:
+    """The trials, each with its best carriers; the options; and the χ² of each option and trial.
+
+    An option sets one curve's carrier, and leaves the other curves their best.
+    """
     count = problem.model.starts
+    peaks = {i: strongest_frequencies(x.t, x.signal, _PEAKS) for i, x in problem.traces.items()}
     trials = _trials(problem, peaks) | {key: np.full(count, x) for key, x in known.items()}
     point = {key: x[:, None] for key, x in trials.items()} | dict(problem.fixed)
-    options, total = [], np.zeros(count)
+    options = []
+    total = np.zeros(count)
     for curve, trace in few.traces.items():
-        key, found = Key("frequency", curve), peaks[curve]
-        carriers = [problem.fixed.get(key, 0.0)]
-        if key in problem.free:
-            carriers = [*found, *((a + b) / 2 for a, b in combinations(found[:4], 2))]
+        key = Key("frequency", curve)
+        carriers = _carriers(problem, key, peaks[curve])
         envelopes = np.broadcast_to(few.envelope(curve, trace.t, point), (count, trace.t.size))
         costs = np.array(
             [(project(few, curve, envelopes, f)[0] ** 2).sum(axis=1) for f in carriers]
         )
-        trials[key], total = np.take(carriers, costs.argmin(axis=0)), total + costs.min(axis=0)
-        options += [(key, f, x) for f, x in zip(carriers, costs - costs.min(axis=0), strict=True)]
-    # Each option sets one curve's carrier, and leaves the other curves their best.
-    costs, chosen = total + np.array([excess for _, _, excess in options]), list[np.ndarray]()
+        trials[key] = np.take(carriers, costs.argmin(axis=0))
+        total += costs.min(axis=0)
+        excesses = costs - costs.min(axis=0)
+        options += [_Option(key, f, x) for f, x in zip(carriers, excesses, strict=True)]
+    return trials, options, total + np.array([option.excess for option in options])
+
+
+def _starts(problem: Problem, few: Problem, known: Point) -> np.ndarray:
+    """The best trials, leaving out those close to a better one; and the best for each carrier."""
+    trials, options, costs = _scored(problem, few, known)
+    chosen: list[np.ndarray] = []
 
     def offer(option: int, trial: int) -> None:
-        values = {key: x[trial] for key, x in trials.items()} | dict([options[option][:2]])
+        values = {key: x[trial] for key, x in trials.items()}
+        values[options[option].key] = options[option].frequency
         new = problem.inside(problem.nonlinear, values)
-        if all(np.abs(new - other).max() > 0.4 for other in chosen):
+        if all(np.abs(new - other).max() > _DISTINCT for other in chosen):
             chosen.append(new)
 
-    for flat in np.argsort(costs, axis=None, kind="stable")[: 300 * len(few.traces)]:
+    for flat in np.argsort(costs, axis=None, kind="stable")[: _OFFERS_A_CURVE * len(few.traces)]:
         if len(chosen) < problem.model.refined:
-            offer(*divmod(flat, count))
+            offer(*divmod(flat, problem.model.starts))
     # One strong line can fill that list, and hide the carrier that lies between two lines.
     for option in np.argsort(costs.min(axis=1), kind="stable")[: problem.model.refined]:
         offer(option, costs[option].argmin())

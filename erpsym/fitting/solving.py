@@ -12,6 +12,8 @@ from erpsym.fitting.search import Candidate
 
 # The Δχ² of 99% confidence. At 95%, the fits that shut a rival out by chance are the biased ones.
 _RIVAL = 6.6
+# Within this Δχ², two readings of the carrier fit equally well.
+_EQUAL_FIT = 9
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def solve(problem: Problem, errors_known: bool, profile: bool, near: Point) -> S
         return 1.0 if errors_known else chi_square / max(problem.points - len(problem.free), 1)
 
     found = search.around(problem, near) if near else search.candidates(problem)
-    found, other_reading = _with_faster_carrier(problem, found, 9 * variance(found[0][0]))
+    found, other_reading = _with_faster_carrier(problem, found, _EQUAL_FIT * variance(found[0][0]))
     minimum = polished(problem, found[0][1])
     scatter = variance(minimum.chi_square) ** 0.5
     rivals = [x for cost, x in found[1:] if cost < minimum.chi_square + _RIVAL * scatter**2]
@@ -61,7 +63,8 @@ def _with_faster_carrier(
     couplings = [Key(name) for _, name in problem.model.fluctuators if Key(name) in problem.free]
     if len(carriers) != 1 or not couplings:
         return found, {}
-    (carrier,), (cost, best) = carriers, found[0]
+    (carrier,) = carriers
+    cost, best = found[0]
     coupling = max(couplings, key=lambda key: best[key])
 
     def is_slower(point: Point) -> bool:

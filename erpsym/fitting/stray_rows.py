@@ -1,5 +1,6 @@
 """Rows that do not belong to a curve: a block at either end, or outliers."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,65 +10,95 @@ from erpsym.fitting.curves import Data
 from erpsym.fitting.one_model import Fitted, Task, fit_model
 from erpsym.fitting.results import summary
 
-# In standard deviations: a step between neighbours that is worth a second fit, and a row that is
-# off.
-_JUMP, _OFF = 4.0, 5.0
-_FEWEST_ROWS, _MOST_CALIBRATION_ROWS, _MOST_LISTED = 12, 24, 8
+# In standard deviations: a step between neighbours that is worth a second fit.
+_JUMP = 4.0
+# The same for a row that is off.
+_OFF = 5.0
+_FEWEST_ROWS = 12
+_MOST_CALIBRATION_ROWS = 24
+_MOST_LISTED = 8
+# The scatter is taken to be at least this share of the signal's range.
+_LEAST_SCATTER = 1e-6
+# The median size of the difference of two unit normal numbers.
+_MEDIAN_STEP = 0.6745 * np.sqrt(2)
 
 
 def stray_rows(fitted: Fitted, index: int) -> list[str]:
-    """Suspects come from jumps in the residuals. A fit without them must leave them far off."""
-    task, curve = fitted.task, fitted.task.curves[index]
+    """Suspects come from jumps in the residuals. A fit without them must leave them far off.
+
+    The masks here are in the order of the file's rows, unless they are said to be by time.
+    """
+    curve = fitted.task.curves[index]
     if curve.t.size < _FEWEST_ROWS:
         return []
-    order, errors = np.argsort(curve.rows), task.errors(index)
-    floor = 1e-6 * np.ptp(curve.signal) / errors.mean()
-    suspect = np.zeros(order.size, bool)
-    suspect[order] = _suspects((fitted.residuals(index) / errors)[order], floor)
-    early = _before_the_peak(curve, fitted.residuals(index))
-    suspect |= early
-    if not suspect.any() or not (again := _without(task, index, suspect)):
+    order = np.argsort(curve.rows)
+    by_time = np.argsort(order)
+    errors = fitted.task.errors(index)
+    floor = _LEAST_SCATTER * np.ptp(curve.signal) / errors.mean()
+    early = _before_the_peak(curve, fitted.residuals(index))[order]
+    suspect = early | _suspects((fitted.residuals(index) / errors)[order], floor)
+    if not suspect.any() or not (again := _without(fitted.task, index, suspect[by_time])):
         return []
     misses = ((curve.signal - again.result.predict(curve.t, index)) / errors)[order]
-    kept = ~suspect[order]
-    # With few points the scatter is itself uncertain.
-    limit = _OFF * (1 + 8 / kept.sum()) * max(np.sqrt(np.mean(misses[kept] ** 2)), floor)
-    off = ~kept & (
-        abs(misses)
-        > np.maximum(
-            limit, _OFF * _local_scatter(np.diff(misses)).take(np.arange(order.size), mode="clip")
-        )
-    )
-    # A fit that has to reach out to a row may miss it, and yet have passed through it at no cost.
-    times = np.unique(curve.t).size
-    gain = (fitted.chi_square - again.chi_square) * again.freedom / max(again.chi_square, 1e-300)
-    if not off.any() or gain < (_OFF * (1 + 8 / times)) ** 2 * order.size / times:
+    off = _far_off(misses, suspect, floor)
+    if not (off.any() and _gains_enough(fitted, again, curve)):
         return []
     ordered = curve.only(order)
-    first, last = _end_block(off, ordered.signal), _end_block(off[::-1], ordered.signal[::-1])
-    if first and early[order][: early.sum()].all():
+    first = _end_block(off, ordered.signal)
+    last = _end_block(off[::-1], ordered.signal[::-1])
+    if first and early[: early.sum()].all():
         first = max(first, early.sum())
-    stray = off.copy()
-    stray[:first], stray[stray.size - last :] = True, True
-    notes = [_first_rows(ordered, first)] if first else []
-    if last:
-        count = curve.given - ordered.rows[-last]
-        notes.append(
-            f"The last {f'{count} rows do' if count > 1 else 'row does'} not follow the curve, as "
-            f"with calibration points: try --drop-last {count}."
-        )
-    if (inner := ordered.rows[first : off.size - last][off[first : off.size - last]] + 1).size:
-        more = f" and {inner.size - _MOST_LISTED} more" * (inner.size > _MOST_LISTED)
-        listed = ", ".join(map(str, inner[:_MOST_LISTED])) + more
-        which = f"rows {listed} are outliers" if inner.size > 1 else f"row {listed} is an outlier"
-        notes.append(f"Data {which}: check the measurement, and empty the cell or use --window.")
-    suspect[order] = stray
-    if final := _without(task, index, suspect):
+    notes = list(_advice(ordered, off, first, last))
+    off[:first] = off[off.size - last :] = True
+    if final := _without(fitted.task, index, off[by_time]):
         notes[-1] += f" Leaving out what is named gives {summary(final.result, index)}."
     return notes
 
 
+def _off_limit(points: int) -> float:
+    """With few points the scatter is itself uncertain."""
+    return _OFF * (1 + 8 / points)
+
+
+def _far_off(misses: np.ndarray, suspect: np.ndarray, floor: float) -> np.ndarray:
+    """The suspects that stand out from the scatter, both overall and nearby."""
+    kept = misses[~suspect]
+    overall = _off_limit(kept.size) * max(np.sqrt(np.mean(kept**2)), floor)
+    nearby = _OFF * _local_scatter(np.diff(misses)).take(np.arange(misses.size), mode="clip")
+    return suspect & (abs(misses) > np.maximum(overall, nearby))
+
+
+def _gains_enough(fitted: Fitted, again: Fitted, curve: Data) -> bool:
+    """A fit that must reach out to a row may miss it, and yet have passed through it at no cost."""
+    times = np.unique(curve.t).size
+    variance = again.chi_square / again.freedom
+    needed = _off_limit(times) ** 2 * curve.t.size / times
+    return fitted.chi_square - again.chi_square >= needed * variance
+
+
+def _advice(ordered: Data, off: np.ndarray, first: int, last: int) -> Iterator[str]:
+    """`first` and `last` are the sizes of the blocks at the two ends."""
+    if first:
+        yield _first_rows(ordered, first)
+    if last:
+        count = ordered.given - ordered.rows[-last]
+        subject = f"The last {count} rows do" if count > 1 else "The last row does"
+        remedy = f"try --drop-last {count}"
+        yield f"{subject} not follow the curve, as with calibration points: {remedy}."
+    between = slice(first, off.size - last)
+    outliers = ordered.rows[between][off[between]] + 1
+    if outliers.size:
+        listed = ", ".join(map(str, outliers[:_MOST_LISTED]))
+        if outliers.size > _MOST_LISTED:
+            listed += f" and {outliers.size - _MOST_LISTED} more"
+        which = (
+            f"rows {listed} are outliers" if outliers.size > 1 else f"row {listed} is an outlier"
+        )
+        yield f"Data {which}: check the measurement, and empty the cell or use --window."
+
+
 def _without(task: Task, index: int, rows: np.ndarray) -> Fitted | None:
+    """`rows` is a mask by time."""
     rest = task.curves[index].only(~rows)
     if np.unique(rest.t).size < _FEWEST_ROWS // 2 or np.ptp(rest.signal) == 0:
         return None
@@ -80,7 +111,7 @@ def _local_scatter(steps: np.ndarray) -> np.ndarray:
     sizes = abs(steps)
     # The quantile serves for coarsely rounded data, most of whose steps are 0.
     overall = max(np.median(sizes), np.quantile(sizes, 0.8) / 2)
-    return np.maximum(median_filter(sizes, 21, mode="mirror"), overall) / (0.6745 * np.sqrt(2))
+    return np.maximum(median_filter(sizes, 21, mode="mirror"), overall) / _MEDIAN_STEP
 
 
 def _suspects(residuals: np.ndarray, floor: float) -> np.ndarray:
@@ -101,11 +132,10 @@ def _before_the_peak(curve: Data, residuals: np.ndarray) -> np.ndarray:
     """A decay that starts late, as after a dead time, first rises to its largest value."""
     height = abs(curve.signal - np.median(curve.signal[-curve.t.size // 5 :]))
     peak, noise = height.argmax(), np.median(abs(np.diff(residuals)))
-    is_late = peak < curve.t.size / 2 and height[0] < min(
-        0.7 * height[peak], height[peak] - 10 * noise
-    )
-    start = np.argmax(height > height[peak] - 3 * noise)
-    return np.arange(curve.t.size) < start * (is_late and not curve.fringes)
+    starts_low = height[0] < min(0.7 * height[peak], height[peak] - 10 * noise)
+    if curve.fringes or not (starts_low and peak < curve.t.size / 2):
+        return np.zeros(curve.t.size, bool)
+    return np.arange(curve.t.size) < np.argmax(height > height[peak] - 3 * noise)
 
 
 def _end_block(off: np.ndarray, signal: np.ndarray) -> int:
@@ -127,7 +157,7 @@ def _first_rows(ordered: Data, size: int) -> str:
     if count == 1:
         return "Data row 1 does not follow the curve: try --drop-first 1."
     is_early = ordered.t[:size].max() < ordered.t[size:].min()
-    window = f"--window {ordered.t[size:].min():.10g}: or " * bool(is_early)
+    window = f"--window {ordered.t[size:].min():.10g}: or " if is_early else ""
     return (
         f"The first {count} rows do not follow the curve, as with calibration points or a dead "
         f"time: try {window}--drop-first {count}."
