@@ -162,7 +162,9 @@ def _inside(kernel: sp.Expr, exponent: sp.Expr, x: sp.Symbol, terms: int) -> sp.
     upper = [c * gamma_max ** (power + 1 - n) / (power + 1 - n) for power, c in fast]
     top = slow[-1][0] + 1
     bottom = fast[-1][0] + 1 if fast else slow[0][0] + 1
-    cases = [(sp.Add(*lower), n > top)] + [(sp.Add(*upper), n < bottom)] * bool(fast)
+    cases = [(sp.Add(*lower), n > top)]
+    if fast:
+        cases.append((sp.Add(*upper), n < bottom))
     cases += [(_inside_at(kernel, sp.S(k), x, terms), sp.Eq(n, k)) for k in range(bottom, top + 1)]
     middle = expansion.half_line_integral(kernel, gamma, n)
     return sp.Piecewise(*cases, (sp.Add(middle, *lower[:-1], *upper[:-1]), True))

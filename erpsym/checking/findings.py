@@ -80,7 +80,9 @@ class Finding:
             "evidence": self.evidence,
             "correction": self.correction,
             "counterexample": example and asdict(example),
-            "printed": ["tested as: " * self._is_our_test + x.text for x in self._printed],
+            "printed": [
+                ("tested as: " if self._is_our_test else "") + x.text for x in self._printed
+            ],
             "note": self.note,
             "effect": self.effect,
         }

@@ -154,10 +154,10 @@ class _Ruling:
 
     @property
     def advice(self) -> str:
-        fixes = [f"Add the condition that {self.condition}"] * bool(self.condition)
+        fixes = [f"Add the condition that {self.condition}"] if self.condition else []
         if self.corrected:
             fixes.append(
-                self.corrected.text + f" ({self.corrected.valid})" * bool(self.corrected.valid)
+                self.corrected.text + (f" ({self.corrected.valid})" if self.corrected.valid else "")
             )
         return ", or write ".join(fixes)
 

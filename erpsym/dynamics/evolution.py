@@ -173,4 +173,4 @@ def _through(
                 states[rows] = state[: size**2].reshape(size, size)
                 report(t)
     doubt = watch and watch.doubt()
-    return error, [f"the Gaussian equation may be inaccurate: {doubt}"] * bool(doubt)
+    return error, [f"the Gaussian equation may be inaccurate: {doubt}"] if doubt else []

@@ -15,6 +15,9 @@ from erpsym.kernels.response import Response
 _MODERATE = (2.0**-150, 2.0**150)
 # Outside this range of y at the lowest rate, the mean over any band is a pure power of y.
 _ASYMPTOTIC = (2.0**-700, 2.0**300)
+# A table pays from this many points on, and only with this many points to each of its panels.
+_FEWEST_TABLED = 2048
+_POINTS_A_PANEL = 14
 _ONE = np.ones(())[()]
 
 
@@ -58,7 +61,7 @@ def _for_one_set(
     response: Response, rates: Rates, x: np.ndarray, sigma: np.ndarray, *parameters: np.ndarray
 ) -> np.ndarray:
     """Many arguments, and scalar parameters."""
-    if x.size <= 2048:
+    if x.size <= _FEWEST_TABLED:
         return _direct(response, rates, abs(x), sigma, *parameters)
     low, *shaping = parameters
     inner_sigma = _ONE if response.exponential else sigma
@@ -69,16 +72,15 @@ def _for_one_set(
     smooth: Callable[[np.ndarray], np.ndarray] = computed
     if rates.suits_table(response, *shaping) and _is_moderate(inner_sigma) and _is_moderate(low):
         span = span_within(x, *_MODERATE)
-        if x.size > 14 * table_size(*span):
-            smooth = (SteepTable if response.exponential and rates.is_steep else Table)(
-                lambda x: in_blocks(computed, x), *span
-            )
+        if x.size > _POINTS_A_PANEL * table_size(*span):
+            kind = SteepTable if response.exponential and rates.is_steep else Table
+            smooth = kind(lambda x: in_blocks(computed, x), *span)
 
     def block(x: np.ndarray) -> np.ndarray:
         x = abs(x)
-        return (
-            _with_decay(response, smooth(x), x, sigma, low) if response.exponential else smooth(x)
-        )
+        if response.exponential:
+            return _with_decay(response, smooth(x), x, sigma, low)
+        return smooth(x)
 
     return in_blocks(block, x)
 
@@ -121,25 +123,24 @@ def _scaled_mean(
     low: np.ndarray,
     *shaping: np.ndarray,
 ) -> np.ndarray:
-    y, sign = (low * x, 1) if response.of_time else (low / x, -1)
+    y = low * x if response.of_time else low / x
+    # The sign of the power of x that goes with a power of the time.
+    sign = 1 if response.of_time else -1
     # A curve often starts at the time 0, which needs no care.
-    if (
-        _is_moderate(sigma)
-        and _is_moderate(low)
-        and (_is_moderate(x) or (response.of_time and _is_moderate(x + (x == 0))))
-    ):
+    is_x_moderate = _is_moderate(x) or (response.of_time and _is_moderate(x + (x == 0)))
+    if is_x_moderate and _is_moderate(sigma) and _is_moderate(low):
         value = rates.mean(response, y, *shaping) * (sigma * sigma)
-        power = sign * response.time_power
-        for _ in range(abs(power)):
-            if power > 0:
+        for _ in range(abs(response.time_power)):
+            if sign * response.time_power > 0:
                 value *= x
             else:
                 value /= x
         return value
-    if anywhere(low == 0):
-        y = np.where((low == 0) & (x >= 0), np.where(response.of_time | (x > 0), 0.0, np.inf), y)
+    if anywhere(low == 0):  # a static fluctuator has y = 0, except at the frequency 0
+        static = np.where(response.of_time | (x > 0), 0.0, np.inf)
+        y = np.where((low == 0) & (x >= 0), static, y)
     clipped = np.clip(y, *_ASYMPTOTIC)
-    tail = response.fast_power * (y > clipped) + response.slow_power * (y < clipped)
+    tail = np.select([y > clipped, y < clipped], [response.fast_power, response.slow_power])
     return product_of_powers(
         (rates.mean(response, clipped, *shaping), 1),
         (sigma, 2),

@@ -11,9 +11,17 @@ import numpy as np
 from erpsym.kernels.arrays import BLOCK, least, most
 from erpsym.kernels.derived import TABLE_POINTS, TABLE_TO_CHEBYSHEV, TABLE_TO_POWERS
 
+MANTISSA_BITS = 52
+EXPONENT_BIAS = 1023
 # 32 panels to the octave put the nearest singularity, at 0, 64 half-widths away. Polynomials of
 # degree 7 then err by about 128^-8.
-_TABLE_SHIFT = 52 - 5
+_TABLE_SHIFT = MANTISSA_BITS - 5
+# A panel is left to the function if its last Chebyshev coefficient, 2^-13 times its highest power,
+# exceeds 2e-12.
+_LARGEST_HIGHEST_POWER = 2**13 * 2e-12
+# The least positive float, and a logarithm just above its own.
+_LEAST_FLOAT = 5e-324
+_UNDERFLOW = -744
 
 
 def panel_and_place(x: np.ndarray, shift: int) -> tuple[np.ndarray, np.ndarray]:
@@ -86,15 +94,16 @@ class SteepTable:
         self, function: Callable[[np.ndarray], np.ndarray], low: float, high: float
     ) -> None:
         self.function = function
-        self.logarithm = Table(lambda x: np.log(np.maximum(function(x), 5e-324)), low, high)
-        # The highest power is 2^13 times the last Chebyshev coefficient.
-        self.logarithm.powers[0, np.abs(self.logarithm.powers[-1]) > 2**13 * 2e-12] = np.nan
+        self.logarithm = Table(lambda x: np.log(np.maximum(function(x), _LEAST_FLOAT)), low, high)
+        self.logarithm.powers[0, np.abs(self.logarithm.powers[-1]) > _LARGEST_HIGHEST_POWER] = (
+            np.nan
+        )
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         logarithm = self.logarithm(x)
         values = np.exp(logarithm)
-        if not least(logarithm) > -744:
-            values[logarithm <= -744] = 0
+        if not least(logarithm) > _UNDERFLOW:
+            values[logarithm <= _UNDERFLOW] = 0
             missing = np.isnan(logarithm)
             if missing.any():
                 values[missing] = self.function(x[missing])

@@ -8,6 +8,8 @@ from erpsym.kernels.response import Response
 
 # Extra edges, in panels, for an integrand that falls steeply from the lowest rate.
 _GRADED = np.array([0.0, 1 / 128, 1 / 32, 1 / 8, 1 / 2])
+_STEEP_EXPONENT = 8
+_PANEL_FACTOR = 8.0
 
 
 def _largest(values: np.ndarray) -> float:
@@ -22,10 +24,11 @@ def power_law_rule(n: np.ndarray, ratio: np.ndarray, steep: bool) -> tuple[np.nd
     axis of log(rate), which puts the error of the rule below 1e-16.
     """
     n, ratio = n[..., None], ratio[..., None]
-    growth = 8.0 ** (1 / np.ceil(_largest(-n / 4)))
+    # A density that rises steeply needs narrower panels throughout.
+    growth = _PANEL_FACTOR ** (1 / np.ceil(_largest(-n / 4)))
     panels = max(int(np.ceil(np.log(_largest(ratio)) / np.log(growth))), 1)
     grid = np.arange(panels + 1.0)
-    if steep or _largest(n) > 8:
+    if steep or _largest(n) > _STEEP_EXPONENT:
         grid = np.concatenate([_GRADED, grid[1:]])
     # Edges are rates, not logarithms, whose rounding would move the nodes of a wide band.
     edges = np.minimum(growth**grid, ratio)

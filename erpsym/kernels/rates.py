@@ -26,6 +26,7 @@ _NARROWEST = 1.5
 _EXPONENTIAL_REACH = 2.0
 # Above this, the absolute error of a coarse rule is also a small relative one.
 _FAINT = 1e-2
+_NEGLIGIBLE_SHARE = 1e-20
 _shared_rule = remembered(power_law_rule)
 
 
@@ -110,7 +111,7 @@ class Discrete(Rates):
             first, last = (
                 weights * response.closed(x * (rates - 1)) for x in (least(late), most(late))
             )
-            matter = first > 1e-20 * last.sum()
+            matter = first > _NEGLIGIBLE_SHARE * last.sum()
             return response.closed(late[..., None] * (rates[matter] - 1)) @ weights[matter]
 
         value = np.array(value)
@@ -153,7 +154,9 @@ class PowerLaw(Rates):
             return _by_quadrature(response, x, n, ratio)
         if (closed_mean := response.closed_means.get(float(n))) and everywhere(ratio > 1):
             return closed_mean(x, ratio)
-        reach = TABLED_RANGE[1] / ratio * (ratio >= _NARROWEST)
+        reach = TABLED_RANGE[1] / ratio
+        if not everywhere(is_wide := ratio >= _NARROWEST):
+            reach = np.where(is_wide, reach, 0)[()]
         if response.exponential:
             reach = np.minimum(reach, _EXPONENTIAL_REACH)
         tabled = (x >= TABLED_RANGE[0]) & (x <= reach)

@@ -124,7 +124,7 @@ def totals(findings: Sequence[Finding]) -> dict[str, int]:
 
 def totals_line(findings: Sequence[Finding]) -> str:
     counts = ", ".join(f"{count} {verdict}" for verdict, count in totals(findings).items() if count)
-    return f"{len(findings)} claim{'s' * (len(findings) != 1)}: {counts}"
+    return f"{len(findings)} claim{'' if len(findings) == 1 else 's'}: {counts}"
 
 
 def needs_attention(finding: Finding) -> bool:

@@ -192,18 +192,16 @@ def coherence(sequence: PulseSequence) -> tuple[sp.Expr, list[Step]]:
         for signal, square in zip((weak, critical, strong), squares, strict=True):
             residual = solved.equation.subs(Phi(t), signal).doit().subs(v**2, square)
             require_zero(residual, "that the free signal solves the telegraph equation")
+    start = "Start from 1 with zero slope"
+    if sequence != FID:
+        start += ", and reverse the slope at each pulse"
+    if _count(sequence):
+        start += ", which takes a power of the propagator over one period"
     steps = [
         step("Average over one fluctuator and eliminate the mixed moment", solved.equation, 0),
         step("Name the detuning from critical coupling", mu, DETUNING[mu]),
         step("Solve the characteristic equation", sp.Symbol("r"), sp.FiniteSet(*solved.rates)),
-        step(
-            "Start from 1 with zero slope"
-            + ", and reverse the slope at each pulse" * (sequence != FID)
-            + ", which takes a power of the propagator over one period" * bool(_count(sequence))
-            + " (weak coupling)",
-            Phi(t),
-            weak,
-        ),
+        step(f"{start} (weak coupling)", Phi(t), weak),
         step("Let the two roots merge (critical coupling)", Phi(t), critical),
         step("For strong coupling the detuning is imaginary, with size", nu, DETUNING[nu]),
         step("Continue to imaginary detuning (strong coupling)", Phi(t), strong),

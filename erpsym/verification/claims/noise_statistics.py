@@ -106,7 +106,10 @@ def _fails_for_many(
         printed,
         _on(make, *processes),
         correction=correction,
-        survives=(When(ONE_FLUCTUATOR, _on(make, *SINGLES)), *[When(WEAK_NOISE, in_v)] * weakly),
+        survives=(
+            When(ONE_FLUCTUATOR, _on(make, *SINGLES)),
+            *([When(WEAK_NOISE, in_v)] if weakly else []),
+        ),
         **words,
     )
 

@@ -60,9 +60,9 @@ class Process:
         kind = (
             "Gaussian (N → ∞) parts"
             if self.gaussian
-            else "fluctuator" + "s" * (len(self.rates) > 1)
+            else "fluctuator" + ("s" if len(self.rates) > 1 else "")
         )
-        kind += f" split into {self.crowd}" * (self.crowd > 1)
+        kind += f" split into {self.crowd}" if self.crowd > 1 else ""
         a, rates = (", ".join(f"{x:g}" for x in values) for values in (self.amplitudes, self.rates))
         return f"{len(self.rates)} {kind} with a = {a} and γ = {rates}"
 
@@ -79,7 +79,9 @@ class Process:
     def routes(self) -> tuple[str, ...]:
         if self.gaussian:
             return "the Hermite hierarchy", f"the Markov chain of {_CROWD} fluctuators a part"
-        return "the exact Markov chain", *["the closed system of moments"] * (self.crowd == 1)
+        return "the exact Markov chain", *(
+            ["the closed system of moments"] if self.crowd == 1 else []
+        )
 
     def source(self) -> Noise:
         """erpsym's own source with the same correlation function."""

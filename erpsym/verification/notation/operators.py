@@ -37,7 +37,7 @@ def named(text: str, tex: str, *, matrix: bool = False, random: bool = False) ->
         text, tex = f"{text}(#0)", f"{tex}(#0)"
     members = {"text": text, "tex": tex, "random": random, "is_commutative": not matrix}
     # SymPy orders terms by class name, so the name must not depend on the order of imports.
-    return type(text + "ᵐ" * matrix, (Named,), members)
+    return type(text + ("ᵐ" if matrix else ""), (Named,), members)
 
 
 _mean, _matrix_mean = (
