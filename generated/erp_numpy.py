@@ -669,9 +669,17 @@ def _strong_back(decay: np.ndarray, even: np.ndarray, odd: np.ndarray, gamma: np
 
 
 _STRONG_STEP = (_strong_stay, _strong_swing, _strong_back)
+_MANTISSA_BITS = 52
+_EXPONENT_BIAS = 1023
 # 32 panels to the octave put the nearest singularity, at 0, 64 half-widths away. Polynomials of
 # degree 7 then err by about 128^-8.
-_TABLE_SHIFT = 52 - 5
+_TABLE_SHIFT = _MANTISSA_BITS - 5
+# A panel is left to the function if its last Chebyshev coefficient, 2^-13 times its highest power,
+# exceeds 2e-12.
+_LARGEST_HIGHEST_POWER = 2**13 * 2e-12
+# The least positive float, and a logarithm just above its own.
+_LEAST_FLOAT = 5e-324
+_UNDERFLOW = -744
 
 
 def _panel_and_place(x: np.ndarray, shift: int) -> tuple[np.ndarray, np.ndarray]:
@@ -744,15 +752,14 @@ class _SteepTable:
         self, function: object, low: float, high: float
     ) -> None:
         self.function = function
-        self.logarithm = _Table(lambda x: np.log(np.maximum(function(x), 5e-324)), low, high)
-        # The highest power is 2^13 times the last Chebyshev coefficient.
-        self.logarithm.powers[0, np.abs(self.logarithm.powers[-1]) > 2**13 * 2e-12] = np.nan
+        self.logarithm = _Table(lambda x: np.log(np.maximum(function(x), _LEAST_FLOAT)), low, high)
+        self.logarithm.powers[0, np.abs(self.logarithm.powers[-1]) > _LARGEST_HIGHEST_POWER] = np.nan
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         logarithm = self.logarithm(x)
         values = np.exp(logarithm)
-        if not _least(logarithm) > -744:
-            values[logarithm <= -744] = 0
+        if not _least(logarithm) > _UNDERFLOW:
+            values[logarithm <= _UNDERFLOW] = 0
             missing = np.isnan(logarithm)
             if missing.any():
                 values[missing] = self.function(x[missing])
@@ -763,7 +770,8 @@ class _SteepTable:
 # ranges nothing is steeper than that, and no power overflows.
 _TABLED_EXPONENTS = (-1.0, 8.0)
 _TABLED_RANGE = (2.0**-100, 2.0**100)
-_PANELS, _INTEGRAL_SHIFT = 8, 52 - 3
+_PANEL_BITS = 3
+_PANELS = 2**_PANEL_BITS
 _OCTAVE_POINTS = 1 + (np.arange(_PANELS)[:, None] + _INTEGRAL_POINTS).ravel() / _PANELS
 # Tables end on multiples of this many octaves, so that similar calls share one.
 _STRIDE = 8
@@ -778,56 +786,74 @@ def _samples(response: _Response, first: int, last: int) -> tuple[np.ndarray, np
     return starts, _value_at(response, starts * _OCTAVE_POINTS) * (starts / _PANELS)
 
 
+def _running_sums(panels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The antiderivative at the left edge of each panel, and what rounding dropped from it.
+
+    Each array holds it twice: first as the sum of the panels below, and then as minus the sum of
+    those above. Starting from the nearer end, a tail is never a difference of large numbers. With
+    the dropped parts, a flat stretch does not cancel either.
+    """
+    terms = np.zeros((2, panels.size + 1))
+    terms[0, 1:] = panels
+    terms[1, 1:] = -panels[::-1]
+    sums = terms.cumsum(axis=1)
+    terms[:, 1:] -= sums[:, 1:] - sums[:, :-1]
+    dropped = terms.cumsum(axis=1)
+
+    def by_panel(table: np.ndarray) -> np.ndarray:
+        from_below, from_above = table
+        return np.concatenate([from_below[:-1], from_above[:0:-1]])
+
+    return by_panel(sums), by_panel(dropped)
+
+
 class _Antiderivative:
+    """It covers y from 2^first to 2^last."""
+
     def __init__(self, response: _Response, n: float, first: int, last: int) -> None:
         starts, samples = _samples(response, first, last)
         values = (samples * starts**-n * _OCTAVE_POINTS**-n).reshape(-1, _INTEGRAL_POINTS.size)
         # The integral from a panel's left edge is its place times this polynomial.
         self.powers = _INTEGRAL_TO_POWERS.T @ (values @ _INTEGRAL_TO_CHEBYSHEV).T
-        wholes = self.powers.sum(axis=0)
-        self.first, self.count, self.peak = (
-            (1023 + first) * _PANELS,
-            wholes.size,
-            int(wholes.argmax()),
-        )
-        # Sums run inwards from both ends, so that a tail is never a difference of large numbers.
-        # What rounding drops from them is kept, so that a flat stretch does not cancel either.
-        terms = np.zeros((2, self.count + 1))
-        terms[0, 1:], terms[1, 1:] = wholes, -wholes[::-1]
-        sums = terms.cumsum(axis=1)
-        terms[:, 1:] -= sums[:, 1:] - sums[:, :-1]
-        both = np.array([sums, terms.cumsum(axis=1)])
-        self.rounded, self.dropped = np.concatenate([both[:, 0, :-1], both[:, 1, :0:-1]], axis=1)
+        panels = self.powers.sum(axis=0)
+        self.first_panel = (_EXPONENT_BIAS + first) * _PANELS
+        self.count = panels.size
+        self.peak = int(abs(panels).argmax())
+        self.rounded, self.dropped = _running_sums(panels)
 
     def _located(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The panel, and the integral from its left edge to y."""
-        panel, place = _panel_and_place(y, _INTEGRAL_SHIFT)
-        panel -= self.first
+        panel, place = _panel_and_place(y, _MANTISSA_BITS - _PANEL_BITS)
+        panel -= self.first_panel
         powers = self.powers.take(panel, axis=1) if y.ndim else self.powers[:, panel].tolist()
         return panel, place * _polynomial(powers, place)
 
     def between(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         if low.shape == high.shape and 1 < low.size <= _FEW_POINTS:
-            panels, parts = self._located(np.array([low, high]))
-            start, stop, inner = panels[0], panels[1], parts[1] - parts[0]
+            (start, stop), (before, after) = self._located(np.array([low, high]))
         else:
-            (start, before), (stop, after) = self._located(low), self._located(high)
-            inner = after - before
-        if np.count_nonzero(from_top := start > self.peak):
-            start, stop = start + from_top * self.count, stop + from_top * self.count
-        rounded, dropped = self.rounded, self.dropped
-        return (rounded[stop] - rounded[start]) + (dropped[stop] - dropped[start] + inner)
+            start, before = self._located(low)
+            stop, after = self._located(high)
+        # Above the peak, the sums from above are the smaller ones. They fill the second half.
+        if np.count_nonzero(is_above_peak := start > self.peak):
+            second_half = is_above_peak * self.count
+            start = start + second_half
+            stop = stop + second_half
+        whole_panels = self.rounded[stop] - self.rounded[start]
+        return whole_panels + (self.dropped[stop] - self.dropped[start] + (after - before))
 
 
 _antiderivative = _remembered(_Antiderivative)
 
 
 def _stride_below(y: np.ndarray) -> int:
-    return ((int(y.view(np.int64)) >> 52) - 1023) // _STRIDE * _STRIDE
+    octave = (int(y.view(np.int64)) >> _MANTISSA_BITS) - _EXPONENT_BIAS
+    return octave // _STRIDE * _STRIDE
 
 
 def _integral(response: _Response, n: float, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    first, last = _stride_below(_least(low)), _stride_below(_most(high)) + _STRIDE
+    first = _stride_below(_least(low))
+    last = _stride_below(_most(high)) + _STRIDE
     return _antiderivative(response, n, first, last).between(low, high)
 
 
@@ -841,6 +867,8 @@ _FULL_DECAY = 746.0
 _ROUNDING = 2.0**-50
 # Extra edges, in panels, for an integrand that falls steeply from the lowest rate.
 _GRADED = np.array([0.0, 1 / 128, 1 / 32, 1 / 8, 1 / 2])
+_STEEP_EXPONENT = 8
+_PANEL_FACTOR = 8.0
 
 
 def _largest(values: np.ndarray) -> float:
@@ -855,10 +883,11 @@ def _power_law_rule(n: np.ndarray, ratio: np.ndarray, steep: bool) -> tuple[np.n
     axis of log(rate), which puts the error of the rule below 1e-16.
     """
     n, ratio = n[..., None], ratio[..., None]
-    growth = 8.0 ** (1 / np.ceil(_largest(-n / 4)))
+    # A density that rises steeply needs narrower panels throughout.
+    growth = _PANEL_FACTOR ** (1 / np.ceil(_largest(-n / 4)))
     panels = max(int(np.ceil(np.log(_largest(ratio)) / np.log(growth))), 1)
     grid = np.arange(panels + 1.0)
-    if steep or _largest(n) > 8:
+    if steep or _largest(n) > _STEEP_EXPONENT:
         grid = np.concatenate([_GRADED, grid[1:]])
     # Edges are rates, not logarithms, whose rounding would move the nodes of a wide band.
     edges = np.minimum(growth**grid, ratio)
@@ -972,7 +1001,9 @@ class _PowerLaw(_Rates):
             return _by_quadrature(response, x, n, ratio)
         if (closed_mean := response.closed_means.get(float(n))) and _everywhere(ratio > 1):
             return closed_mean(x, ratio)
-        reach = _TABLED_RANGE[1] / ratio * (ratio >= _NARROWEST)
+        reach = _TABLED_RANGE[1] / ratio
+        if not _everywhere(is_wide := ratio >= _NARROWEST):
+            reach = np.where(is_wide, reach, 0)[()]
         if response.exponential:
             reach = np.minimum(reach, _EXPONENTIAL_REACH)
         tabled = (x >= _TABLED_RANGE[0]) & (x <= reach)
@@ -1015,6 +1046,9 @@ def _by_quadrature(
 _MODERATE = (2.0**-150, 2.0**150)
 # Outside this range of y at the lowest rate, the mean over any band is a pure power of y.
 _ASYMPTOTIC = (2.0**-700, 2.0**300)
+# A table pays from this many points on, and only with this many points to each of its panels.
+_FEWEST_TABLED = 2048
+_POINTS_A_PANEL = 14
 _ONE = np.ones(())[()]
 
 
@@ -1058,7 +1092,7 @@ def _for_one_set(
     response: _Response, rates: _Rates, x: np.ndarray, sigma: np.ndarray, *parameters: np.ndarray
 ) -> np.ndarray:
     """Many arguments, and scalar parameters."""
-    if x.size <= 2048:
+    if x.size <= _FEWEST_TABLED:
         return _direct(response, rates, abs(x), sigma, *parameters)
     low, *shaping = parameters
     inner_sigma = _ONE if response.exponential else sigma
@@ -1069,16 +1103,15 @@ def _for_one_set(
     smooth: object = computed
     if rates.suits_table(response, *shaping) and _is_moderate(inner_sigma) and _is_moderate(low):
         span = _span_within(x, *_MODERATE)
-        if x.size > 14 * _table_size(*span):
-            smooth = (_SteepTable if response.exponential and rates.is_steep else _Table)(
-                lambda x: _in_blocks(computed, x), *span
-            )
+        if x.size > _POINTS_A_PANEL * _table_size(*span):
+            kind = _SteepTable if response.exponential and rates.is_steep else _Table
+            smooth = kind(lambda x: _in_blocks(computed, x), *span)
 
     def block(x: np.ndarray) -> np.ndarray:
         x = abs(x)
-        return (
-            _with_decay(response, smooth(x), x, sigma, low) if response.exponential else smooth(x)
-        )
+        if response.exponential:
+            return _with_decay(response, smooth(x), x, sigma, low)
+        return smooth(x)
 
     return _in_blocks(block, x)
 
@@ -1121,25 +1154,24 @@ def _scaled_mean(
     low: np.ndarray,
     *shaping: np.ndarray,
 ) -> np.ndarray:
-    y, sign = (low * x, 1) if response.of_time else (low / x, -1)
+    y = low * x if response.of_time else low / x
+    # The sign of the power of x that goes with a power of the time.
+    sign = 1 if response.of_time else -1
     # A curve often starts at the time 0, which needs no care.
-    if (
-        _is_moderate(sigma)
-        and _is_moderate(low)
-        and (_is_moderate(x) or (response.of_time and _is_moderate(x + (x == 0))))
-    ):
+    is_x_moderate = _is_moderate(x) or (response.of_time and _is_moderate(x + (x == 0)))
+    if is_x_moderate and _is_moderate(sigma) and _is_moderate(low):
         value = rates.mean(response, y, *shaping) * (sigma * sigma)
-        power = sign * response.time_power
-        for _ in range(abs(power)):
-            if power > 0:
+        for _ in range(abs(response.time_power)):
+            if sign * response.time_power > 0:
                 value *= x
             else:
                 value /= x
         return value
-    if _anywhere(low == 0):
-        y = np.where((low == 0) & (x >= 0), np.where(response.of_time | (x > 0), 0.0, np.inf), y)
+    if _anywhere(low == 0):  # a static fluctuator has y = 0, except at the frequency 0
+        static = np.where(response.of_time | (x > 0), 0.0, np.inf)
+        y = np.where((low == 0) & (x >= 0), static, y)
     clipped = np.clip(y, *_ASYMPTOTIC)
-    tail = response.fast_power * (y > clipped) + response.slow_power * (y < clipped)
+    tail = np.select([y > clipped, y < clipped], [response.fast_power, response.slow_power])
     return _product_of_powers(
         (rates.mean(response, clipped, *shaping), 1),
         (sigma, 2),
