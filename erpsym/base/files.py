@@ -46,7 +46,8 @@ def destination(path: str | os.PathLike[str]) -> Path | None:
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> Path:
     """Replace `path` in one step, so that a failure leaves any earlier file whole."""
-    data, target = content.encode() if isinstance(content, str) else content, destination(path)
+    data = content.encode() if isinstance(content, str) else content
+    target = destination(path)
     try:
         if target is None:
             _to_stream(os.fspath(path), data)

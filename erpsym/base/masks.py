@@ -21,7 +21,8 @@ def keeping_masks(method: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(method)
     def masked(self: Any, *arguments: Any, **keywords: Any) -> Any:
-        result, mask = method(self, *arguments, **keywords), self._mask
+        result = method(self, *arguments, **keywords)
+        mask = self._mask
         for value in (*arguments, *keywords.values()) if keywords else arguments:
             if type(value) not in _NEVER_MASKED:
                 mask = joint_mask((mask, mask_of(value)))

@@ -197,7 +197,8 @@ def _precise(
 
     # The formula for one n is far quicker to evaluate, which repays deriving it unless n is swept.
     is_swept = digits <= 50 and len(grids.get("n", ())) > 10
-    rows, values = list(itertools.product(*grids.values())), list[str]()
+    rows = list(itertools.product(*grids.values()))
+    values: list[str] = []
     with progress() as show:
         for row in rows:
             show(f"Value {len(values) + 1} of {len(rows)}")

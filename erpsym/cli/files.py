@@ -79,7 +79,8 @@ def generate(folder: Path, check: bool) -> int:
         return stale
 
     # The formulas come first, because everything after this imports them.
-    package, outdated = folder.parent / "erpsym", []
+    package = folder.parent / "erpsym"
+    outdated = []
     if is_checkout(folder.parent):
         outdated = refresh({package / path: text for path, text in formula_modules().items()})
     from erpsym.reports.generated import expected_files, orphans

@@ -50,9 +50,12 @@ def _for_each_file(
     count: int, options: Mapping[str, Any]
 ) -> tuple[list[dict[str, Any]], list[str]]:
     """Each file's flags, and notes. For one file the last value counts, as with any flag."""
-    found, notes = list[dict[str, Any]]({} for _ in range(count)), []
+    found = list[dict[str, Any]]({} for _ in range(count))
+    notes = []
     for name in ("sequence", "window", "drop_first", "drop_last", *reading.ROLES):
-        given, flag, is_shared = options[name], "--" + name.replace("_", "-"), name != "sequence"
+        given = options[name]
+        flag = "--" + name.replace("_", "-")
+        is_shared = name != "sequence"
         if count > 1 and len(given) not in ((0, 1, count) if is_shared else (0, count)):
             times = "once, or once for each" if is_shared else "once for each"
             raise ValueError(f"there are {count} files, so give {flag} {times}, in their order")
@@ -91,7 +94,8 @@ def read(files: Sequence[str], options: Mapping[str, Any], is_descriptive: bool)
             f"there are {len(files)} files, so give --sequence once for each, in their order"
         )
     flags, notes = _for_each_file(len(files), options)
-    places, readings = [f"{file}: " if len(files) > 1 else "" for file in files], []
+    places = [f"{file}: " if len(files) > 1 else "" for file in files]
+    readings = []
     marks = (
         text_table.DELIMITERS.get(options["delimiter"]),
         {"point": ".", "comma": ","}.get(options["decimal"]),
@@ -105,12 +109,14 @@ def read(files: Sequence[str], options: Mapping[str, Any], is_descriptive: bool)
                 )
             )
     readings, time_unit = preparing.in_one_unit(readings)
-    curves, sources = list[Data](), list[tuple[str, dict[str, str]]]()
+    curves: list[Data] = []
+    sources: list[tuple[str, dict[str, str]]] = []
     for file, place, own, found in zip(files, places, flags, readings, strict=True):
         cuts = preparing.Cuts(own["drop_first"] or 0, own["drop_last"] or 0, _window(own["window"]))
         with _naming(place, f" (columns used: {listed(found.columns)}; see --time and --signal)"):
             new = list(preparing.curves_in(found, own["sequence"], options["fringes"], cuts))
-        curves, sources = curves + new, sources + [(file, found.columns)] * len(new)
+        curves = curves + new
+        sources = sources + [(file, found.columns)] * len(new)
         doubts = () if is_descriptive else _about_sequence(found, own["sequence"], new)
         notes += [place + note for note in (*found.notes, *doubts)]
     counters = [name for found in readings for name in found.counters]

@@ -53,7 +53,8 @@ def show(
     result: FitResult, sources: Sequence[tuple[str, Mapping[str, str]]], time_unit: str | None
 ) -> None:
     """`sources` are the file and the columns of each curve."""
-    unit, files = time_unit or "time unit", dict.fromkeys((x, listed(y)) for x, y in sources)
+    unit = time_unit or "time unit"
+    files = dict.fromkeys((x, listed(y)) for x, y in sources)
     for file, columns in files:
         click.echo(f"Columns of {file}: {columns}" if len(files) > 1 else f"Columns: {columns}")
     click.echo(f"{result.points} points; times in {time_unit or 'the unit of the file'}")

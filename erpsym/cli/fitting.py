@@ -157,7 +157,9 @@ def fit(
         raise ValueError(f"--export needs a noise model, and {model} only describes a curve")
     given = fit_input.read(files, options, is_descriptive)
     fitted = estimate.best_fit(given.curves, model, fixed, options["relaxation"])
-    sources, time_unit, unit = given.sources, given.time_unit, given.time_unit or "time unit"
+    sources = given.sources
+    time_unit = given.time_unit
+    unit = given.time_unit or "time unit"
     notes = [
         note.replace("COLUMN", quoted(given.counters[0]))
         if given.counters and diagnosis.POOLED in note

@@ -113,7 +113,8 @@ def _check_manuscript(path: str, as_json: bool) -> int:
         raise ValueError(
             f"{path} has no comment such as '% erpsym: --against spectrum' above an equation"
         )
-    findings, claims = [], []
+    findings = []
+    claims = []
     for equation in equations:
         finding = _equation_finding(equation)
         findings.append(finding)

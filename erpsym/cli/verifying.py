@@ -27,7 +27,8 @@ def judged(ids: tuple[str, ...] = ()) -> list["Finding"]:
 
     from erpsym.verification.audit import judge_all, select
 
-    claims, console = select(ids), Console(stderr=True)
+    claims = select(ids)
+    console = Console(stderr=True)
     if console.is_terminal:
         return judge_all(track(claims, "Checking", console=console, transient=True))
 
@@ -87,7 +88,8 @@ def verify(ids: tuple[str, ...], every: bool, as_json: bool, report: str | None)
 
     if report is not None:
         destination(report)  # a bad one is refused before the work
-    findings, console = judged(ids), terminal()
+    findings = judged(ids)
+    console = terminal()
     if report is not None:
         from erpsym.reports.page import page
 

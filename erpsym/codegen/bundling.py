@@ -35,7 +35,8 @@ def _reached(definitions: Sequence[Definition], wanted: Iterable[str]) -> list[D
 
 
 def _joined(definitions: Sequence[Definition], gap: str) -> str:
-    text, after_block = "", True
+    text = ""
+    after_block = True
     for definition in definitions:
         text += (gap if after_block or definition.is_block else "\n") + definition.text
         after_block = definition.is_block
@@ -105,7 +106,8 @@ def _bound(node: ast.stmt) -> set[str]:
 def _python_module(module: str) -> tuple[list[Definition], dict[str, tuple[str, str]]]:
     """The definitions with private names, and each imported name's home and import statement."""
     source = _read(module.removeprefix("erpsym.").replace(".", "/") + ".py")
-    nodes, imported = ast.parse(source).body, dict[str, tuple[str, str]]()
+    nodes = ast.parse(source).body
+    imported: dict[str, tuple[str, str]] = {}
     for node in nodes:
         if isinstance(node, ast.Import):
             imported |= {x.asname or x.name: (x.name, ast.unparse(node)) for x in node.names}
@@ -115,15 +117,18 @@ def _python_module(module: str) -> tuple[list[Definition], dict[str, tuple[str, 
     ours = {name for name, (home, _) in imported.items() if home.startswith("erpsym.")}
     ours = ours.union(*map(_bound, nodes))
     typing = {name for name, (home, _) in imported.items() if home in _TYPING}
-    definitions, data = [], source.encode()
+    definitions = []
+    data = source.encode()
     starts = [0, *accumulate(map(len, data.splitlines(keepends=True)))]
     for before, node in pairwise(nodes):
         if isinstance(node, ast.Import | ast.ImportFrom):
             continue
-        text, position = b"", starts[before.end_lineno or 0]
+        text = b""
+        position = starts[before.end_lineno or 0]
         for start, end, new in sorted(_edits(node, ours, typing, starts)):
             if start >= position:
-                text, position = text + data[position:start] + new.encode(), end
+                text = text + data[position:start] + new.encode()
+                position = end
         text += data[position : starts[node.end_lineno or 0]]
         tidy = re.sub(r"  # type: ignore\S*", "", text.decode()).strip("\n")
         is_block = isinstance(node, ast.FunctionDef | ast.ClassDef)
@@ -181,7 +186,10 @@ def runtime_text(name: str) -> str:
 
 def _c_definitions(source: str) -> Iterator[Definition]:
     """Split where a declaration ends: at a semicolon or a function's last brace, outside braces."""
-    start, depth, outer, inner = 0, 0, list[str](), list[str]()
+    start = 0
+    depth = 0
+    outer: list[str] = []
+    inner: list[str] = []
     for match in _C_TOKEN.finditer(source):
         token = match[0]
         if token.startswith("/*"):
@@ -199,4 +207,6 @@ def _c_definitions(source: str) -> Iterator[Definition]:
             defines = {outer[ends[0] - 1]} if ends else set()
         text = source[start : match.end()].strip()
         yield Definition(text, frozenset(defines), frozenset(outer + inner), "\n" in text)
-        start, outer, inner = match.end(), [], []
+        start = match.end()
+        outer = []
+        inner = []

@@ -72,7 +72,8 @@ def stabilise(about: str, expr: sp.Expr) -> StableForm:
         return StableForm(about, closed, rate)
     candidates = (sp.S(2) ** power for power in range(-2, 3))
     crossover = next(at for at in candidates if cancellation(at) <= _MAX_CANCELLATION)
-    value, coefficients = abs(expr.subs(y, crossover).evalf(30)), dict[int, float]()
+    value = abs(expr.subs(y, crossover).evalf(30))
+    coefficients: dict[int, float] = {}
     for order, coefficient in expansion.series(expr, y):
         if 0 < abs(coefficient) * crossover**order < NEGLIGIBLE * value:
             break
@@ -144,7 +145,8 @@ def _without_overflow(fraction: sp.Expr, unit: sp.Expr) -> sp.Expr:
 def interval_sums() -> tuple[dict[str, StableForm], list[sp.Expr]]:
     """The coefficients of one free interval, and its three sums in them, g and the area a."""
     g, area, interval = fluctuator.filtered_interval()
-    coefficients, sums = {}, []
+    coefficients = {}
+    sums = []
     for name, expr in interval.items():
         total = sp.S.Zero
         for powers, coefficient in sp.Poly(sp.expand(expr), g, area).as_dict().items():

@@ -64,7 +64,9 @@ def evolve(
     if not (only_dephases := system.only_dephases()):
         system = _with_noise(system, parts)
     rotation = system.split_off_rotation()
-    states, error, doubts = np.empty((wanted.size, *rho.shape), complex), 0.0, list[str]()
+    states = np.empty((wanted.size, *rho.shape), complex)
+    error = 0.0
+    doubts: list[str] = []
     states[:] = rho
     with np.errstate(all="ignore"):
         if (stops := np.unique(wanted[wanted > 0])).size:
@@ -140,8 +142,13 @@ def _through(
     states: np.ndarray,
 ) -> tuple[float, list[str]]:
     """Fill `states` at the `wanted` times. Gives an estimate of the error, and any doubt."""
-    size, duration, order = system.dimension, wanted.max(), np.argsort(wanted)
-    tolerance, watch, visits, ordered = np.full(state.size, 1e-13), None, wanted, wanted[order]
+    size = system.dimension
+    duration = wanted.max()
+    order = np.argsort(wanted)
+    tolerance = np.full(state.size, 1e-13)
+    watch = None
+    visits = wanted
+    ordered = wanted[order]
     if system.band_rates.size:
         watch = GaussianWatch(system, duration)
         # Irregular extra visits, so that no oscillation can hide from the watch.
@@ -149,7 +156,8 @@ def _through(
         # An error in a memory operator reaches ρ multiplied by V and by the time.
         reach = duration * max(np.abs(system.V((p.start + p.end) / 2)).max() for p in spans)
         tolerance[system.moments * size**2 :] /= reach or 1
-    visits, error = np.unique(visits), 0.0
+    visits = np.unique(visits)
+    error = 0.0
     with progress() as show:
 
         def report(t: float) -> None:

@@ -12,7 +12,8 @@ from erpsym.dynamics.system import AveragedSystem
 
 # An implicit step costs more, and needs more steps to a radian. It pays if the fastest decay over
 # the piece exceeds the first number, plus the second for each radian of oscillation.
-_STIFF, _STIFF_PER_RADIAN = 1e4, 30
+_STIFF = 1e4
+_STIFF_PER_RADIAN = 30
 
 
 def _spread(operator: np.ndarray) -> float:
@@ -50,11 +51,14 @@ def by_integration(
     While these have a closed form they are left out of the state, except at the last end.
     """
     # Time runs from the start of the piece, so that the steps at a late jump can be short enough.
-    start, length, memory = piece.start, piece.end - piece.start, None
+    start = piece.start
+    length = piece.end - piece.start
+    memory = None
     middle = start + length / 2
     if piece.constant and system.band_rates.size:
         moments, operators = system.unpacked(state)
-        memory, state = Memory(system, middle, operators), moments.ravel()
+        memory = Memory(system, middle, operators)
+        state = moments.ravel()
     size = state.size // system.dimension**2
 
     def total(t: float, flat: np.ndarray) -> np.ndarray:

@@ -13,7 +13,8 @@ class Memory:
 
     def __init__(self, system: AveragedSystem, at: float, start: np.ndarray) -> None:
         energies, self.basis = np.linalg.eigh(system.H0(at))
-        self.back, self.rates = self.basis.conj().T, 2 * system.band_rates
+        self.back = self.basis.conj().T
+        self.rates = 2 * system.band_rates
         self.turning = -1j * (energies[:, None] - energies)
         drive = system.variances[:, None, None] * (self.back @ system.V(at) @ self.basis)
         self.limits = drive / (self.rates[:, None, None] - self.turning)

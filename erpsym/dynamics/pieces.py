@@ -61,5 +61,6 @@ def _bisect(times: np.ndarray, scan: np.ndarray, sizes: np.ndarray) -> Iterator[
 
 
 def _roughness(values: np.ndarray) -> float:
-    places, stride = np.arange(values.size), 1 + values.size // 64
+    places = np.arange(values.size)
+    stride = 1 + values.size // 64
     return np.abs(Chebyshev.fit(places[::stride], values[::stride], _DEGREE)(places) - values).max()

@@ -40,7 +40,10 @@ class AveragedSystem:
         white_level: float,
     ) -> None:
         self.white = np.pi * white_level  # its Lindblad term is −πS[V, [V, ρ]]
-        self.H0, self.V, self.collapse, self.dimension = H0, V, collapse, H0.dimension
+        self.H0 = H0
+        self.V = V
+        self.collapse = collapse
+        self.dimension = H0.dimension
         self.variances, self.band_rates = exponentials
         self.moments = 2 ** len(fluctuators)
         self.leak = sum(
@@ -48,7 +51,8 @@ class AveragedSystem:
         )
         # Bit i of a moment's index says whether it holds ζᵢ. Multiplying by ζᵢ flips that bit.
         index = np.arange(self.moments)
-        damping, self.noise = np.zeros(self.moments), sparse.csr_array((self.moments,) * 2)
+        damping = np.zeros(self.moments)
+        self.noise = sparse.csr_array((self.moments,) * 2)
         for bit, part in enumerate(fluctuators):
             damping += 2 * part.gamma * (index >> bit & 1)
             self.noise += sparse.csr_array(
@@ -105,7 +109,8 @@ class AveragedSystem:
 
     def derivative(self, t: float, flat: np.ndarray, K: np.ndarray | None = None) -> np.ndarray:
         """Given their sum `K`, the state may leave out the memory operators."""
-        state, V = flat.reshape(-1, self.dimension, self.dimension), self.V(t)
+        state = flat.reshape(-1, self.dimension, self.dimension)
+        V = self.V(t)
         moments, memory = state[: self.moments], state[self.moments :]
         change = (
             -1j * commutator(self.H0(t), state) - self.damping[: len(state), None, None] * state
@@ -123,7 +128,8 @@ class AveragedSystem:
 
     def generator(self, t: float, size: int, K: np.ndarray | None = None) -> sparse.csr_array:
         """The part of `derivative` that is linear at a given `K`, for a state of `size` parts."""
-        one, V = np.eye(self.dimension), self.V(t)
+        one = np.eye(self.dimension)
+        V = self.V(t)
         bath = sum(_sandwich(jump, jump.conj().T) for jump in self.collapse)
         bath = bath - _sandwich(self.leak, one) - _sandwich(one, self.leak)
         kick = _rotation(V)

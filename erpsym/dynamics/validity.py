@@ -7,7 +7,8 @@ from erpsym.dynamics.system import AveragedSystem, commutator
 
 SMALL = 0.1
 # Errors in a density matrix that call for a warning, and for no result at all.
-_NOTICEABLE, _HOPELESS = 1e-7, 1e-2
+_NOTICEABLE = 1e-7
+_HOPELESS = 1e-2
 
 
 def _size(matrix: np.ndarray) -> float:
@@ -29,9 +30,11 @@ class GaussianWatch:
         self.time = self.twist = self.bath_twist = 0.0
 
     def observe(self, t: float, K: np.ndarray) -> None:
-        system, size = self.system, self.system.dimension
+        system = self.system
+        size = self.system.dimension
         V = system.V(t)
-        share, self.time = (t - self.time) / self.duration, t
+        share = (t - self.time) / self.duration
+        self.time = t
         self.twist += share * 2 * _size(commutator(V, K)) * self.memory_time
         if system.collapse and V.any():
             generic = generic_matrix(size)

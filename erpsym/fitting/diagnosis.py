@@ -32,7 +32,8 @@ def about_curve(index: int, task: Task, notes: list[str]) -> list[str]:
 
 def misfit(fitted: Fitted) -> list[str]:
     """The notes that need no further fit."""
-    task, notes = fitted.task, []
+    task = fitted.task
+    notes = []
     if task.errors_known and abs(fitted.chi_square - fitted.freedom) > 4 * np.sqrt(
         2 * fitted.freedom
     ):
@@ -50,7 +51,8 @@ def misfit(fitted: Fitted) -> list[str]:
 
 @np.errstate(all="ignore")
 def causes(fitted: Fitted) -> list[str]:
-    task, notes = fitted.task, []
+    task = fitted.task
+    notes = []
     for index, curve in enumerate(task.curves):
         if not _is_exact(fitted, index):
             residuals = fitted.residuals(index) / task.errors(index)
@@ -113,7 +115,8 @@ def _spectrum(curve: Data) -> list[str]:
 def _pooled(curve: Data, residuals: np.ndarray) -> list[str]:
     """Sweeps that follow one another, or are interleaved, and that differ."""
     order = np.argsort(curve.rows)
-    t, values = curve.t[order], residuals[order]
+    t = curve.t[order]
+    values = residuals[order]
     steps = np.diff(t)
     restarts = np.cumsum(np.append(False, steps * np.median(steps) < 0))
     starts = np.flatnonzero(np.append(True, steps != 0))
@@ -137,7 +140,8 @@ def _pooled(curve: Data, residuals: np.ndarray) -> list[str]:
 
 
 def _tone(curve: Data, residuals: np.ndarray) -> list[str]:
-    t, found = curve.t - curve.t[0], []
+    t = curve.t - curve.t[0]
+    found = []
     if t.size < 16:
         return []
     # A slow trend is taken out first, or it would pass for a tone.
@@ -164,7 +168,8 @@ def _tone(curve: Data, residuals: np.ndarray) -> list[str]:
 
 def _detuning(fitted: Fitted) -> list[str]:
     """In free induction, a strong fluctuator rings just as a detuned qubit does."""
-    task, values = fitted.task, fitted.result.parameters
+    task = fitted.task
+    values = fitted.result.parameters
     rings = any(values[v].value > 2 * values[rate].value for rate, v in task.model.fluctuators)
     dephased = [curve for curve in task.curves if curve.sequence]
     if not rings or any(curve.sequence != FID or curve.fringes for curve in dephased):
@@ -172,10 +177,8 @@ def _detuning(fitted: Fitted) -> list[str]:
     curves = [replace(curve, fringes=bool(curve.sequence)) for curve in task.curves]
     tasks = (replace(task, curves=curves, model=MODELS[x]) for x in ("exponential", "gaussian"))
     others = [x.result for each in tasks if (x := fit_model(each, profile=False))]
-    other, index = (
-        min(others, key=lambda x: x.aic, default=None),
-        [x.fringes for x in curves].index(True),
-    )
+    other = min(others, key=lambda x: x.aic, default=None)
+    index = [x.fringes for x in curves].index(True)
     if (
         other is None
         or other.aic > fitted.result.aic + 10

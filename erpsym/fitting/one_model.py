@@ -178,7 +178,8 @@ def _assembled(task: Task, estimates: dict[Key, Estimate], aic: float) -> FitRes
     def belonging(curve: int | None) -> dict[str, Estimate]:
         return {key.name: estimate for key, estimate in estimates.items() if key.curve == curve}
 
-    shared, curves = belonging(None), []
+    shared = belonging(None)
+    curves = []
     for index, curve in enumerate(task.curves):
         own = belonging(index)
         if curve.sequence is None and task.model.source is None:
@@ -186,7 +187,8 @@ def _assembled(task: Task, estimates: dict[Key, Estimate], aic: float) -> FitRes
         nyquist = 0.5 / typical_step(curve.t) if curve.fringes else None
         curves.append(CurveFit(curve.label, own, 0.0, curve.t.size, nyquist))
     parameters = shared if curves[1:] else shared | dict(curves[0].parameters)
-    sequences, points = "; ".join(x.sequence for x in curves), sum(x.points for x in curves)
+    sequences = "; ".join(x.sequence for x in curves)
+    points = sum(x.points for x in curves)
     return FitResult(
         task.model.name, sequences, parameters, 0.0, aic, points, True, curves=tuple(curves)
     )

@@ -33,7 +33,8 @@ def image_format(path: str) -> str:
 
 
 def _curve(panel: Any, fitted: Fitted, index: int, labels: tuple[str, str]) -> None:
-    data, result = fitted.task.curves[index], fitted.result
+    data = fitted.task.curves[index]
+    result = fitted.result
     top, bottom = panel.subplots(2, sharex=True, height_ratios=(3, 1))
     top.errorbar(data.t, data.signal, data.error, label="data", **_POINTS)
     smooth = np.union1d(np.linspace(data.t[0], data.t[-1], 4000), data.t[:4000])
@@ -53,7 +54,8 @@ def _curve(panel: Any, fitted: Fitted, index: int, labels: tuple[str, str]) -> N
 
 def probed(fitted: Fitted) -> dict[int, tuple[float, float]]:
     """For each curve, the range of the filter's main peak: πN/t, or 1/t in free induction."""
-    found, noise = {}, fitted.result.noise
+    found = {}
+    noise = fitted.result.noise
     for index, data in enumerate(fitted.task.curves):
         if data.sequence and noise:
             t = data.t[data.t > 0]
@@ -84,7 +86,8 @@ def spectrum_with_error(fitted: Fitted, omega: np.ndarray) -> tuple[np.ndarray, 
 
 
 def _spectrum(panel: Any, fitted: Fitted, unit: str) -> None:
-    ranges, axes = probed(fitted), panel.subplots()
+    ranges = probed(fitted)
+    axes = panel.subplots()
     omega = np.geomspace(
         np.min(list(ranges.values())) / 20, np.max(list(ranges.values())) * 20, 300
     )
@@ -101,10 +104,8 @@ def _spectrum(panel: Any, fitted: Fitted, unit: str) -> None:
         label="± one standard error",
     )
     for place, (index, ends) in enumerate(ranges.items()):
-        height, label = (
-            0.03 + place * min(0.03, 0.3 / len(ranges)),
-            f"probed by {fitted.task.curves[index].label[:20]}",
-        )
+        height = 0.03 + place * min(0.03, 0.3 / len(ranges))
+        label = f"probed by {fitted.task.curves[index].label[:20]}"
         axes.plot(
             ends,
             [height] * 2,

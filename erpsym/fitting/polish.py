@@ -58,7 +58,8 @@ def _jacobian(problem: Problem, point: Point) -> np.ndarray:
             for i, key in enumerate(shaping)
         }
         envelopes = np.atleast_2d(problem.envelope(curve, trace.t, point | moved))
-        amplitude, angle = point[Key("amplitude", curve)], _angle(problem, curve, point)
+        amplitude = point[Key("amplitude", curve)]
+        angle = _angle(problem, curve, point)
         changes = (envelopes[:size] - envelopes[size:-1]) / (2 * _DIFFERENCE)
         turning = -amplitude * envelopes[-1] * np.sin(angle)
         slopes = dict(zip(shaping, amplitude * changes * np.cos(angle), strict=True)) | {
@@ -77,10 +78,8 @@ def polished(problem: Problem, start: Point) -> Minimum:
         return Minimum(
             start, float(np.sum(_residuals(problem, start) ** 2)), np.zeros((0, 0)), True
         )
-    encoded, unit = (
-        problem.inside(keys, start),
-        max(x.weight.mean() for x in problem.traces.values()),
-    )
+    encoded = problem.inside(keys, start)
+    unit = max(x.weight.mean() for x in problem.traces.values())
     tries = (
         (_TIGHT_TOLERANCE, _BRIEF_EVALUATIONS),
         (_LEAST_GAIN / problem.points, _MOST_EVALUATIONS),

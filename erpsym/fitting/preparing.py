@@ -58,8 +58,10 @@ def in_one_unit(readings: Sequence[Reading]) -> tuple[list[Reading], str | None]
 
 def curves_in(reading: Reading, sequence: str | None, fringes: bool, cuts: Cuts) -> Iterator[Data]:
     for name, rows in _groups(reading, sequence):
-        t, signal = reading.t[rows], reading.signal[rows]
-        wanted, notes = cuts.wanted(t), []
+        t = reading.t[rows]
+        signal = reading.signal[rows]
+        wanted = cuts.wanted(t)
+        notes = []
         if not wanted.all():
             if wanted.sum() < 3:
                 raise ValueError(

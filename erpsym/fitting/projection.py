@@ -30,7 +30,8 @@ def thinned(problem: Problem, kept: int, kept_with_fringes: int) -> Problem:
     """About this many points of each curve, which together weigh as much as all did."""
 
     def fewer(trace: Trace) -> Trace:
-        size, most = trace.t.size, kept_with_fringes if trace.fringes else kept
+        size = trace.t.size
+        most = kept_with_fringes if trace.fringes else kept
         if size <= most:
             return trace
         # Irregular, so that it cannot alias; and dense at first, where a fast decay lies.
@@ -48,14 +49,16 @@ def project(
     """Weighted residuals and linear coefficients, for each row of `envelopes`."""
     trace = problem.traces[curve]
     fixed = {key.name: value for key, value in problem.fixed.items() if key.curve == curve}
-    weight, angle = trace.weight / trace.weight.mean(), 2 * np.pi * frequency * trace.t
+    weight = trace.weight / trace.weight.mean()
+    angle = 2 * np.pi * frequency * trace.t
     waves = [np.cos(angle + fixed.get("phase", 0))]
     if trace.fringes and "phase" not in fixed:
         waves.append(-np.sin(angle))
     columns = [envelopes * (wave * weight) for wave in waves]
     target = (trace.signal - fixed.get("offset", 0)) * weight
     if "amplitude" in fixed and len(waves) == 1:
-        target, columns = target - fixed["amplitude"] * columns[0], [0 * columns[0]]
+        target = target - fixed["amplitude"] * columns[0]
+        columns = [0 * columns[0]]
     columns.append(np.broadcast_to(0.0 if "offset" in fixed else weight, envelopes.shape))
     design = np.stack(columns, axis=1)
     normal = design @ design.swapaxes(1, 2) + _RIDGE * np.eye(len(columns))
@@ -64,7 +67,8 @@ def project(
 
 
 def _projected(problem: Problem, rows: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-    point, found = problem.point(problem.nonlinear, rows.T[..., None]), []
+    point = problem.point(problem.nonlinear, rows.T[..., None])
+    found = []
     for curve, trace in problem.traces.items():
         envelopes = np.broadcast_to(
             problem.envelope(curve, trace.t, point), (len(rows), trace.t.size)
@@ -75,7 +79,8 @@ def _projected(problem: Problem, rows: np.ndarray) -> list[tuple[np.ndarray, np.
 
 def completed(problem: Problem, row: np.ndarray) -> tuple[float, Point]:
     """The χ² of one row of nonlinear parameters, and all the values that go with it."""
-    cost, linear = 0.0, Point()
+    cost = 0.0
+    linear = Point()
     for curve, (residuals, solved) in zip(
         problem.traces, _projected(problem, row[None]), strict=True
     ):
@@ -91,7 +96,8 @@ def completed(problem: Problem, row: np.ndarray) -> tuple[float, Point]:
 def _linearised(problem: Problem, rows: np.ndarray) -> list[np.ndarray]:
     """For each row, the matrix of products of the residuals and their slopes."""
     size = rows.shape[1]
-    together, products = max(_MOST_ENTRIES // ((size + 1) * problem.points), 1), []
+    together = max(_MOST_ENTRIES // ((size + 1) * problem.points), 1)
+    products = []
     for start in range(0, len(rows), together):
         probes = rows[start : start + together, None] + _DIFFERENCE * np.eye(size + 1, size, -1)
         found = np.hstack([x for x, _ in _projected(problem, probes.reshape(-1, size))])

@@ -82,10 +82,8 @@ class FitResult:
         curves = self.curves or (self,)  # an early release stored none
         if not isinstance(curve, int | np.integer) or not -len(curves) <= curve < len(curves):
             raise ValueError(f"curve must be an index from 0 to {len(curves) - 1}")
-        values, sequence = (
-            self._values(curves[curve].parameters),
-            read_sequence(curves[curve].sequence),
-        )
+        values = self._values(curves[curve].parameters)
+        sequence = read_sequence(curves[curve].sequence)
         if sequence and not self.relaxation:
             values.pop("T1", None)
         return MODELS[self.model].signal(not_negative("t", t), values, sequence)

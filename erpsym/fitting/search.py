@@ -20,13 +20,16 @@ _OFFERS_A_CURVE = 300
 _DISTINCT = 0.4
 # This share of a fluctuator's trial amplitudes is taken from the beats in the data.
 _SHARE_OF_BEATS = 0.3
-_POINTS, _POINTS_WITH_FRINGES = 250, 1200
+_POINTS = 250
+_POINTS_WITH_FRINGES = 1200
 
 Candidate = tuple[float, Point]
 
 
 def _trials(problem: Problem, peaks: dict[int, np.ndarray]) -> Point:
-    rng, count, traces = np.random.default_rng(0), problem.model.starts, problem.traces
+    rng = np.random.default_rng(0)
+    count = problem.model.starts
+    traces = problem.traces
     shortest = min(min(typical_step(x.t), x.t[x.t > 0][0]) for x in traces.values())
     longest = max(trace.t[-1] for trace in traces.values())
 

@@ -131,7 +131,8 @@ def _suspects(residuals: np.ndarray, floor: float) -> np.ndarray:
 def _before_the_peak(curve: Data, residuals: np.ndarray) -> np.ndarray:
     """A decay that starts late, as after a dead time, first rises to its largest value."""
     height = abs(curve.signal - np.median(curve.signal[-curve.t.size // 5 :]))
-    peak, noise = height.argmax(), np.median(abs(np.diff(residuals)))
+    peak = height.argmax()
+    noise = np.median(abs(np.diff(residuals)))
     starts_low = height[0] < min(0.7 * height[peak], height[peak] - 10 * noise)
     if curve.fringes or not (starts_low and peak < curve.t.size / 2):
         return np.zeros(curve.t.size, bool)

@@ -13,7 +13,8 @@ from erpsym.fitting.results import LOOSE, Estimate
 # The profile is looked at this many standard errors out, where √Δχ² should be the same number.
 _REACH = 3.0
 # The curvature stands if the profile comes to this share of that, or if the error is this small.
-_PARABOLIC, _SHARP = 0.75, 0.003
+_PARABOLIC = 0.75
+_SHARP = 0.003
 _PROFILED_POINTS = 1500
 _PROFILE_ATTEMPTS = 3
 # A widened error stands if the profile then comes to this share of its reach.
@@ -95,7 +96,8 @@ def _disputed(
     problem: Problem, best: Point, errors: dict[Key, float], rivals: list[Point]
 ) -> set[Key]:
     """The parameters that some rival places more than three standard errors away."""
-    disputed, ours = set(), problem.swaps(best)
+    disputed = set()
+    ours = problem.swaps(best)
     for rival in rivals:
         # Pair the rival's labels with those of the best fit, whichever way round each came out.
         theirs = problem.swaps(rival)

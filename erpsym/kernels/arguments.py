@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from erpsym.kernels.arrays import anywhere
 
-_PLAIN, _DOUBLE = (float, int, np.float64), np.dtype(np.float64)
+_PLAIN = (float, int, np.float64)
+_DOUBLE = np.dtype(np.float64)
 
 
 def without_unit(name: str, value: Any) -> Any:

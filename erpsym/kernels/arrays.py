@@ -63,12 +63,17 @@ def value_at(response: Response, y: np.ndarray) -> np.ndarray:
 
 def product_of_powers(*factors: tuple[Any, Any]) -> np.ndarray:
     """The product of base^power for whole powers, with no overflow on the way. 0 * inf is 0."""
-    mantissa, exponent, vanishes, unknown = np.float64(1), 0, np.False_, np.False_
+    mantissa = np.float64(1)
+    exponent = 0
+    vanishes = np.False_
+    unknown = np.False_
     for base, power in factors:
         fraction, octave = np.frexp(base)
         factor = fraction**power
-        mantissa, exponent = mantissa * factor, exponent + octave * power
-        vanishes, unknown = vanishes | (factor == 0), unknown | np.isnan(base)
+        mantissa = mantissa * factor
+        exponent = exponent + octave * power
+        vanishes = vanishes | (factor == 0)
+        unknown = unknown | np.isnan(base)
     return np.where(unknown, np.nan, np.where(vanishes, 0.0, np.ldexp(mantissa, exponent)))[()]
 
 

@@ -43,7 +43,8 @@ def average(response: Response, argument: ArrayLike, sigma: ArrayLike, rates: Ra
         return _for_one_set(response, rates, x, *parameters)
     if rates.points_to_separate * sets.size > np.prod(shape):
         return in_blocks(lambda x, *rest: _direct(response, rates, abs(x), *rest), x, *parameters)
-    out, x = np.empty(shape), np.broadcast_to(x, shape)
+    out = np.empty(shape)
+    x = np.broadcast_to(x, shape)
     columns = np.broadcast_arrays(*(np.array(p, ndmin=len(shape)) for p in parameters))
     lengths = columns[0].shape
     for index in np.ndindex(lengths):

@@ -30,7 +30,8 @@ def _free_loss(
     if not anywhere(short):
         return loss
     # Both forms cancel here, so use the Taylor series of L'' + 2 gamma L' + v^2 L = v^2.
-    damping, stiffness = 2 * (gamma / fastest), (v / fastest) ** 2
+    damping = 2 * (gamma / fastest)
+    stiffness = (v / fastest) ** 2
     terms = [0.5, -damping / 6]
     for k in range(2, _LOSS_TERMS):
         terms.append(damping / -(k + 2) * terms[-1] - stiffness / (k + 1) / (k + 2) * terms[-2])
@@ -46,7 +47,8 @@ def _loss(t: np.ndarray, v: np.ndarray, gamma: np.ndarray, intervals: Intervals)
         while repeats:
             if repeats % 2:
                 signal = 1 - loss
-                loss, slope = loss + lost * signal + swing * slope, -(swing * signal + back * slope)
+                loss = loss + lost * signal + swing * slope
+                slope = -(swing * signal + back * slope)
             repeats //= 2
             if repeats:
                 mixed = swing * swing

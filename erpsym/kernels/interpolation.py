@@ -50,14 +50,17 @@ def powers_through(values: np.ndarray) -> np.ndarray:
 
 def span_within(x: np.ndarray, lowest: float, highest: float) -> tuple[float, float]:
     """The smallest and largest |x| between two bounds, or (1, 1) if there is none."""
-    low, high, flat = np.inf, 0.0, x.reshape(-1)
+    low = np.inf
+    high = 0.0
+    flat = x.reshape(-1)
     for start in range(0, flat.size, 4 * BLOCK):
         part = np.abs(flat[start : start + 4 * BLOCK])
         ends = least(part), most(part)
         if not lowest <= ends[0] <= ends[1] <= highest:
             part = part[(part >= lowest) & (part <= highest)]
             ends = least(part), most(part)
-        low, high = min(low, float(ends[0])), max(high, float(ends[1]))
+        low = min(low, float(ends[0]))
+        high = max(high, float(ends[1]))
     return (low, high) if high else (1.0, 1.0)
 
 

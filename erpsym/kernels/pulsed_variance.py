@@ -46,7 +46,8 @@ class _Tabulated:
 
     def __call__(self, y: np.ndarray) -> np.ndarray:
         inside = np.atleast_1d(np.fmin(np.fmax(y, _SERIES_END), _TAIL_START))
-        table, highest = self.table, float(most(inside))
+        table = self.table
+        highest = float(most(inside))
         if table is None or highest > table.high:
             table = self.table = Table(self.exact, _SERIES_END, max(4 * highest, 1.0))
         values = table(inside).reshape(y.shape)[()]

@@ -23,7 +23,8 @@ def power_law_rule(n: np.ndarray, ratio: np.ndarray, steep: bool) -> tuple[np.nd
     Each Gauss-Legendre panel is a factor 8 wide. Responses are analytic within pi/2 of the real
     axis of log(rate), which puts the error of the rule below 1e-16.
     """
-    n, ratio = n[..., None], ratio[..., None]
+    n = n[..., None]
+    ratio = ratio[..., None]
     # A density that rises steeply needs narrower panels throughout.
     growth = _PANEL_FACTOR ** (1 / np.ceil(_largest(-n / 4)))
     panels = max(int(np.ceil(np.log(_largest(ratio)) / np.log(growth))), 1)

@@ -90,7 +90,8 @@ class Discrete(Rates):
         fine_rates: ArrayLike,
         fine_weights: ArrayLike,
     ) -> None:
-        self.low, self.given = np.asarray(low)[()], {}
+        self.low = np.asarray(low)[()]
+        self.given = {}
         self.coarse = np.asarray(rates), np.asarray(weights)
         self.fine = np.asarray(fine_rates), np.asarray(fine_weights)
 
@@ -174,9 +175,11 @@ class PowerLaw(Rates):
 def _by_antiderivative(
     response: Response, x: np.ndarray, n: np.ndarray, ratio: np.ndarray
 ) -> np.ndarray:
-    top, total = x * ratio, np.log(ratio)
+    top = x * ratio
+    total = np.log(ratio)
     if n != 1:
-        heavy, slope = top if n < 1 else x, abs(1 - n)
+        heavy = top if n < 1 else x
+        slope = abs(1 - n)
         total = np.expm1(-slope * total) / -slope * heavy * heavy**-n
     if response.exponential:
         total = total * response.closed(x)

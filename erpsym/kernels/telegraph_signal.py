@@ -42,7 +42,8 @@ def _weak(d: np.ndarray, v: np.ndarray, gamma: np.ndarray, entries: int) -> list
     ratio = v / gamma
     root = np.sqrt((1 - ratio) * (1 + ratio) + _LEAST_SQUARE)
     share = ratio / (1 + root)
-    decay, m = np.exp(-(v * share) * d), np.expm1(-2 * root * (gamma * d))
+    decay = np.exp(-(v * share) * d)
+    m = np.expm1(-2 * root * (gamma * d))
     return [entry(decay, m, ratio, root, ratio * share) for entry in WEAK_STEP[:entries]]
 
 
@@ -72,7 +73,8 @@ def _turned(half_angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """What rounding drops from a * b, found by splitting each factor into halves."""
     a1, b1 = ((x.view(np.int64) & _LEADING_BITS).view(np.float64) for x in (a, b))
-    a2, b2 = a - a1, b - b1
+    a2 = a - a1
+    b2 = b - b1
     return a1 * b1 - a * b + a1 * b2 + a2 * b1 + a2 * b2
 
 
@@ -89,7 +91,8 @@ def _propagated(
     for length, repeats in intervals.runs:
         stay, swing, back = free_step(t * length, v, gamma)
         if signal is None:  # the first interval acts on a signal of 1 with no slope
-            signal, slope = stay, -swing
+            signal = stay
+            slope = -swing
             repeats -= 1
         while repeats:
             if repeats % 2:

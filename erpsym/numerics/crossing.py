@@ -59,10 +59,12 @@ def _scan(signal: Signal, times: np.ndarray) -> float | None:
     below = np.flatnonzero(values <= 0)
     end = below[0] if below.size else times.size
     # A dip can touch the level between samples, but by less than its curvature there.
-    middle, curvature = values[1:-1], np.diff(values, 2)
+    middle = values[1:-1]
+    curvature = np.diff(values, 2)
     dips = (middle < values[:-2]) & (middle < values[2:]) & (middle < curvature / 4)
     for index in np.flatnonzero(dips[: max(end - 1, 0)]):
-        early, span = times[index], times[index + 2] - times[index]
+        early = times[index]
+        span = times[index + 2] - times[index]
         lowest = minimize_scalar(
             lambda share, early=early, span=span: excess(early + share * span),
             bounds=(0, 1),

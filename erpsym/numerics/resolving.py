@@ -15,8 +15,10 @@ from erpsym.kernels.derived import GAUSS_NODES, GAUSS_WEIGHTS
 _FIRST_WIDTH = 0.25
 # A 16-point rule is exact to twice the degree that is tested, so it errs by far less than this.
 _RESOLVED = 1e-10
-_NARROWEST, _MOST_PANELS = 6e-16, 20_000
-_NEGLIGIBLE, _UNDERFLOW = 3e-13, 1e-290
+_NARROWEST = 6e-16
+_MOST_PANELS = 20_000
+_NEGLIGIBLE = 3e-13
+_UNDERFLOW = 1e-290
 _POINTS = GAUSS_NODES.size
 _TO_SERIES = legendre.legvander(2 * GAUSS_NODES - 1, _POINTS - 1) * np.outer(
     GAUSS_WEIGHTS, 2 * np.arange(_POINTS) + 1
@@ -73,7 +75,8 @@ class ResolvedDensity:
     def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """A panel by its mass, and then a place in it by rejection."""
         masses = self.masses().sum(axis=1)
-        panel, place = rng.choice(masses.size, count, p=masses / masses.sum()), np.empty(count)
+        panel = rng.choice(masses.size, count, p=masses / masses.sum())
+        place = np.empty(count)
         waiting = np.arange(count)
         while waiting.size:
             place[waiting] = rng.random(waiting.size)
@@ -153,7 +156,8 @@ def _resolve(density: Callable[[Any], Any], low: float, high: float) -> Resolved
         )
         settled = smooth | (_width(left, right) < _NARROWEST)
         done.append((left[settled], right[settled], values[settled, :_POINTS], smooth[settled]))
-        left, right = left[~settled], right[~settled]
+        left = left[~settled]
+        right = right[~settled]
         if left.size + sum(part[0].size for part in done) > _MOST_PANELS:
             raise ValueError(f"density is unresolved near the rate {left[0]:.6g}: it is too rough")
         middle = left + (right - left) / 2
@@ -184,7 +188,8 @@ def compressed(
     panel = (logs / np.log(8)).astype(int)
     parts = []
     for index in np.unique(panel):
-        mine, masses = rates[panel == index], weights[panel == index]
+        mine = rates[panel == index]
+        masses = weights[panel == index]
         centre = mine[masses.argmax()]
         nodes, shares = _gauss_rule(np.log(mine / centre), masses / masses.sum(), points)
         parts.append((np.clip(centre * np.exp(nodes), mine[0], mine[-1]), shares * masses.sum()))

@@ -56,7 +56,8 @@ class Band(Source):
     ) -> Band:
         """The band whose one-sided spectrum 4πS(2πf) is amplitude/fⁿ well inside it; 0 < n < 2."""
         given = (amplitude, n)
-        level, n = not_negative("amplitude", amplitude), real("n", n)
+        level = not_negative("amplitude", amplitude)
+        n = real("n", n)
         if anywhere((n <= 0) | (n >= 2)):
             raise ValueError("n must lie strictly between 0 and 2: only then is the spectrum 1/fⁿ")
         constant = normalization(n, gamma_min, gamma_max)
@@ -65,7 +66,8 @@ class Band(Source):
             raise ValueError("gamma_min must lie below gamma_max for the band to have an inside")
         # Over all rates, the Lorentzians add up to S = σ² A_n (ω/2)^−n / (4 sin(πn/2)).
         variance = level * np.pi ** (n - 1) * np.sin(np.pi * n / 2) / constant
-        mask, sigma = joint_mask(map(mask_of, given)), np.sqrt(variance)
+        mask = joint_mask(map(mask_of, given))
+        sigma = np.sqrt(variance)
         if mask is not None and sigma.ndim:
             sigma = np.ma.masked_array(sigma, np.broadcast_to(mask, sigma.shape))
         return cls(n, sigma, gamma_min, gamma_max)

@@ -87,11 +87,13 @@ def _gaussian_modes(
 
     Each starts from its stationary distribution, so the slowest give the quasi-static part.
     """
-    out, steps = np.empty((count, times.size)), np.diff(times, prepend=-np.inf)
+    out = np.empty((count, times.size))
+    steps = np.diff(times, prepend=-np.inf)
     rows = max(_CHUNK // rates.size, 1)
     for first in range(0, count, rows):
         batch = out[first : first + rows]
-        state, length = np.zeros((len(batch), rates.size)), max(rows // len(batch), 1)
+        state = np.zeros((len(batch), rates.size))
+        length = max(rows // len(batch), 1)
         for start in range(0, times.size, length):
             exponents = -2 * steps[start : start + length, None, None] * rates
             kept = np.exp(exponents)
@@ -99,7 +101,8 @@ def _gaussian_modes(
             kicks *= np.sqrt(-np.expm1(2 * exponents) * weights)
             kicks[0] += kept[0] * state
             modes = _recurrence(kept, kicks)
-            batch[:, start : start + length], state = modes.sum(axis=2).T, modes[-1]
+            batch[:, start : start + length] = modes.sum(axis=2).T
+            state = modes[-1]
     return out
 
 

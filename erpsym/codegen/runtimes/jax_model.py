@@ -29,7 +29,9 @@ def _free_loss(d: jax.Array, v: float, gamma: jax.Array, step: jax.Array) -> jax
     loss = jnp.where(v < gamma, -jnp.expm1(-(share * v) * d) - share * step[1], 1 - step[0])
     # Both forms cancel at short times, so use the series of L'' + 2 gamma L' + v^2 L = v^2.
     fastest = jnp.maximum(v, gamma)
-    damping, stiffness, short = 2 * (gamma / fastest), (v / fastest) ** 2, fastest * d <= 1
+    damping = 2 * (gamma / fastest)
+    stiffness = (v / fastest) ** 2
+    short = fastest * d <= 1
     terms = [0.5 + 0 * damping, -damping / 6]
     for k in range(2, _LOSS_TERMS):
         terms.append(damping / -(k + 2) * terms[-1] - stiffness / (k + 1) / (k + 2) * terms[-2])
@@ -40,12 +42,14 @@ def _free_loss(d: jax.Array, v: float, gamma: jax.Array, step: jax.Array) -> jax
 
 def _finite(t: jax.Array, sigma: float, rule: Rule, count: float, lengths: jax.Array) -> jax.Array:
     """mean(Phi)^count. The power would multiply the rounding of Phi, so 1 - Phi is propagated."""
-    v, gamma = sigma / count**0.5, rule[0] * rule[1]
+    v = sigma / count**0.5
+    gamma = rule[0] * rule[1]
     time = jnp.where(t == jnp.inf, 0, t)[..., None] + 0 * gamma
 
     @jax.checkpoint
     def advance(state: tuple, length: jax.Array) -> tuple[tuple, None]:
-        (loss, slope), d = state, time * length
+        loss, slope = state
+        d = time * length
         step = free_step(*jnp.broadcast_arrays(d, v, gamma))
         loss, signal = loss + _free_loss(d, v, gamma, step) * (1 - loss), 1 - loss
         return (loss + step[1] * slope, -(step[1] * signal + step[2] * slope)), None

@@ -57,7 +57,8 @@ def pulse_intervals(sequence: Any) -> Intervals:
         return free_intervals(sequence)
     if sequence.ndim != 1 or sequence.size > MAX_PULSES:
         raise ValueError(f"sequence must list up to {MAX_PULSES} times")
-    gaps, signs = jnp.diff(sequence, prepend=0.0, append=1.0), (-1) ** jnp.arange(sequence.size)
+    gaps = jnp.diff(sequence, prepend=0.0, append=1.0)
+    signs = (-1) ** jnp.arange(sequence.size)
     # The leading bits of the times add exactly, and a nearly balanced sequence needs that.
     leading = jax.lax.stop_gradient(jnp.round(sequence * 2**36) / 2**36)
     rough = 2 * (signs * leading).sum() + (-1) ** sequence.size

@@ -58,7 +58,8 @@ def power_law(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> Rule:
     n, low, high = (x[..., None] for x in jnp.broadcast_arrays(*floats(n, gamma_min, gamma_max)))
     unit = jax.lax.stop_gradient(low)
     valid = (low > 0) & (low <= high) & (jnp.abs(n) <= MAX_EXPONENT)
-    low, high = low / unit, high / unit
+    low = low / unit
+    high = high / unit
     # The average does not depend on the inner edges, and gradients through them would only cancel.
     inner = jax.lax.stop_gradient(8.0 ** (jnp.array(_GRID) / jnp.ceil(jnp.maximum(-n / 4, 1))))
     valid &= high <= inner[..., -1:]
@@ -113,7 +114,8 @@ def average(response: Response, argument: ArrayLike, sigma: ArrayLike, rule: Rul
     shrunk = (jnp.where(tiny, finite / _NEAR, 0) * unit + ~tiny) ** response.slow_power
     growth = response.time_power + response.fast_power
     if growth >= 0:
-        outer, inner = finite**growth, capped**-response.fast_power
+        outer = finite**growth
+        inner = capped**-response.fast_power
     else:
         beyond = finite > capped
         outer = (jnp.where(beyond, capped, 1) / jnp.where(beyond, finite, 1)) ** -growth
@@ -136,7 +138,8 @@ def _at_frequency(response: Response, omega: jax.Array, sigma: jax.Array, rule: 
 
 
 def band_constant(response: Response, sigma: ArrayLike, rule: Rule) -> jax.Array:
-    (sigma,), (unit, rates, weights) = floats(sigma), rule
+    (sigma,) = floats(sigma)
+    unit, rates, weights = rule
     mean = (response.closed(rates) * weights).sum(axis=-1)
     return _checked(sigma * (sigma * unit**-response.time_power * mean), sigma)
 
@@ -145,7 +148,8 @@ def _product_error(a: jax.Array, b: jax.Array) -> jax.Array:
     """What rounding drops from a * b, found by splitting each factor into halves."""
     a, b = jax.lax.stop_gradient((a, b))
     a1, b1 = ((x.view(jnp.int64) & -(2**27)).view(jnp.float64) for x in (a, b))
-    a2, b2 = a - a1, b - b1
+    a2 = a - a1
+    b2 = b - b1
     # Going through the bits keeps the compiler from fusing this rounding away.
     rounded = jnp.maximum((a * b).view(jnp.int64), 0).view(jnp.float64)
     return a1 * b1 - rounded + a1 * b2 + a2 * b1 + a2 * b2
@@ -169,15 +173,20 @@ def _weak(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
     """In units of gamma. The slow mode is factored out: cosh overflows, and 1 - root cancels."""
     ratio, root = _root(v, gamma)
     share = ratio / (1 + root)
-    decay, m = jnp.exp(-(v * share) * d), jnp.expm1(-2 * root * jnp.minimum(gamma * d, _FAR))
+    decay = jnp.exp(-(v * share) * d)
+    m = jnp.expm1(-2 * root * jnp.minimum(gamma * d, _FAR))
     return [entry(decay, m, ratio, root, ratio * share) for entry in WEAK_STEP]
 
 
 def _strong(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
     """In units of v. The phase is kept in two parts, so that many oscillations cost no digits."""
     ratio, root = _root(gamma, v)
-    phase, rest = v * d, _product_error(v, d) - gamma * d * (ratio / (1 + root))
-    cos, sin, cos_rest, sin_rest = jnp.cos(phase), jnp.sin(phase), jnp.cos(rest), jnp.sin(rest)
+    phase = v * d
+    rest = _product_error(v, d) - gamma * d * (ratio / (1 + root))
+    cos = jnp.cos(phase)
+    sin = jnp.sin(phase)
+    cos_rest = jnp.cos(rest)
+    sin_rest = jnp.sin(rest)
     even, odd = cos * cos_rest - sin * sin_rest, sin * cos_rest + cos * sin_rest
     return [entry(jnp.exp(-gamma * d), even, odd, ratio, root) for entry in STRONG_STEP]
 
@@ -234,6 +243,7 @@ def power_density(
     gamma: ArrayLike, n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike
 ) -> jax.Array:
     gamma, n, low, high = floats(gamma, n, gamma_min, gamma_max)
-    (end, mass), inside = _mass(n, low, high), (gamma >= low) & (gamma <= high)
+    end, mass = _mass(n, low, high)
+    inside = (gamma >= low) & (gamma <= high)
     value = jnp.where(inside, (jnp.where(inside, gamma, end) / end) ** -n / (end * mass), 0)
     return jnp.where((gamma >= 0) & ~jnp.isnan(mass), value, jnp.nan)

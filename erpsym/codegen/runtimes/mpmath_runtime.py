@@ -97,7 +97,8 @@ def pulsed_variance(
     """The free variance summed over all pairs of jumps of the sign function."""
 
     def formula(add: Any, t: mpmath.mpf, *band: mpmath.mpf) -> mpmath.mpf:
-        times, weights = _switching_times(sequence), Counter[Fraction]()
+        times = _switching_times(sequence)
+        weights = Counter[Fraction]()
         if t == mpmath.inf:
             return free_variance(add, t, *band)
         for (early, first), (late, second) in combinations(_jumps(times), 2):
@@ -143,10 +144,12 @@ def pulsed_telegraph(
         if gamma == 0:
             area = sum((-1) ** j * (b - a) for j, (a, b) in enumerate(pairwise(times)))
             return free_signal(add, t * mpmath.mpmathify(abs(area)) if area else 0, v, gamma)
-        signal, slope = 1, 0
+        signal = 1
+        slope = 0
         for early, late in pairwise(times):
             d = mpmath.mpmathify(late - early) * t
-            stay, reach = free_signal(add, d, v, gamma), free_reach(add, d, v, gamma)
+            stay = free_signal(add, d, v, gamma)
+            reach = free_reach(add, d, v, gamma)
             signal, slope = (
                 add(-1, stay * signal, reach * slope),
                 v**2 * reach * signal - (stay - 2 * gamma * reach) * slope,
