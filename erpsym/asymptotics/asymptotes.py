@@ -21,9 +21,11 @@ from erpsym.theory.kinds import ClosedForm, FilterFunction, TelegraphSignal
 from erpsym.theory.presentation import Presentation, display_math, present
 
 # A steep law has no logarithms, and its closed form loses |n| digits to each decade of separation.
-_STEEP, _STEEP_DEPTHS = 8, (4, 5, 6)
+_STEEP = 8
+_STEEP_DEPTHS = (4, 5, 6)
 # An unsolved integral costs in proportion to the width of the band, and a sum to its pulses.
-_INTEGRAL_DEPTHS, _MANY_PULSES_DEPTHS = (4, 8, 16), (2, 4, 16)
+_INTEGRAL_DEPTHS = (4, 8, 16)
+_MANY_PULSES_DEPTHS = (2, 4, 16)
 # One exponent on each branch of a formula in symbolic n.
 _EXPONENTS = tuple(Fraction(k, 2) for k in (-3, -2, -1, 0, 1, 2, 3, 4, 6))
 _DIGITS = 20

@@ -31,10 +31,8 @@ def band_regimes(form: ClosedForm, terms: int) -> list[Regime]:
     if form.kernel is None or (x := form.quantity.argument) is None:
         return _by_width(form, terms)
     kernel = form.kernel
-    slow, fast = (
-        expansion.first_terms(kernel, gamma, terms),
-        expansion.terms_at_infinity(kernel, gamma, terms),
-    )
+    slow = expansion.first_terms(kernel, gamma, terms)
+    fast = expansion.terms_at_infinity(kernel, gamma, terms)
 
     def averaged(orders: Terms) -> sp.Expr:
         return sp.Add(*(c * integral(form.law, gamma**power) for power, c in orders))
@@ -56,7 +54,8 @@ def band_regimes(form: ClosedForm, terms: int) -> list[Regime]:
 
 
 def _regime(form: ClosedForm, name: str, conditions: Conditions, value: sp.Expr) -> Regime:
-    scale, law = form.quantity.scale, form.law
+    scale = form.quantity.scale
+    law = form.law
     if form.n is not None and form.n != n:
         return Regime(name, conditions, tidy(scale * normalization(law) * value))
     named = tidy(scale * law.constant_name * value)
@@ -154,10 +153,8 @@ def _inside(kernel: sp.Expr, exponent: sp.Expr, x: sp.Symbol, terms: int) -> sp.
     """The integral over all rates, less the series of what lies beyond each cutoff."""
     if exponent != n:
         return _inside_at(kernel, exponent, x, terms)
-    slow, fast = (
-        expansion.first_terms(kernel, gamma, terms),
-        expansion.terms_at_infinity(kernel, gamma, terms),
-    )
+    slow = expansion.first_terms(kernel, gamma, terms)
+    fast = expansion.terms_at_infinity(kernel, gamma, terms)
     lower = [-c * gamma_min ** (power + 1 - n) / (power + 1 - n) for power, c in slow]
     upper = [c * gamma_max ** (power + 1 - n) / (power + 1 - n) for power, c in fast]
     top = slow[-1][0] + 1
@@ -223,7 +220,8 @@ def _many_pulses(exponent: sp.Expr) -> sp.Expr:
 
 def _mean_harmonic(s: sp.Expr) -> sp.Expr:
     """The geometric mean of odd k with the weights 1/kˢ, as a decimal."""
-    context, power = mpmath.mp.clone(), int(s)
+    context = mpmath.mp.clone()
+    power = int(s)
     context.dps = 20
     mean_log = -context.zeta(power, 1, 1) / context.zeta(power) - context.ln2 / (2**power - 1)
     return sp.Float(context.nstr(context.exp(mean_log), 15), 15)
@@ -231,7 +229,8 @@ def _mean_harmonic(s: sp.Expr) -> sp.Expr:
 
 def _wide_integral(power: int, exponent: sp.Expr) -> sp.Expr:
     """The leading part of ∫γ^(power − n) over a wide band."""
-    whole, rise = band_integral(gamma**power, RateLaw.power(exponent)), power + 1 - exponent
+    whole = band_integral(gamma**power, RateLaw.power(exponent))
+    rise = power + 1 - exponent
     if exponent != n and abs(rise) < _CLOSE:
         return whole
     return sp.Piecewise(
@@ -243,19 +242,19 @@ def _wide_integral(power: int, exponent: sp.Expr) -> sp.Expr:
 
 def _narrow(form: ClosedForm, terms: int) -> sp.Expr:
     """The ratio of two integrals, each as a Taylor series in the width of the band."""
-    weight, width = form.law.weight, sp.Dummy(positive=True)
+    weight = form.law.weight
+    width = sp.Dummy(positive=True)
 
     def mean(expr: sp.Expr) -> sp.Expr:
         orders = (expr.diff(gamma, j) * width**j / sp.factorial(j + 1) for j in range(terms))
         return sp.Add(*orders).subs(gamma, gamma_min)
 
     if form.kernel is not None:
-        front, ratio = form.quantity.scale, mean(weight * form.kernel) / mean(weight)
+        front = form.quantity.scale
+        ratio = mean(weight * form.kernel) / mean(weight)
     else:
-        front, ratio = (
-            (weight if isinstance(form.quantity, Density) else 1) / width,
-            1 / mean(weight),
-        )
+        front = (weight if isinstance(form.quantity, Density) else 1) / width
+        ratio = 1 / mean(weight)
     orders = (
         sp.factor(ratio.diff(width, j).subs(width, 0)) * width**j / sp.factorial(j)
         for j in range(terms)

@@ -66,7 +66,8 @@ def _initial_correlation(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmat
 def _total_power(form: ClosedForm, point: dict[sp.Symbol, Any]) -> mpmath.mpf:
     # With ω = 3 tan θ the integrand is periodic, and analytic as far as the poles at ω = 2iγ allow.
     # For the generic band, each further point of the midpoint rule gains a factor 4.
-    count, integrand = 28, 2 * (3 + omega**2 / 3) * form.expr / sigma**2
+    count = 28
+    integrand = 2 * (3 + omega**2 / 3) * form.expr / sigma**2
     nodes = (3 * mpmath.tan(mpmath.pi * (k + 0.5) / (2 * count)) for k in range(count))
     return mpmath.pi / (2 * count) * mpmath.fsum(_value(integrand, point, omega=x) for x in nodes)
 

@@ -6,7 +6,8 @@ from itertools import combinations
 import numpy as np
 import sympy as sp
 
-_MOST_TERMS, _MOST_BALANCES = 6, 24
+_MOST_TERMS = 6
+_MOST_BALANCES = 24
 
 
 def growth(expr: sp.Expr, powers: Mapping[sp.Symbol, np.ndarray]) -> np.ndarray:

@@ -23,14 +23,16 @@ from erpsym.reference.precise import evaluate_expr
 from erpsym.symbols import N
 
 # Each variable's power is a whole number up to this in size.
-_REACH, _MOST_DIRECTIONS = 3, 20_000
+_REACH = 3
+_MOST_DIRECTIONS = 20_000
 # A path is preferred if no group changes more than this many times as fast as the slowest ratio.
 _GENTLE = 3
 _PRIMES = (53, 61, 67, 73, 83, 113, 127, 139, 157, 173, 191)
 # Ten steps to a decade, whose reciprocals are short decimals too.
 _MANTISSAS = [Fraction(x) for x in "1 1.25 1.6 2 2.5 3.125 4 5 6.25 8".split()]
 _COUNTS = (3, 2, 5, 1, 4, 8, 7)
-_PULSES_PER_DECADE, _REFINEMENTS = 8, 3
+_PULSES_PER_DECADE = 8
+_REFINEMENTS = 3
 _PROBED_DEPTHS = (4, 16)
 
 
@@ -259,7 +261,8 @@ class Path:
         if self.region.has_many_pulses:
             start[N] = Fraction(round(_PULSES_PER_DECADE * depth)) + start[N] % 2
         # Sums and logarithms in a ratio make the first estimate rough, so it is refined.
-        tenths, values = 0, start
+        tenths = 0
+        values = start
         for _ in range(_REFINEMENTS):
             shortfall = max(
                 (depth + float(mpmath.log10(size_at(ratio, values)))) / -rise

@@ -15,8 +15,11 @@ from erpsym.asymptotics.regions import Region
 
 # Here ≪ means at least this factor.
 MUCH = 10
-_DECADES, _SLACK = 6, 1e-9
-_MOST_DRAWS, _REPAIRS, _NEWTON_STEPS = 40, 4, 12
+_DECADES = 6
+_SLACK = 1e-9
+_MOST_DRAWS = 40
+_REPAIRS = 4
+_NEWTON_STEPS = 12
 
 Values = dict[sp.Symbol, float]
 _Ratio = Callable[..., float]

@@ -44,7 +44,8 @@ def _strong_form(sequence: PulseSequence, phase: sp.Expr) -> sp.Expr:
 
 
 def telegraph_regimes(form: ClosedForm, terms: int) -> list[Regime]:
-    sequence, Omega = form.sequence, sp.Symbol("Omega", positive=True)
+    sequence = form.sequence
+    Omega = sp.Symbol("Omega", positive=True)
     pulse_count = N if sequence == ANY_CPMG else sequence.count
     is_trivial = telegraph.static_coherence(sequence) == 1
     static = _strong_form(sequence, v * t * sp.sqrt(1 - _small**2)) * sp.exp(-_small * v * t)
@@ -93,7 +94,8 @@ def _short(sequence: PulseSequence, terms: int) -> sp.Expr:
 
 def _narrowed(pulse_count: sp.Expr, terms: int) -> sp.Expr:
     """The slow mode alone. Each pulse leaves the same share of it."""
-    solved, weak = telegraph.modes(), {mu: sp.sqrt(1 - _small)}
+    solved = telegraph.modes()
+    weak = {mu: sp.sqrt(1 - _small)}
     start = (solved.basis.inv() * sp.Matrix([1, 0]))[0]
     kept = (solved.basis.inv() * sp.diag(1, -1) * solved.basis)[0, 0]
     share = _in_powers((sp.cancel(start) * sp.cancel(kept) ** pulse_count).subs(weak), terms)

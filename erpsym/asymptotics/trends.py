@@ -11,7 +11,8 @@ from erpsym.asymptotics.regions import Path
 DEPTHS = (4, 16, 64)
 NEGLIGIBLE = 1e-12
 SETTLED = 1e-7
-_LEAST_FALL, _LARGEST_LAST = 2.5, 0.05
+_LEAST_FALL = 2.5
+_LARGEST_LAST = 0.05
 
 
 @dataclass(frozen=True)

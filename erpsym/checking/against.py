@@ -20,7 +20,9 @@ from erpsym.checking.reference import Reference, first_borne_out
 from erpsym.kernels.limits import MAX_EXPONENT, MAX_PULSES
 from erpsym.symbols import N, gamma, gamma_max, gamma_min, n, v
 
-_POINTS, _POINTS_BY_QUADRATURE, _DECADES_BY_QUADRATURE = 40, 6, 4
+_POINTS = 40
+_POINTS_BY_QUADRATURE = 6
+_DECADES_BY_QUADRATURE = 4
 _TRIES_A_BRANCH = 4
 _CUTOFFS = (gamma_min, gamma_max)
 _METHOD = f"{algebra.DIGITS}-digit comparison"
@@ -45,7 +47,8 @@ class Everywhere:
     reference: Reference
 
     def __call__(self, statement: Statement) -> Outcome:
-        formula, survey = statement.right, _Survey()
+        formula = statement.right
+        survey = _Survey()
         mismatches = self._mismatches(formula, survey)
         failure = first_borne_out(self.reference.failure(formula, x, _METHOD) for x in mismatches)
         if failure:

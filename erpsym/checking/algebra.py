@@ -67,7 +67,8 @@ def describe(point: Point, *exprs: sp.Expr) -> str:
 
 def coupling_regimes(detuning: sp.Symbol) -> list[dict[sp.Symbol, sp.Expr]]:
     """Substitutions for v that make the coupling weak, critical and strong."""
-    weak, strong = gamma / (1 + detuning), gamma * sp.sqrt(1 + detuning**2)
+    weak = gamma / (1 + detuning)
+    strong = gamma * sp.sqrt(1 + detuning**2)
     return [{v: weak}, {v: gamma}, {v: strong}]
 
 

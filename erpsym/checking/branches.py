@@ -15,9 +15,14 @@ from erpsym.kernels.limits import MAX_EXPONENT
 from erpsym.symbols import n
 from erpsym.theory import notation
 
-_LONGEST_PERIOD, _STEPS_VISITED = 64, 3
-_MOST_KEPT, _MOST_EDGES, _MOST_COMBINATIONS = 4, 6, 2000
-_DECADES_SEARCHED, _HALVINGS, _SEARCH_DIGITS = 120, 130, 60
+_LONGEST_PERIOD = 64
+_STEPS_VISITED = 3
+_MOST_KEPT = 4
+_MOST_EDGES = 6
+_MOST_COMBINATIONS = 2000
+_DECADES_SEARCHED = 120
+_HALVINGS = 130
+_SEARCH_DIGITS = 60
 
 
 @dataclass(frozen=True)

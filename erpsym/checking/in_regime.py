@@ -34,7 +34,8 @@ _MANY_PULSES = (1024, 1025)
 _COSTLY = (sp.expint, sp.hyper, sp.Integral)
 # With the scales e^(1e30) apart, even an error that fades as one over a logarithm is gone.
 _FARTHEST = 10**30
-_GONE, _GONE_IF_ROUNDED = 1e-20, 1e-11
+_GONE = 1e-20
+_GONE_IF_ROUNDED = 1e-11
 # A departure from the leading term counts if it is this share of the true one.
 _NOTICEABLE = 0.05
 # A counterexample is given only where the derived asymptote itself errs by less than this.
@@ -51,7 +52,8 @@ class InRegime:
     regime: Regime
 
     def __call__(self, statement: Statement) -> Outcome:
-        formula, unvisited = statement.right, list[Branch]()
+        formula = statement.right
+        unvisited: list[Branch] = []
         strays = self._strays(formula, unvisited)
         if failure := first_borne_out(self._failure(formula, trend) for trend in strays):
             return failure
@@ -184,7 +186,8 @@ class InRegime:
 
     def _many_paths(self, formula: sp.Expr, is_costly: bool) -> tuple[Region, list[Path]]:
         """Every group on which the formula may turn is watched, and visited where it is near 1."""
-        form, both = self.reference.form, sp.Tuple(formula, self._asymptote)
+        form = self.reference.form
+        both = sp.Tuple(formula, self._asymptote)
         groups = [
             group
             for group in (*balances(formula), *balances(self._asymptote))

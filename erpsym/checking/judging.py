@@ -242,7 +242,8 @@ def _rule_on(line: Line) -> _Ruling:
         if (again := (line.correction_check or line.check)(fixed)).holds:
             sentences.append(f"The correction passes its check. {again.evidence}")
             corrected = fixed.typeset("; ".join(filter(None, [again.valid, line.otherwise])))
-    verdict, evidence = "conditional" if conditions else "refuted", " ".join(sentences)
+    verdict = "conditional" if conditions else "refuted"
+    evidence = " ".join(sentences)
     return _Ruling(verdict, evidence, outcome, ", or ".join(conditions), tuple(survives), corrected)
 
 

@@ -19,7 +19,8 @@ from erpsym.theory.kinds import ClosedForm
 from erpsym.theory.laws import pieces
 from erpsym.theory.presentation import spelled_out
 
-_ROUNDED_DIGITS, _SECOND_ROUTE_DIGITS = 12, 9
+_ROUNDED_DIGITS = 12
+_SECOND_ROUTE_DIGITS = 9
 _ON_THE_BAND = {gamma >= gamma_min: sp.true, gamma <= gamma_max: sp.true}
 _SWITCHES = (sp.Rel, sp.Heaviside, sp.sign)
 

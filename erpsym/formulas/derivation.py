@@ -136,7 +136,8 @@ def _require_a_density(law: RateLaw, values: dict[str, Any]) -> None:
             raise ValueError(f"{symbol.name} must be positive")
     if law.weight.is_nonnegative or any(x != x for x in values.values()):
         return
-    point, low = {x: values[x.name] for x in (*law.parameters, *BAND[1:])}, values["gamma_min"]
+    point = {x: values[x.name] for x in (*law.parameters, *BAND[1:])}
+    low = values["gamma_min"]
     for rate in np.geomspace(float(low), float(values["gamma_max"]), 200)[1:-1]:
         weight = evaluate_expr(law.weight, point | {symbols.gamma: rate}, 5)
         if mpmath.im(weight) or weight < 0:

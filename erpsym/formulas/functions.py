@@ -104,7 +104,8 @@ class NumericFunction:
 
     @keeping_masks
     def __call__(self, *positional: Any, **keywords: Any) -> np.ndarray:
-        quantity, names = QUANTITIES[self.quantity], self._names
+        quantity = QUANTITIES[self.quantity]
+        names = self._names
         if len(positional) > len(names) or keywords.keys() & names[: len(positional)]:
             raise ValueError(f"give each of {', '.join(names)} once")
         values: dict[str, Any] = {"n": self.n} | bind(

@@ -29,7 +29,8 @@ def expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
         return mpmath.expint(order, x)
     # Recur up from E1. Each step multiplies the error by at most x.
     with mpmath.extraprec(10 + int(order) * max(mpmath.mag(x), 1)):
-        value, decay = mpmath.e1(x), mpmath.exp(-x)
+        value = mpmath.e1(x)
+        decay = mpmath.exp(-x)
         for lower in range(1, int(order)):
             value = (decay - x * value) / lower
     return +value
@@ -88,7 +89,9 @@ def _until_confirmed(
     longest = max((max(abs(x.numerator), x.denominator).bit_length() for x in exact), default=0)
     # Two inputs can be this close, or their product this large inside an exponential.
     base = _SPARE_BITS + 2 * longest + constant_bits
-    target, guard, previous = mpmath.mp.prec, base + _SPARE_BITS, None
+    target = mpmath.mp.prec
+    guard = base + _SPARE_BITS
+    previous = None
     while guard <= most_bits:
         add = _Sums(target, exact_zeros)
         with mpmath.workprec(target + guard):
@@ -107,11 +110,13 @@ def _until_confirmed(
             return result
         needed = base + sum(add.lost.values())
         if needed > guard:
-            guard, previous = max(needed + _SPARE_BITS, guard * 3 // 2), None
+            guard = max(needed + _SPARE_BITS, guard * 3 // 2)
+            previous = None
         elif agrees:
             return +result
         else:
-            guard, previous = guard + (_SPARE_BITS if previous is None else guard), result
+            guard = guard + (_SPARE_BITS if previous is None else guard)
+            previous = result
     raise ArithmeticError(
         f"no digit survives with {most_bits} guard bits, the most that a formula this long is "
         f"given: the value may be 0, or an argument too extreme"

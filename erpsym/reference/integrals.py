@@ -8,7 +8,8 @@ from itertools import pairwise
 import mpmath
 
 MAX_INTEGRAL_DIGITS = 100
-_FIRST_WIDTH, _MOST_HALVINGS = 2, 4000
+_FIRST_WIDTH = 2
+_MOST_HALVINGS = 4000
 
 
 @lru_cache(maxsize=8)

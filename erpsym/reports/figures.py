@@ -12,7 +12,8 @@ from erpsym.numerics.noise import Noise
 from erpsym.verification.claims import settings
 
 _NO_DATA = "The measured points are not available, and are not shown."
-_ECHO, _TIME = r"echo signal $\langle e^{i\psi}\rangle$", "time t (µs)"
+_ECHO = r"echo signal $\langle e^{i\psi}\rangle$"
+_TIME = "time t (µs)"
 _BLUE, _RED, _GREEN, _BLACK, _PINK = "#0072b2", "#d55e00", "#009e73", "#333333", "#cc79a7"
 # The curves differ in their dashes too, so that colour is never needed to tell them apart.
 _DASHES = ("-", "--", "-.", ":", (0, (5, 4)))
@@ -54,7 +55,8 @@ def _gaussian(rate: float) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
 def _spectra() -> Plot:
     slow, fast = settings.bands(settings.FIGURE_1)
     hertz = np.geomspace(1e-3, 1e9, 600)
-    omega, seconds = 2 * np.pi * hertz * 1e-6, 1e-6
+    omega = 2 * np.pi * hertz * 1e-6
+    seconds = 1e-6
     curves = {
         "total": (slow + fast).spectrum(omega),
         "slow band, S₁": slow.spectrum(omega),
@@ -101,7 +103,8 @@ def plots() -> list[Plot]:
         settings.fluctuators, (settings.SAMPLE_A, settings.SAMPLE_B, settings.BIAS_CURRENT)
     )
     slow, fast = settings.bands(settings.SAMPLE_A)
-    two, rate = "two fluctuators", settings.ECHO_RATE_BIAS
+    two = "two fluctuators"
+    rate = settings.ECHO_RATE_BIAS
     return [
         _spectra(),
         Plot(

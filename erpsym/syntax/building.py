@@ -295,7 +295,8 @@ class Builder:
             if name not in INVERSES:
                 raise ValueError(f"{name}^-1 could be the inverse or the reciprocal: write which")
             if self.choices.usual("inverse"):
-                name, power = INVERSES[name], []
+                name = INVERSES[name]
+                power = []
         if _is_bracket(pending[0]):
             group, *marks = pending.popleft().children
             value = self._marked(self._call(name, leading, group), marks)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 # How many tokens the macros may produce from one place in the file, and from all of it.
-MAX_EXPANSION, MAX_TOTAL_EXPANSION = 20_000, 2_000_000
+MAX_EXPANSION = 20_000
+MAX_TOTAL_EXPANSION = 2_000_000
 _MOST_SCOPES = 200
 
 _TOKEN = re.compile(
@@ -104,7 +105,8 @@ class _Expander:
     def tokens(self) -> Iterator[TexToken]:
         while self.pending:
             if len(self.pending) <= self.unread:
-                self.unread, self.expansion = len(self.pending) - 1, 0
+                self.unread = len(self.pending) - 1
+                self.expansion = 0
             token = self.pending.popleft()
             if token.text in self.macros:
                 yield from self._expand(token, self.macros[token.text])
@@ -236,7 +238,8 @@ class _Expander:
         pattern = []
         while self.pending and self.pending[0].text != "{":
             pattern.append(self.pending.popleft())
-        parameters, body = text_of(pattern), self._argument()
+        parameters = text_of(pattern)
+        body = self._argument()
         count = len(parameters) // 2
         macro = _Macro(body, count)
         if parameters != "".join(f"#{index + 1}" for index in range(count)):

@@ -93,7 +93,8 @@ def _rows(pending: deque[TexToken], ending: list[str], name: str) -> list[_Row]:
     rows = [_Row(is_numbered=not name.endswith("*"))]
     depth = 0
     while pending:
-        token, row = pending.popleft(), rows[-1]
+        token = pending.popleft()
+        row = rows[-1]
         if token.text == ending[0] and (depth == 0 or token.text != "$"):
             if ending[1:] and pending:
                 pending.popleft()

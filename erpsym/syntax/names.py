@@ -33,8 +33,10 @@ def script_text(script: list[Lexeme]) -> str:
 
 def name_at(items: list[Lexeme], start: int) -> tuple[str, int]:
     """The letters at `start` with their subscripts, primes and star, and where these end."""
-    name, end = items[start].text, start + 1
-    subscript, marks = "", ""
+    name = items[start].text
+    end = start + 1
+    subscript = ""
+    marks = ""
     while end < len(items):
         item = items[end]
         length = 1 + bracket_length(items, end + 1)
@@ -71,7 +73,8 @@ def defined_name(items: list[Lexeme]) -> str | None:
 def joined_name(items: list[Lexeme], start: int, known: Collection[str]) -> tuple[str, int] | None:
     """The longest known name that starts here, and where it ends."""
     found = None
-    name, end = "", start
+    name = ""
+    end = start
     while end < len(items) and items[end].is_letters and len(name) < _LONGEST_RUN:
         part, end = name_at(items, end)
         name += part

@@ -248,7 +248,8 @@ class _Reader:
 
     def _add_clause(self, statement: Statement, label: Label | None, source: _Source) -> None:
         left, *values = statement.members
-        name, own_label = defined_name(left), self._label(left)
+        name = defined_name(left)
+        own_label = self._label(left)
         if values and name in self.definitions.stand_ins:
             self._define(str(name), replace(statement, members=values), source)
         elif values and own_label and (statement.condition or _same_name(own_label, label)):

@@ -120,7 +120,8 @@ class _Translator:
     def row(self, items: list[_Item]) -> list[Lexeme]:
         for index, item in enumerate(items):
             if isinstance(item, Lexeme) and item.is_command("over"):
-                above, below = self.row(items[:index]), self._in_turn(items[index + 1 :])
+                above = self.row(items[:index])
+                below = self._in_turn(items[index + 1 :])
                 return [item.as_mark("fraction"), *_braced(item, above), *_braced(item, below)]
         return self._in_turn(items)
 
@@ -284,7 +285,8 @@ def _case(value: list[Lexeme], condition: list[Lexeme]) -> list[Lexeme]:
 
 def stripped(items: list[Lexeme]) -> list[Lexeme]:
     """Without wide spaces at either end, or closing punctuation."""
-    start, end = 0, len(items)
+    start = 0
+    end = len(items)
     while start < end and items[start].is_mark("\n"):
         start += 1
     while start < end and items[end - 1].is_mark("\n", ",", ".", ";"):

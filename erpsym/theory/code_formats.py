@@ -92,7 +92,8 @@ class _Mathematica(FixedSettings, PositiveFirst, MCodePrinter):
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         *cases, (otherwise, last) = expr.args
         if last is not sp.true:
-            cases, otherwise = list(expr.args), sp.nan
+            cases = list(expr.args)
+            otherwise = sp.nan
         return self._call("Piecewise", sp.Tuple(*(sp.Tuple(*case) for case in cases)), otherwise)
 
     def _print_hyper(self, expr: sp.hyper) -> str:

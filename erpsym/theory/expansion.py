@@ -26,7 +26,8 @@ def _coefficient(term: Term, order: int) -> sp.Expr:
 
 def series(expr: sp.Expr, x: sp.Symbol) -> Iterator[tuple[int, sp.Expr]]:
     """Every order and coefficient at x = 0, from the first that does not cancel."""
-    terms, started = split_terms(expr, x), False
+    terms = split_terms(expr, x)
+    started = False
     for order in count(min(int(term.power) for term in terms)):
         total = by_term((factor, _coefficient(term, order)) for term, factor in terms.items())
         started = started or not vanishes(total)

@@ -12,7 +12,8 @@ from erpsym.theory.pulse_sums import k
 from erpsym.theory.steps import Step, require_zero, step
 from erpsym.theory.tidying import tidy
 
-_FINEST_GRID, _MOST_FACTORS = 2**14, 16
+_FINEST_GRID = 2**14
+_MOST_FACTORS = 16
 
 
 def filter_function(sequence: PulseSequence, label: sp.Symbol) -> tuple[sp.Expr, list[Step]]:
@@ -26,17 +27,21 @@ def filter_function(sequence: PulseSequence, label: sp.Symbol) -> tuple[sp.Expr,
         sp.Abs(amplitude, evaluate=False) ** 2 / 2,
     )
     if sequence == ANY_CPMG:
-        expr, how = _any_cpmg(), "Sum the geometric series, and factorise it"
+        expr = _any_cpmg()
+        how = "Sum the geometric series, and factorise it"
     elif product := _product(sequence):
-        expr, how = product, "Factorise the sum, which is a polynomial in one phase factor"
+        expr = product
+        how = "Factorise the sum, which is a polynomial in one phase factor"
     else:
-        expr, how = _squares(sequence), "Square the real and imaginary parts, about the middle"
+        expr = _squares(sequence)
+        how = "Square the real and imaginary parts, about the middle"
     return expr, [first, step(how, label, expr)]
 
 
 def _squares(sequence: PulseSequence) -> sp.Expr:
     """For a symmetric sequence one of the two vanishes."""
-    real, imaginary = [], []
+    real = []
+    imaginary = []
     for q, x in zip(pulses.jumps(sequence), switching_times(sequence), strict=True):
         side = 1 if float(x) > 0.5 else -1
         angle = omega * t * sp.together(side * (x - sp.S.Half))
@@ -56,7 +61,8 @@ def _product(sequence: PulseSequence) -> sp.Expr | None:
     terms = {int(x * grid): q for x, q in zip(times, pulses.jumps(sequence), strict=True)}
     if (powers := _binomial_powers(terms)) is None:
         return None
-    factors, angle = [sp.S.Half], omega * t / (2 * grid)
+    factors = [sp.S.Half]
+    angle = omega * t / (2 * grid)
     for d in sorted(powers):
         # Opposite powers of sin x and sin 2x leave a cosine.
         single, double = powers[d], powers[2 * d]
@@ -70,7 +76,8 @@ def _product(sequence: PulseSequence) -> sp.Expr | None:
 
 def _binomial_powers(terms: dict[int, int]) -> Counter[int] | None:
     """Exponents e such that the polynomial is exactly Π (1 − zᵈ)^e[d], if there are a few."""
-    series, powers = [terms.get(d, 0) for d in range(2 * max(terms) + 1)], Counter[int]()
+    series = [terms.get(d, 0) for d in range(2 * max(terms) + 1)]
+    powers = Counter[int]()
     for d in range(1, len(series)):
         if series[d]:
             powers[d] = -series[d]
@@ -81,9 +88,11 @@ def _binomial_powers(terms: dict[int, int]) -> Counter[int] | None:
                 for i in range(d, len(series)) if dividing else range(len(series) - 1, d - 1, -1):
                     series[i] += series[i - d] if dividing else -series[i - d]
     ring, z = sp.ring("z", sp.ZZ)
-    left, right = ring({(d,): q for d, q in terms.items()}), ring.one
+    left = ring({(d,): q for d, q in terms.items()})
+    right = ring.one
     for d, power in powers.items():
-        left, right = left * (1 - z**d) ** max(-power, 0), right * (1 - z**d) ** max(power, 0)
+        left = left * (1 - z**d) ** max(-power, 0)
+        right = right * (1 - z**d) ** max(power, 0)
     return powers if left == right else None
 
 
@@ -94,7 +103,8 @@ def _any_cpmg() -> sp.Expr:
     ratio = sp.powsimp(term.subs(k, k + 1) / term)
     require_zero(sp.powdenest(ratio / -(z**2)) - 1, "that the ratio to the power N is w")
     total = 1 - w + term.subs(k, 1) * (1 - w) / (1 - ratio)
-    (constant, above, below), factors = sp.factor_list(total, frac=True), []
+    constant, above, below = sp.factor_list(total, frac=True)
+    factors = []
     phases = {z: omega * t / (2 * N), w: omega * t + sp.pi * N}
     for binomial, power in [*above, *((x, -power) for x, power in below)]:
         one, monomial = binomial.as_coeff_Add()

@@ -25,7 +25,10 @@ def split_terms(expr: sp.Expr, x: sp.Symbol) -> dict[Term, sp.Expr]:
     """Write expr as a sum of terms, with their coefficients."""
     found: dict[Term, list[sp.Expr]] = defaultdict(list)
     for product in _products(marked(expr), x):
-        coefficient, power, decay, width = sp.S.One, sp.S.Zero, sp.S.Zero, sp.S.Zero
+        coefficient = sp.S.One
+        power = sp.S.Zero
+        decay = sp.S.Zero
+        width = sp.S.Zero
         for factor in sp.Mul.make_args(product):
             base, exponent = factor.as_base_exp()
             if not factor.has(x):
@@ -43,7 +46,8 @@ def split_terms(expr: sp.Expr, x: sp.Symbol) -> dict[Term, sp.Expr]:
                 and sp.Poly(base, x).monoms() == [(2,), (0,)]
             ):
                 square, constant = sp.Poly(base, x).coeffs()
-                coefficient, width = coefficient / square, sp.sqrt(constant / square)
+                coefficient = coefficient / square
+                width = sp.sqrt(constant / square)
             else:
                 raise DerivationError(f"no integration rule covers {factor}")
         found[Term(power, decay, width)].append(coefficient)
@@ -108,7 +112,8 @@ class Integrator:
         )
 
     def _lorentzian(self, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-        power, square = term.power, term.width**2
+        power = term.power
+        square = term.width**2
         if power.is_integer and power.is_nonpositive and not power.is_Integer:
             return self._lorentzian_sum(term, low, high)
         if not power.is_Integer:
@@ -117,24 +122,30 @@ class Integrator:
             live = cases[:1] if below_poles is sp.true else cases[below_poles is sp.false :]
             return sp.Piecewise(*((self._apply(rule, term, low, high), at) for rule, at in live))
         # Polynomial division moves the power in steps of two until it is 0 or −1.
-        parts, factor = [], sp.S.One
+        parts = []
+        factor = sp.S.One
         while power < -1:
             parts.append(factor / square * self._term(Term(power), low, high))
-            power, factor = power + 2, -factor / square
+            power = power + 2
+            factor = -factor / square
         while power > 0:
             parts.append(factor * self._term(Term(power - 2), low, high))
-            power, factor = power - 2, -factor * square
+            power = power - 2
+            factor = -factor * square
         rule = rules.ARCTANGENT if power == 0 else rules.LORENTZ_LOG
         return sp.Add(*parts, factor * self._apply(rule, term, low, high))
 
     def _lorentzian_sum(self, term: Term, low: sp.Expr, high: sp.Expr) -> sp.Expr:
         """The same division for any whole power p ≤ 0, which takes ⌊−p/2⌋ steps."""
-        x, square, steps = rules.x, term.width**2, sp.floor(-term.power / 2)
+        x = rules.x
+        square = term.width**2
+        steps = sp.floor(-term.power / 2)
 
         def remainder(done: sp.Expr) -> sp.Expr:
             return (-1 / square) ** done * x ** (term.power + 2 * done) / (x**2 + square)
 
-        factor, power = (-1) ** (k + 1) / square**k, term.power + 2 * k - 2
+        factor = (-1) ** (k + 1) / square**k
+        power = term.power + 2 * k - 2
         induction = (remainder(k - 1) - remainder(k)) / (factor * x**power)
         require_zero(
             sp.powsimp(sp.expand(sp.factor(sp.expand(induction)))) - 1, "each step of the division"

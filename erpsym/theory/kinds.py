@@ -21,8 +21,10 @@ Case: TypeAlias = tuple[tuple[tuple[sp.Expr, sp.Expr], ...], sp.Expr]
 """Pairs that must all be equal, and the value when they are."""
 
 # With more CPMG pulses than these, the printed form and then `expr` become a sum over the pulses.
-_MOST_PRINTED_OUT, _MOST_WRITTEN_OUT = 2, 64
-_ZERO, _NO_WIDTH = sp.S.Zero, (gamma_min, gamma_max)
+_MOST_PRINTED_OUT = 2
+_MOST_WRITTEN_OUT = 64
+_ZERO = sp.S.Zero
+_NO_WIDTH = (gamma_min, gamma_max)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +71,8 @@ class Quantity:
     def label(self, law: RateLaw, sequence: PulseSequence) -> notation.Label:
         text, tex = (form.replace("#", law.subscript) for form in (self.text, self.tex))
         if not law.subscript:
-            text, tex = re.sub(r"_(?=[(²]|$)", "", text), tex.replace("_{}", "")
+            text = re.sub(r"_(?=[(²]|$)", "", text)
+            tex = tex.replace("_{}", "")
         if sequence == ECHO:
             text, tex = text.replace("φ", "ψ"), tex.replace(r"\varphi", r"\psi")
         return notation.Label(text, tex)
@@ -142,10 +145,8 @@ class ClosedForm:
 
 
 def _normalising(law: RateLaw) -> tuple[Step, ...]:
-    total, (constant, *breaks) = (
-        law.constant_name * sp.Integral(law.weight, BAND),
-        abbreviations(law),
-    )
+    total = law.constant_name * sp.Integral(law.weight, BAND)
+    constant, *breaks = abbreviations(law)
     return (
         step("Require a total probability of 1", total, 1),
         *(step("Keep a break of the density within the band", *x) for x in breaks[::-1]),
@@ -197,8 +198,10 @@ class BandAverage(Quantity):
         if sequence.family == "cpmg" and sequence.count > _MOST_WRITTEN_OUT:
             return self._from_any_count(law, sequence)
         pulses.refuse_hopeless(sequence)
-        front, label = self.scale * law.constant_name, self.label(law, sequence)
-        kernel, integrator = self.kernel(sequence), Integrator()
+        front = self.scale * law.constant_name
+        label = self.label(law, sequence)
+        kernel = self.kernel(sequence)
+        integrator = Integrator()
         named = tidy(front * integral(law, kernel.expr, integrator))
         expr = cancelled(spelled_out(named, abbreviations(law)))
         how = (
@@ -228,7 +231,9 @@ class BandAverage(Quantity):
         return super().presentation(form)
 
     def edges(self, form: ClosedForm) -> list[Case]:
-        scale, x, kernel = self.scale, self.argument, sp.S(form.kernel)
+        scale = self.scale
+        x = self.argument
+        kernel = sp.S(form.kernel)
         edges: list[Case] = [
             (((factor, _ZERO),), _ZERO) for factor in (sigma, coupling) if scale.has(factor)
         ]

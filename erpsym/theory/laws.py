@@ -56,7 +56,9 @@ def pieces(law: RateLaw) -> tuple[list[tuple[sp.Expr, sp.Expr, sp.Expr]], list[D
     A break may lie outside the band, so it is moved to the nearest end of what is left.
     """
     weight = sp.piecewise_fold(law.weight)
-    low, high, breaks = gamma_min, gamma_max, list[Definition]()
+    low = gamma_min
+    high = gamma_max
+    breaks: list[Definition] = []
     found: list[tuple[sp.Expr, sp.Expr, sp.Expr]] = []
     for value, at in weight.args if isinstance(weight, sp.Piecewise) else [(weight, sp.true)]:
         if at is sp.true:

@@ -25,7 +25,8 @@ def breakable(latex: str) -> list[str]:
             if token[-1] in ")]" and len("".join(tokens[start:index])) > _LONG_GROUP:
                 tokens[start] = tokens[start].replace("left", "biggl")
                 tokens[index] = token.replace("right", "biggr")
-    pieces, depth = [""], 0
+    pieces = [""]
+    depth = 0
     for token in tokens:
         starts_piece = token in _BREAK_BEFORE or token.startswith(_LARGE)
         if not depth and starts_piece and len(pieces[-1].strip()) > 12:

@@ -119,7 +119,9 @@ def gaussian_equation(density_matrix: bool = False) -> sp.Eq:
         return U(to) * U(start) ** -1
 
     if density_matrix:
-        H0, V, mean = operator("H_0"), operator("V"), operator("rho")(t)
+        H0 = operator("H_0")
+        V = operator("V")
+        mean = operator("rho")(t)
         drift = -sp.I * (H0(t) * mean - mean * H0(t))
         integrand = second_order_integrand(
             lambda time, rho: -sp.I * (V(time) * rho - rho * V(time)),

@@ -55,9 +55,11 @@ def present(
     label: sp.Symbol, body: sp.Expr, where: Iterable[Definition] = (), keep_cases: bool = False
 ) -> Presentation:
     """Take the special cases out of a formula and its abbreviations."""
-    generic, special = {}, []
+    generic = {}
+    special = []
     if len(floors := body.atoms(sp.floor)) == 1:
-        K, floor = sp.Symbol("K", integer=True), floors.pop()
+        K = sp.Symbol("K", integer=True)
+        floor = floors.pop()
         body = body.xreplace({floor: K})
         where = [(K, sp.floor(tidy(floor.args[0]), evaluate=False)), *where]
     for name, value in (*where, (label, body)):

@@ -18,9 +18,11 @@ def marked(expr: sp.Expr) -> sp.Expr:
 def summed(expr: sp.Expr) -> sp.Expr:
     """Undo `marked`. An alternating polynomial is summed in closed form."""
     for mark in expr.atoms(SUMMED):
-        flag, last = sp.Dummy(), mark.args[0]
+        flag = sp.Dummy()
+        last = mark.args[0]
         linear = expr.xreplace({mark: flag})
-        body, rest = linear.diff(flag), linear.xreplace({flag: 0})
+        body = linear.diff(flag)
+        rest = linear.xreplace({flag: 0})
         polynomial = sp.expand(body.xreplace({(-1) ** k: 1}))
         if not polynomial.is_polynomial(k):
             return rest + sp.Sum(sp.factor_terms(body) if body.has(sp.log) else body, (k, 1, last))

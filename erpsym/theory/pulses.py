@@ -65,7 +65,8 @@ def gap_weights(sequence: PulseSequence) -> dict[sp.Expr, int]:
     The sign function f is a sum of jumps q that total zero. Integrating by parts twice leaves
     −qᵢqⱼ for each pair of jumps.
     """
-    times, sizes = switching_times(sequence), jumps(sequence)
+    times = switching_times(sequence)
+    sizes = jumps(sequence)
     # Whole numbers subtract a hundred times faster than SymPy's rationals.
     unit = sp.ilcm(*(time.q for time in times)) if all(x.is_Rational for x in times) else None
     marks = [int(time * unit) for time in times] if unit else times

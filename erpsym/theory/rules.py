@@ -63,7 +63,9 @@ def prove(rule: Rule) -> Step:
 def _differentiate_series(antiderivative: sp.Expr) -> sp.Expr:
     """Differentiate c·xˢ·₂F₁ term by term, and sum the geometric series that results."""
     (series,) = antiderivative.atoms(sp.hyper)
-    front, z, j = antiderivative / series, series.argument, sp.Dummy("j")
+    front = antiderivative / series
+    z = series.argument
+    j = sp.Dummy("j")
     power = sp.simplify(x * front.diff(x) / front) + j * sp.cancel(x * z.diff(x) / z)
     term_ratio = sp.prod(a + j for a in series.ap) / sp.prod(b + j for b in (*series.bq, 1))
     require_zero(sp.cancel(term_ratio * power.subs(j, j + 1) / power) - 1, "a geometric series")

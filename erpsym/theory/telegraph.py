@@ -158,7 +158,9 @@ def regimes(sequence: PulseSequence) -> tuple[sp.Expr, ...]:
             spelled_out(body, [(name, change(x)) for name, x in where]).subs(N, count)
             for change in changes
         )
-    weak, critical, strong = [], [], []
+    weak = []
+    critical = []
+    strong = []
     for exponent, polynomial in _propagate(sequence).items():
         # Φ is even in μ, so even powers of 1/μ go with cosh and odd powers with sinh.
         angle = exponent * gamma * t

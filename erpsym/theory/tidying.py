@@ -14,7 +14,8 @@ from erpsym.theory.pulse_sums import k
 # A difference is written so that it is positive here, as n − 1 and γ_c − γ_m are.
 _TYPICAL = {gamma_min: sp.Rational(1, 3), gamma_max: sp.S(7), N: sp.S(4), k: sp.S.One}
 _TYPICAL_N = (sp.Rational(5, 2), sp.Rational(-5, 2), sp.S.Half)
-_LONGEST_SIGNED, _LONGEST_FACTORISED = 4, 12
+_LONGEST_SIGNED = 4
+_LONGEST_FACTORISED = 12
 _EXCHANGED = {gamma_min: gamma_max, gamma_max: gamma_min}
 
 # A rational coefficient, kept apart because SymPy would multiply it into a sum, and the rest.
@@ -55,7 +56,8 @@ def _split(expr: sp.Expr, typical: sp.Expr) -> Split:
         coefficient, rest = _split(expr.base, typical)
         return coefficient**expr.exp, rest**expr.exp
     if isinstance(expr, sp.Piecewise):
-        branches, left = [], sp.true
+        branches = []
+        left = sp.true
         for value, at in expr.args:
             branches.append((tidy(value, left & at), at))
             left &= ~at

@@ -44,7 +44,9 @@ class Identity:
     def _outcome(self, statement: Statement) -> Outcome:
         spelled = statement.map(spell_out)
         derived = eq(statement.left, spelled.left)
-        differences, undefined, failure = [], [], None
+        differences = []
+        undefined = []
+        failure = None
         for case in self.cases:
             sides = spelled.map(lambda side, case=case: algebra.generic(side.subs(case)).doit())  # type: ignore[misc]
             fixed = {symbol: value for symbol, value in case.items() if sp.S(value).is_number}

@@ -23,7 +23,8 @@ from erpsym.verification.notation.band_names import spell_out
 
 BOUNDED = Label("O(1)", r"\mathcal{O}(1)", real=True)
 _METHOD = f"limit at {algebra.DIGITS} digits"
-_FINITE_ERROR, _FINITE_DEPTHS = 0.25, (1, 2)
+_FINITE_ERROR = 0.25
+_FINITE_DEPTHS = (1, 2)
 _SCALES = (*band.CUTOFFS[0], *band.CUTOFFS[1], omega, band.Omega, t, tau, v, gamma)
 _AMPLITUDES = (band.sigma_1, band.sigma_2)
 _OTHERS = {band.sigma_n: Fraction(11, 10), band.D: Fraction(6, 5), band.D_perp: Fraction(7, 10)}

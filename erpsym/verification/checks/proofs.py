@@ -210,7 +210,8 @@ def _mean_of_product(term: sp.Expr, own: dict[int, tuple[sp.Expr, sp.Expr]]) -> 
     for index in {x.args[0] for x in factors}:
         amplitude, rate = own[index]
         times = [x.args[1] for x in factors if x.args[0] == index]
-        value, state = sp.diag(amplitude, -amplitude), sp.Matrix([1, 1]) / 2
+        value = sp.diag(amplitude, -amplitude)
+        state = sp.Matrix([1, 1]) / 2
         if len(times) == 2:
             state = _transitions(rate, abs(times[0] - times[1])) * value * state
         mean *= sum(value * state)

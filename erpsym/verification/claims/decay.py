@@ -186,10 +186,8 @@ EACH_REGIME = Identity(
 )
 free_solution = exp(-gamma * t) / mu * sinh(gamma * mu * t) + exp(-gamma * t) * cosh(gamma * mu * t)
 free_half = free_solution.subs(t, t / 2)
-gaussian_free, gaussian_echo = (
-    eq(free_signal(t), exp(-phi2(t) / 2)),
-    eq(echo_signal(t), exp(-psi2(t) / 2)),
-)
+gaussian_free = eq(free_signal(t), exp(-phi2(t) / 2))
+gaussian_echo = eq(echo_signal(t), exp(-psi2(t) / 2))
 FROM_TELEGRAPHS = (
     "The left side is computed as the exact product of 10¹⁴ telegraph signals for each band."
 )

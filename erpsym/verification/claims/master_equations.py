@@ -128,7 +128,8 @@ def _solves_system(statement: Statement) -> str | None:
         for moment, line in PRODUCT.items()
     }
     solution = {moment: line.right / line.left.subs(moment, 1) for moment, line in lines.items()}
-    known, start = {_d(phi_0(t)): frequency(t)}, {phi_0(t): 0}
+    known = {_d(phi_0(t)): frequency(t)}
+    start = {phi_0(t): 0}
     for signal, rate_of, amplitude in ((signal_1, gamma_1, a_1), (signal_2, gamma_2, a_2)):
         known[Derivative(signal, t, 2)] = -2 * rate_of * _d(signal) - D**2 * amplitude**2 * signal
         start |= {_d(signal): 0, signal: 1}

@@ -57,7 +57,8 @@ from erpsym.verification.notation.noise_names import (
 )
 from erpsym.verification.notation.operators import N, mean, named, xi, zeta
 
-each, k = (i, 1, N), sp.Symbol("k", integer=True)
+each = (i, 1, N)
+k = sp.Symbol("k", integer=True)
 
 
 def _distinct(term: sp.Expr) -> sp.Expr:
@@ -151,7 +152,8 @@ def _faint(size: float, splitting: float = 0, rates: tuple[float, ...] = GAUSSIA
 
 def weak_dephasing_rates(splittings: tuple[float, ...]) -> tuple[list[float], float]:
     """Over D² and for weak coupling: the closed system's rate at each Ω, and the true rate."""
-    coupling, rates = 1e-3, []
+    coupling = 1e-3
+    rates = []
     for splitting in splittings:
         values = np.linalg.eigvals(closed_system(GAUSSIAN, 1j * splitting, 1j * coupling))
         rates.append(-values[np.argmin(abs(values - 1j * splitting))].real / coupling**2)

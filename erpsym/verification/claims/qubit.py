@@ -36,12 +36,10 @@ from erpsym.verification.notation.band_names import (
 from erpsym.verification.notation.noise_names import H, sigma_perp, sigma_x, sigma_z
 from erpsym.verification.notation.scene import Scene
 
-Gamma_2, E_01, epsilon, Delta = (
-    positive("Γ_2", r"\Gamma_2"),
-    positive("E_01", "E_{01}"),
-    positive("ε", r"\varepsilon"),
-    positive("Δ", r"\Delta"),
-)
+Gamma_2 = positive("Γ_2", r"\Gamma_2")
+E_01 = positive("E_01", "E_{01}")
+epsilon = positive("ε", r"\varepsilon")
+Delta = positive("Δ", r"\Delta")
 shift, other_shift = Label("δλ", r"\delta\lambda"), Label("δλ_b", r"\delta\lambda_b")
 D_other = positive("D_b", r"D_{\lambda_b,z}")
 field, field_slope, H_lab, H_flux = (
@@ -118,7 +116,8 @@ def _flux_qubit(size: float) -> Example:
 @cache
 def _relaxing(size: float) -> Example:
     """The true decay rates: eigenvalues of the Bloch equations joined to the Markov chain."""
-    splitting, space = 2.0, TWO.space(0)
+    splitting = 2.0
+    space = TWO.space(0)
     about_x, about_z = (np.cross(np.eye(3), axis) for axis in np.eye(3)[::2])
 
     def rates(along: float, across: float) -> list[float]:

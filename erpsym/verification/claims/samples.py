@@ -38,7 +38,8 @@ ALIKE = 0.1
 Gamma_E = positive("Γ_E", r"\Gamma^g_{\varphi E}")
 Gamma_F = positive("Γ_F", r"\Gamma^g_{\varphi F}")
 last = positive("T", "T")
-two_free, two_echo = free_1(t) * free_2(t), echo_1(t) * echo_2(t)
+two_free = free_1(t) * free_2(t)
+two_echo = echo_1(t) * echo_2(t)
 
 
 ON_A = band_example(settings.SAMPLE_A | {Gamma_E: settings.ECHO_RATE_A}, "sample A (in µs)")

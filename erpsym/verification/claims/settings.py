@@ -88,7 +88,10 @@ def _fit(*values: str) -> dict[sp.Symbol, F]:
 SAMPLE_A = _fit("4.92", "0.04", "2.72", "1.2") | {gamma_0: F("4.25")}
 SAMPLE_B = _fit("21", "0.04", "12.45", "5.75")
 BIAS_CURRENT = _fit("10.5", "0.04", "50", "2")
-ECHO_RATE_A, ECHO_RATE_B, ECHO_RATE_BIAS, FREE_RATE_A = 0.8, 3.75, 1.7, 3.97
+ECHO_RATE_A = 0.8
+ECHO_RATE_B = 3.75
+ECHO_RATE_BIAS = 1.7
+FREE_RATE_A = 3.97
 
 
 def bands(sample: Mapping[sp.Symbol, Any]) -> tuple[Band, Band]:

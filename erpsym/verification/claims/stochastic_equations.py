@@ -78,7 +78,8 @@ from erpsym.verification.notation.noise_names import (
 )
 from erpsym.verification.notation.operators import N, big_o, mean, named, ordered, xi, zeta
 
-past, each = (t_p, 0, t), (i, 1, N)
+past = (t_p, 0, t)
+each = (i, 1, N)
 state, turned = mean(x(t)), mean(x_tilde(t))
 V_hat = named("V̂", r"\hat V", matrix=True)
 
@@ -158,7 +159,8 @@ exact_correlator = (
     - Sum(2 * rate(i) * mean(zeta(i, t) * x(t)), each)
 )
 effective = A(t) * X_xi(t) + a_star**2 * B(t) * state
-A_scalar, scalar_mean = frequency(t), mean(scalar_x(t))
+A_scalar = frequency(t)
+scalar_mean = mean(scalar_x(t))
 SCALAR_A = "The constant A is written Ω here."
 
 CLAIMS = [

@@ -43,7 +43,8 @@ def markov_chain(amplitude: float, rate: float, count: int = 1) -> Component:
 def hierarchy(amplitude: float, rate: float, depth: int = 1) -> Component:
     """Moments of orthogonal polynomials: one fluctuator at depth 1, Gaussian when deep."""
     level = np.arange(depth + 1)
-    ladder, ground = np.diag(np.sqrt(level[1:]), 1), 1.0 * (level == 0)
+    ladder = np.diag(np.sqrt(level[1:]), 1)
+    ground = 1.0 * (level == 0)
     return Component(np.diag(-2 * rate * level), amplitude * (ladder + ladder.T), ground, ground)
 
 
@@ -118,7 +119,8 @@ class Space:
 
     def weights(self, factors: Factors, since: float) -> np.ndarray:
         """The row that averages over the state at `since`, with later factors put in."""
-        row, times = self.total, sorted((time for _, time in factors), reverse=True)
+        row = self.total
+        times = sorted((time for _, time in factors), reverse=True)
         if times and times[-1] < since:
             raise ValueError("a noise factor comes before the state that it is averaged with")
         latest_first = sorted(factors, key=lambda factor: -factor[1])
@@ -209,7 +211,10 @@ class OneHistory(Driven):
         start: np.ndarray,
         route: int,
     ) -> None:
-        self.A, self.B, self.start, self.route = A, B, start, route
+        self.A = A
+        self.B = B
+        self.start = start
+        self.route = route
         self.disturbed = evolution(lambda t: A(t) + history(t) * B(t), route)
 
     def mean(self, factors: Factors, t: float) -> np.ndarray:

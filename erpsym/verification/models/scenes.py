@@ -39,7 +39,9 @@ GAUSSIAN = Process((0.7, 0.5), (0.3, 1.4), gaussian=True)
 # Not a process: one fixed history of the noise, for equations that hold before any average.
 PATH = Process((), ())
 
-X, Y, Z = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])
+X = np.array([[0, 1], [1, 0]])
+Y = np.array([[0, -1j], [1j, 0]])
+Z = np.diag([1, -1])
 _ONE = np.eye(2)
 _RHO = np.array([[0.7, 0.3 - 0.2j], [0.3 + 0.2j, 0.3]])
 _TIMES = {t: 1.1, nm.t_p: 1.6, nm.t_1: 1.7, nm.t_2: 1.3, nm.t_3: 0.6, nm.t_4: 0.2}
@@ -55,7 +57,8 @@ def _history(time: float) -> float:
 
 def _noise(process: Process, space: Space) -> Names:
     noise = process.source()
-    variances, rates = np.square(process.amplitudes), np.array(process.rates)
+    variances = np.square(process.amplitudes)
+    rates = np.array(process.rates)
     return {
         op.N: len(rates),
         MOMENT: space.moment,

@@ -24,7 +24,8 @@ _FACTORS = "noise factors of the enclosing average"
 _KINKS = "values of the enclosing integration variables"
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-_STEP, _STENCIL = 0.01, {1: 3 / 4, 2: -3 / 20, 3: 1 / 60}
+_STEP = 0.01
+_STENCIL = {1: 3 / 4, 2: -3 / 20, 3: 1 / 60}
 _GRID = 81
 # Even panels resolve oscillations of period about 1 until they have faded, like 1/x⁴.
 _HALF_LINE = np.concatenate(
@@ -133,7 +134,8 @@ def _products(
     expr = expr.xreplace({**dict(rules), op.N: sp.Integer(count)})
     found = []
     for term in sp.Add.make_args(sp.expand(expr.doit() if expr.has(sp.Sum) else expr)):
-        noise, rest = [], []
+        noise = []
+        rest = []
         for factor in sp.Mul.make_args(term):
             base, power = factor.as_base_exp()
             if base.func in (op.xi, op.zeta):

@@ -10,10 +10,8 @@ t_1, t_2, t_3, t_4 = sp.symbols("t_1:5", positive=True)
 t_p, t_pp = Label("t′", "t'", positive=True), Label("t″", "t''", positive=True)
 a_1, a_2 = sp.symbols("a_1 a_2", positive=True)
 a, rate = named("a_#0", "a_{#0}"), named("γ_#0", r"\gamma_{#0}")
-a_star, gamma_star = (
-    Label("a∗", r"{a^\ast}", positive=True),
-    Label("γ∗", r"\gamma^\ast", positive=True),
-)
+a_star = Label("a∗", r"{a^\ast}", positive=True)
+gamma_star = Label("γ∗", r"\gamma^\ast", positive=True)
 chi_slope = named("χ′", r"\dot\chi")
 
 # A linear system with multiplicative noise.

@@ -46,7 +46,8 @@ class Scene(dict[Any, Any]):
     def given(self, values: Values) -> Self:
         """A scene with further inputs, of which nothing has been used yet."""
         fresh = self | values
-        fresh.used, fresh.bound = set(), frozenset()
+        fresh.used = set()
+        fresh.bound = frozenset()
         return fresh
 
     def _copy(self) -> Self:
