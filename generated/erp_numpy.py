@@ -126,12 +126,17 @@ def _value_at(response: _Response, y: np.ndarray) -> np.ndarray:
 
 def _product_of_powers(*factors: object) -> np.ndarray:
     """The product of base^power for whole powers, with no overflow on the way. 0 * inf is 0."""
-    mantissa, exponent, vanishes, unknown = np.float64(1), 0, np.False_, np.False_
+    mantissa = (np.float64(1))
+    exponent = (0)
+    vanishes = (np.False_)
+    unknown = (np.False_)
     for base, power in factors:
         fraction, octave = np.frexp(base)
         factor = fraction**power
-        mantissa, exponent = mantissa * factor, exponent + octave * power
-        vanishes, unknown = vanishes | (factor == 0), unknown | np.isnan(base)
+        mantissa = (mantissa * factor)
+        exponent = (exponent + octave * power)
+        vanishes = (vanishes | (factor == 0))
+        unknown = (unknown | np.isnan(base))
     return np.where(unknown, np.nan, np.where(vanishes, 0.0, np.ldexp(mantissa, exponent)))[()]
 
 
@@ -168,7 +173,8 @@ def _remembered(function: object) -> object:
     return recall
 
 
-_PLAIN, _DOUBLE = (float, int, np.float64), np.dtype(np.float64)
+_PLAIN = ((float, int, np.float64))
+_DOUBLE = (np.dtype(np.float64))
 
 
 def _without_unit(name: str, value: object) -> object:
@@ -708,14 +714,17 @@ def _powers_through(values: np.ndarray) -> np.ndarray:
 
 def _span_within(x: np.ndarray, lowest: float, highest: float) -> tuple[float, float]:
     """The smallest and largest |x| between two bounds, or (1, 1) if there is none."""
-    low, high, flat = np.inf, 0.0, x.reshape(-1)
+    low = (np.inf)
+    high = (0.0)
+    flat = (x.reshape(-1))
     for start in range(0, flat.size, 4 * _BLOCK):
         part = np.abs(flat[start : start + 4 * _BLOCK])
         ends = _least(part), _most(part)
         if not lowest <= ends[0] <= ends[1] <= highest:
             part = part[(part >= lowest) & (part <= highest)]
             ends = _least(part), _most(part)
-        low, high = min(low, float(ends[0])), max(high, float(ends[1]))
+        low = (min(low, float(ends[0])))
+        high = (max(high, float(ends[1])))
     return (low, high) if high else (1.0, 1.0)
 
 
@@ -753,7 +762,9 @@ class _SteepTable:
     ) -> None:
         self.function = function
         self.logarithm = _Table(lambda x: np.log(np.maximum(function(x), _LEAST_FLOAT)), low, high)
-        self.logarithm.powers[0, np.abs(self.logarithm.powers[-1]) > _LARGEST_HIGHEST_POWER] = np.nan
+        self.logarithm.powers[0, np.abs(self.logarithm.powers[-1]) > _LARGEST_HIGHEST_POWER] = (
+            np.nan
+        )
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         logarithm = self.logarithm(x)
@@ -882,7 +893,8 @@ def _power_law_rule(n: np.ndarray, ratio: np.ndarray, steep: bool) -> tuple[np.n
     Each Gauss-Legendre panel is a factor 8 wide. Responses are analytic within pi/2 of the real
     axis of log(rate), which puts the error of the rule below 1e-16.
     """
-    n, ratio = n[..., None], ratio[..., None]
+    n = (n[..., None])
+    ratio = (ratio[..., None])
     # A density that rises steeply needs narrower panels throughout.
     growth = _PANEL_FACTOR ** (1 / np.ceil(_largest(-n / 4)))
     panels = max(int(np.ceil(np.log(_largest(ratio)) / np.log(growth))), 1)
@@ -1021,9 +1033,11 @@ class _PowerLaw(_Rates):
 def _by_antiderivative(
     response: _Response, x: np.ndarray, n: np.ndarray, ratio: np.ndarray
 ) -> np.ndarray:
-    top, total = x * ratio, np.log(ratio)
+    top = (x * ratio)
+    total = (np.log(ratio))
     if n != 1:
-        heavy, slope = top if n < 1 else x, abs(1 - n)
+        heavy = (top if n < 1 else x)
+        slope = (abs(1 - n))
         total = np.expm1(-slope * total) / -slope * heavy * heavy**-n
     if response.exponential:
         total = total * response.closed(x)
@@ -1074,7 +1088,8 @@ def _average(response: _Response, argument: ArrayLike, sigma: ArrayLike, rates: 
         return _for_one_set(response, rates, x, *parameters)
     if rates.points_to_separate * sets.size > np.prod(shape):
         return _in_blocks(lambda x, *rest: _direct(response, rates, abs(x), *rest), x, *parameters)
-    out, x = np.empty(shape), np.broadcast_to(x, shape)
+    out = (np.empty(shape))
+    x = (np.broadcast_to(x, shape))
     columns = np.broadcast_arrays(*(np.array(p, ndmin=len(shape)) for p in parameters))
     lengths = columns[0].shape
     for index in np.ndindex(lengths):
@@ -1371,7 +1386,8 @@ class _Tabulated:
 
     def __call__(self, y: np.ndarray) -> np.ndarray:
         inside = np.atleast_1d(np.fmin(np.fmax(y, _SERIES_END), _TAIL_START))
-        table, highest = self.table, float(_most(inside))
+        table = (self.table)
+        highest = (float(_most(inside)))
         if table is None or highest > table.high:
             table = self.table = _Table(self.exact, _SERIES_END, max(4 * highest, 1.0))
         values = table(inside).reshape(y.shape)[()]
@@ -1433,7 +1449,8 @@ def _weak(d: np.ndarray, v: np.ndarray, gamma: np.ndarray, entries: int) -> list
     ratio = v / gamma
     root = np.sqrt((1 - ratio) * (1 + ratio) + _LEAST_SQUARE)
     share = ratio / (1 + root)
-    decay, m = np.exp(-(v * share) * d), np.expm1(-2 * root * (gamma * d))
+    decay = (np.exp(-(v * share) * d))
+    m = (np.expm1(-2 * root * (gamma * d)))
     return [entry(decay, m, ratio, root, ratio * share) for entry in _WEAK_STEP[:entries]]
 
 
@@ -1463,7 +1480,8 @@ def _turned(half_angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """What rounding drops from a * b, found by splitting each factor into halves."""
     a1, b1 = ((x.view(np.int64) & _LEADING_BITS).view(np.float64) for x in (a, b))
-    a2, b2 = a - a1, b - b1
+    a2 = (a - a1)
+    b2 = (b - b1)
     return a1 * b1 - a * b + a1 * b2 + a2 * b1 + a2 * b2
 
 
@@ -1480,7 +1498,8 @@ def _propagated(
     for length, repeats in intervals.runs:
         stay, swing, back = _free_step(t * length, v, gamma)
         if signal is None:  # the first interval acts on a signal of 1 with no slope
-            signal, slope = stay, -swing
+            signal = (stay)
+            slope = (-swing)
             repeats -= 1
         while repeats:
             if repeats % 2:
