@@ -13,10 +13,10 @@ from erpsym.reports.figures import plots
 from erpsym.symbols import n, t
 from erpsym.theory.notation import plain
 from erpsym.verification.audit import all_claims
-from erpsym.verification.checks.examples import OnExamples
-from erpsym.verification.checks.induction import _obeys_recurrence
-from erpsym.verification.checks.proofs import by_markov_chain, rate_by_rate
 from erpsym.verification.claims import spectra
+from erpsym.verification.methods.examples import OnExamples
+from erpsym.verification.methods.induction import _obeys_recurrence
+from erpsym.verification.methods.proofs import by_markov_chain, rate_by_rate
 from erpsym.verification.models import scenes
 from erpsym.verification.notation import band_names as band
 from erpsym.verification.notation import noise_names as noise

@@ -11,7 +11,6 @@ from erpsym.checking.judging import Line, claim, eq
 from erpsym.numerics.distribution import quantile
 from erpsym.symbols import gamma, n, sigma, tau
 from erpsym.theory.notation import plain
-from erpsym.verification.checks.examples import Example, OfOrder, Part
 from erpsym.verification.claims.settings import (
     FOR_ANY_N,
     IDENTITY,
@@ -20,6 +19,7 @@ from erpsym.verification.claims.settings import (
     band_n,
     width,
 )
+from erpsym.verification.methods.examples import Example, OfOrder, Part
 from erpsym.verification.notation.band_names import (
     A_1,
     A_2,

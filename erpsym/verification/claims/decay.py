@@ -13,10 +13,6 @@ from erpsym.checking import algebra
 from erpsym.checking.judging import AllOf, Claim, Line, Statement, When, approx, claim, eq, within
 from erpsym.symbols import gamma, n, omega, t, tau, v
 from erpsym.theory import telegraph
-from erpsym.verification.checks.closed_forms import Identity
-from erpsym.verification.checks.examples import OnExamples, value_on
-from erpsym.verification.checks.limits import BOUNDED, Limit
-from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims.master_equations import SAME_EQUATION
 from erpsym.verification.claims.samples import ALIKE, ANY_BANDS
 from erpsym.verification.claims.settings import (
@@ -31,6 +27,10 @@ from erpsym.verification.claims.settings import (
     bands,
     detuning,
 )
+from erpsym.verification.methods.closed_forms import Identity
+from erpsym.verification.methods.examples import OnExamples, value_on
+from erpsym.verification.methods.limits import BOUNDED, Limit
+from erpsym.verification.methods.ranges import Across
 from erpsym.verification.models import scenes
 from erpsym.verification.models.processes import Process
 from erpsym.verification.notation.band_names import (

@@ -25,8 +25,6 @@ from erpsym.checking.judging import (
     within,
 )
 from erpsym.symbols import n, t, tau
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, value_on
-from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims.decay import STRADDLING, slow_band_at
 from erpsym.verification.claims.samples import (
     ALIKE,
@@ -50,6 +48,8 @@ from erpsym.verification.claims.settings import (
     SAMPLE_B,
     bands,
 )
+from erpsym.verification.methods.examples import Example, OfOrder, OnExamples, value_on
+from erpsym.verification.methods.ranges import Across
 from erpsym.verification.models import scenes
 from erpsym.verification.notation.band_names import (
     A_1,

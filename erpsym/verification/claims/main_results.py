@@ -8,8 +8,6 @@ from sympy import Float, exp, pi
 from erpsym.asymptotics.conditions import Comparison, at_most, up_to
 from erpsym.checking.judging import Line, NeedsData, approx, claim, eq, within
 from erpsym.symbols import omega, t
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, value_on
-from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims import settings
 from erpsym.verification.claims.decay import FROM_TELEGRAPHS, gaussian_echo, gaussian_free
 from erpsym.verification.claims.samples import (
@@ -30,6 +28,8 @@ from erpsym.verification.claims.samples import (
     up_to_time,
 )
 from erpsym.verification.claims.spectra import ABOVE_ALL, SLOW_AND_FAST
+from erpsym.verification.methods.examples import Example, OfOrder, OnExamples, value_on
+from erpsym.verification.methods.ranges import Across
 from erpsym.verification.notation.band_names import (
     A,
     S,

@@ -10,7 +10,7 @@ from sympy import Derivative, I, Integral, exp
 from erpsym.checking.judging import Claim, Statement, When, claim, eq
 from erpsym.symbols import t
 from erpsym.theory.master import LinearMap, moment_equations
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
+from erpsym.verification.methods.examples import Example, OfOrder, OnExamples
 from erpsym.verification.models.processes import Process
 from erpsym.verification.models.scenes import (
     ALONG_A_DIAGONAL,

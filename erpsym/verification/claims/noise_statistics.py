@@ -11,8 +11,8 @@ from sympy import Derivative, I, Integral, KroneckerDelta, Product, Sum, exp
 
 from erpsym.checking.judging import Claim, Statement, Through, When, claim, eq
 from erpsym.symbols import gamma, sigma, t
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples
-from erpsym.verification.checks.proofs import by_markov_chain
+from erpsym.verification.methods.examples import Example, OfOrder, OnExamples
+from erpsym.verification.methods.proofs import by_markov_chain
 from erpsym.verification.models.processes import Process
 from erpsym.verification.models.scenes import (
     GAUSSIAN,

@@ -12,9 +12,9 @@ from erpsym.asymptotics.conditions import much_less
 from erpsym.checking.judging import Line, Statement, approx, claim, eq
 from erpsym.symbols import gamma, t
 from erpsym.theory.notation import Label
-from erpsym.verification.checks.examples import Example, OfOrder, OnExamples, Part
-from erpsym.verification.checks.limits import Limit
 from erpsym.verification.claims.settings import IDENTITY, RATE_BY_RATE
+from erpsym.verification.methods.examples import Example, OfOrder, OnExamples, Part
+from erpsym.verification.methods.limits import Limit
 from erpsym.verification.models.scenes import TWO, X, Y, Z
 from erpsym.verification.notation.band_names import (
     P_2,

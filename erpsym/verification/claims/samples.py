@@ -9,9 +9,9 @@ import sympy as sp
 from erpsym.asymptotics.conditions import up_to
 from erpsym.checking.judging import Statement, approx
 from erpsym.symbols import t, tau
-from erpsym.verification.checks.examples import Example, OnExamples
-from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims import settings
+from erpsym.verification.methods.examples import Example, OnExamples
+from erpsym.verification.methods.ranges import Across
 from erpsym.verification.notation.band_names import (
     D,
     band_example,

@@ -10,9 +10,9 @@ from erpsym.numerics.distribution import upper_cutoff_for
 from erpsym.numerics.noise import Noise
 from erpsym.numerics.sources import Band, Fluctuator
 from erpsym.symbols import gamma, n, omega, sigma, t, tau, v
-from erpsym.verification.checks.closed_forms import Identity
-from erpsym.verification.checks.examples import OnExamples
-from erpsym.verification.checks.proofs import rate_by_rate
+from erpsym.verification.methods.closed_forms import Identity
+from erpsym.verification.methods.examples import OnExamples
+from erpsym.verification.methods.proofs import rate_by_rate
 from erpsym.verification.notation.band_names import (
     D,
     D_perp,

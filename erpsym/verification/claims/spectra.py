@@ -13,11 +13,6 @@ from erpsym.checking.algebra import value_at
 from erpsym.checking.findings import number
 from erpsym.checking.judging import AllOf, Claim, Line, Through, approx, claim, eq, within
 from erpsym.symbols import gamma, n, omega, sigma, tau
-from erpsym.verification.checks.closed_forms import Identity
-from erpsym.verification.checks.examples import Example, OnExamples, value_on
-from erpsym.verification.checks.induction import ByRecurrence
-from erpsym.verification.checks.limits import Limit
-from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims.samples import ANY_BANDS
 from erpsym.verification.claims.settings import (
     FIGURE_1,
@@ -29,6 +24,11 @@ from erpsym.verification.claims.settings import (
     band_n,
     width,
 )
+from erpsym.verification.methods.closed_forms import Identity
+from erpsym.verification.methods.examples import Example, OnExamples, value_on
+from erpsym.verification.methods.induction import ByRecurrence
+from erpsym.verification.methods.limits import Limit
+from erpsym.verification.methods.ranges import Across
 from erpsym.verification.notation.band_names import (
     A_1,
     A_2,

@@ -20,11 +20,11 @@ from erpsym.checking.judging import (
     within,
 )
 from erpsym.symbols import t, v
-from erpsym.verification.checks.examples import OfOrder, OnExamples
-from erpsym.verification.checks.ranges import Across
 from erpsym.verification.claims.master_equations import matches
 from erpsym.verification.claims.noise_statistics import ONE_FLUCTUATOR, WEAK_NOISE
 from erpsym.verification.claims.samples import ANY_BANDS, ON_A, SLOW_BAND
+from erpsym.verification.methods.examples import OfOrder, OnExamples
+from erpsym.verification.methods.ranges import Across
 from erpsym.verification.models.scenes import (
     GAUSSIAN,
     ONE,

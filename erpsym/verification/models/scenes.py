@@ -10,7 +10,7 @@ import sympy as sp
 
 from erpsym.checking.findings import number
 from erpsym.symbols import t, v
-from erpsym.verification.checks.examples import Example, Part
+from erpsym.verification.methods.examples import Example, Part
 from erpsym.verification.models.processes import (
     Driven,
     Factors,

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from erpsym.symbols import n
-from erpsym.verification.checks.examples import Example, Part
+from erpsym.verification.methods.examples import Example, Part
 from erpsym.verification.notation import band_names as band
 from erpsym.verification.notation import noise_names as nm
 from erpsym.verification.notation import operators as op

@@ -16,7 +16,7 @@ from erpsym.reference.precise import evaluate_form
 from erpsym.symbols import gamma, n, v
 from erpsym.theory.notation import Label
 from erpsym.theory.quantities import closed_form
-from erpsym.verification.checks.examples import Example
+from erpsym.verification.methods.examples import Example
 from erpsym.verification.notation.interpreter import VECTORISED, evaluate
 from erpsym.verification.notation.operators import named
 from erpsym.verification.notation.scene import Scene, Values

@@ -13,7 +13,7 @@ from erpsym.checking.judging import Outcome, Statement
 from erpsym.symbols import gamma, n, omega
 from erpsym.theory import fluctuator
 from erpsym.theory.definitions import rate_weight
-from erpsym.verification.checks.closed_forms import Identity
+from erpsym.verification.methods.closed_forms import Identity
 from erpsym.verification.notation.band_names import SHORTHAND, A_n, S_n, gamma_cn, gamma_mn, sigma_n
 
 _EVERY_N = "for every whole n ≥ 1"

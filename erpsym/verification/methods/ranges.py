@@ -14,7 +14,7 @@ from erpsym.asymptotics.search import MUCH, Values, widest_gap
 from erpsym.checking.findings import number
 from erpsym.checking.judging import Outcome, Statement
 from erpsym.theory.notation import plain
-from erpsym.verification.checks.examples import SAME_ORDER, Example, excess, failure, with_footing
+from erpsym.verification.methods.examples import SAME_ORDER, Example, excess, failure, with_footing
 from erpsym.verification.notation.band_names import CUTOFFS, spell_out
 from erpsym.verification.notation.interpreter import evaluate
 

@@ -17,7 +17,7 @@ from erpsym.checking.findings import Counterexample, number
 from erpsym.checking.judging import Outcome, Statement
 from erpsym.symbols import gamma, omega, t, tau, v
 from erpsym.theory.notation import Label
-from erpsym.verification.checks.closed_forms import by_quadrature
+from erpsym.verification.methods.closed_forms import by_quadrature
 from erpsym.verification.notation import band_names as band
 from erpsym.verification.notation.band_names import spell_out
 
