@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import mpmath
@@ -65,25 +65,26 @@ class Everywhere:
         return Outcome(True if is_covered else None, _METHOD, evidence)
 
     def _mismatches(self, formula: sp.Expr, survey: _Survey) -> Iterator[Point]:
-        for point in self._samples(formula):
-            if self._differs(formula, point, survey):
-                yield point
-        for branch in self._branches(formula):
-            if survey.has_visited(branch) and not branch.is_endless:
-                continue
-            condition = self._space.in_coordinates(branch.condition)
-            if is_impossible(condition):
-                continue
-            for point in islice(self._points_where(condition), _TRIES_A_BRANCH):
-                if self._differs(formula, point, survey):
-                    yield point
-                if survey.has_visited(branch):
-                    break
-            if not branch.is_optional and (branch.is_endless or not survey.has_visited(branch)):
-                survey.unvisited.append(branch)
-        for point in many_pulse_points(self.reference.form):
-            if self._differs(formula, point, survey):
-                yield point
+        points = chain(
+            self._samples(formula),
+            *(self._on_branch(branch, survey) for branch in self._branches(formula)),
+            many_pulse_points(self.reference.form),
+        )
+        return (point for point in points if self._differs(formula, point, survey))
+
+    def _on_branch(self, branch: Branch, survey: _Survey) -> Iterator[Point]:
+        """Points to try, until the survey shows that one of them has visited the branch."""
+        if survey.has_visited(branch) and not branch.is_endless:
+            return
+        condition = self._space.in_coordinates(branch.condition)
+        if is_impossible(condition):
+            return
+        for point in islice(self._points_where(condition), _TRIES_A_BRANCH):
+            yield point
+            if survey.has_visited(branch):
+                break
+        if not branch.is_optional and (branch.is_endless or not survey.has_visited(branch)):
+            survey.unvisited.append(branch)
 
     def _samples(self, formula: sp.Expr) -> Iterator[Point]:
         form = self.reference.form

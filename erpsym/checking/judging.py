@@ -206,11 +206,6 @@ def _worded(words: Words) -> str:
 
 
 def _rule_on(line: Line) -> _Ruling:
-    """A failed statement is conditional if a restriction saves it on the same footing.
-
-    So a restriction may narrow the range, but may neither simplify the noise nor turn an equation
-    into an approximation. Otherwise the statement is refuted.
-    """
     if line.check is None:
         nothing = "The paper asserts nothing here that could be checked."
         return _Ruling("definition", nothing, Outcome(None, "none", nothing))
@@ -228,6 +223,15 @@ def _rule_on(line: Line) -> _Ruling:
     if (second := outcome.second_route()) is None:
         evidence = f"{outcome.evidence} No second route confirms a failure."
         return _Ruling("undecided", evidence, outcome)
+    return _rule_on_failure(line, line.check, outcome, second)
+
+
+def _rule_on_failure(line: Line, check: Check, outcome: Outcome, second: str) -> _Ruling:
+    """A failed statement is conditional if a restriction saves it on the same footing.
+
+    So a restriction may narrow the range, but may neither simplify the noise nor turn an equation
+    into an approximation. Otherwise the statement is refuted.
+    """
     sentences = [outcome.evidence, f"Second route: {second}"]
     conditions, survives = list[str](), list[str]()
     for when in line.survives:
@@ -239,7 +243,7 @@ def _rule_on(line: Line) -> _Ruling:
         fixed = line.correction
         if not isinstance(fixed, Statement):
             fixed = replace(line.printed, right=fixed)
-        if (again := (line.correction_check or line.check)(fixed)).holds:
+        if (again := (line.correction_check or check)(fixed)).holds:
             sentences.append(f"The correction passes its check. {again.evidence}")
             corrected = fixed.typeset("; ".join(filter(None, [again.valid, line.otherwise])))
     verdict = "conditional" if conditions else "refuted"

@@ -105,68 +105,77 @@ def evaluate(
     as_json: bool,
     **given: str | None,
 ) -> None:
-    import inspect
     import itertools
 
     from erpsym.base.files import destination, write_atomically
-    from erpsym.base.names import require_known
-    from erpsym.base.sequences import parse_symbolic_sequence
-    from erpsym.formulas.densities import read_density
-    from erpsym.formulas.functions import NumericFunction, bind
-    from erpsym.theory.quantities import QUANTITIES
 
-    require_known("quantity", quantity, [*QUANTITIES, "coherence"])
-    declared = QUANTITIES["phase_variance" if quantity == "coherence" else quantity]
-    if sequence is not None and not declared.takes_sequence:
-        raise ValueError(f"{quantity} does not depend on the sequence")
-    if density is not None and "n" not in map(str, declared.parameters):
-        raise ValueError(f"{quantity} does not depend on the density")
     if as_json and output is not None:
         raise ValueError("--output writes CSV and --json prints JSON: choose one")
     if output is not None:
         destination(output)  # a bad one is refused before the work
-    if not all("=" in text for text in others):
-        raise ValueError("--set takes NAME=VALUES, such as g0=1,2")
-    law = None if density is None else read_density(density, None)
-    function = NumericFunction(declared.name, None, parse_symbolic_sequence(sequence or "fid"), law)
-    names = list(inspect.signature(function).parameters)
-    texts = {name: text for name, text in given.items() if text is not None}
-    texts |= {name.strip(): text for name, _, text in (x.partition("=") for x in others)}
-    if unused := [name for name in texts if name not in names]:
-        raise ValueError(f"{quantity} does not depend on {unused[0]}; it takes {', '.join(names)}")
-    texts = bind(names, {name: "1" for name in ("sigma", "coupling") if name in names} | texts)
-    grids = {name: _grid(name, text) for name, text in texts.items()}
+    function, variable = _function(quantity, sequence, density)
+    grids = _grids(quantity, function, given, others)
     limit = MAX_ROWS if digits is None else MAX_PRECISE_ROWS
     if math.prod(map(len, grids.values())) > limit:
         raise ValueError(f"the grid has more than {limit:,} rows")
-    shown = [
-        name
-        for name in names
-        if len(grids[name]) > 1 or name == getattr(declared.argument, "name", "")
-    ]
     if digits is None:
         values = _rounded(quantity, function, grids)
     else:
         values = _precise(quantity, sequence, density, grids, digits)
-    rows = [
-        [*place, value]
-        for place, value in zip(itertools.product(*(grids[x] for x in shown)), values, strict=True)
-    ]
+    shown = {name: grid for name, grid in grids.items() if len(grid) > 1 or name == variable}
+    columns = [*shown, quantity]
+    places = itertools.product(*shown.values())
+    rows = [[*place, value] for place, value in zip(places, values, strict=True)]
     if as_json:
         # Long decimals stay text, which no JSON reader rounds.
-        read = _float if digits is None else lambda _, text: text
-        echo_json(
-            {
-                "columns": [*shown, quantity],
-                "rows": [[read("value", x) for x in row] for row in rows],
-            }
-        )
+        numbers = rows if digits else [[_float("value", x) for x in row] for row in rows]
+        echo_json({"columns": columns, "rows": numbers})
         return
-    table = "".join(",".join(row) + "\n" for row in ([*shown, quantity], *rows))
+    table = "".join(",".join(row) + "\n" for row in (columns, *rows))
     if output is None:
         click.echo(table, nl=False)
     else:
         say(f"Wrote {write_atomically(output, table)}")
+
+
+def _function(
+    quantity: str, sequence: str | None, density: str | None
+) -> tuple[Callable[..., Any], str]:
+    """The float64 function, which needs no closed form, and the name of its variable."""
+    from erpsym.base.names import require_known
+    from erpsym.base.sequences import parse_symbolic_sequence
+    from erpsym.formulas.densities import read_density
+    from erpsym.formulas.functions import NumericFunction
+    from erpsym.theory.quantities import QUANTITIES
+
+    require_known("quantity", quantity, [*QUANTITIES, "coherence"])
+    declared = QUANTITIES["phase_variance" if quantity == "coherence" else quantity]
+    declared.refuse_unused(sequence=sequence, density=density)
+    law = None if density is None else read_density(density, None)
+    pulses = parse_symbolic_sequence(sequence or "fid")
+    return NumericFunction(declared.name, None, pulses, law), str(declared.argument)
+
+
+def _grids(
+    quantity: str,
+    function: Callable[..., Any],
+    flags: dict[str, str | None],
+    others: tuple[str, ...],
+) -> dict[str, list[str]]:
+    """The values of each of the function's parameters, in their order."""
+    import inspect
+
+    from erpsym.formulas.functions import bind
+
+    if not all("=" in text for text in others):
+        raise ValueError("--set takes NAME=VALUES, such as g0=1,2")
+    names = list(inspect.signature(function).parameters)
+    texts = {name: text for name, text in flags.items() if text is not None}
+    texts |= {name.strip(): text for name, _, text in (x.partition("=") for x in others)}
+    if unused := [name for name in texts if name not in names]:
+        raise ValueError(f"{quantity} does not depend on {unused[0]}; it takes {', '.join(names)}")
+    defaults = {name: "1" for name in ("sigma", "coupling") if name in names}
+    return {name: _grid(name, text) for name, text in bind(names, defaults | texts).items()}
 
 
 def _rounded(quantity: str, function: Callable[..., Any], grids: dict[str, list[str]]) -> list[str]:

@@ -83,20 +83,27 @@ def by_integration(
     else:
         first = min(length / max(10 * (oscillation + decay), 1), piece.max_step)
         solver = DOP853(derivative, 0, state, length, rtol=1e-12, first_step=first, **options)
+    offsets = ends - start
+    for end, flat in zip(offsets, _states_at(solver, offsets, start, report), strict=True):
+        whole = np.append(flat, memory.each(end)) if memory and end == length else flat
+        yield whole, total(end, flat)
+    vars(solver).clear()  # it refers to itself, and would keep its many states until a collection
+
+
+def _states_at(
+    solver: BDF | DOP853, offsets: np.ndarray, start: float, report: Callable[[float], None]
+) -> Iterator[np.ndarray]:
     between = None
-    for end in ends - start:
-        while solver.t < end:
+    for offset in offsets:
+        while solver.t < offset:
             between = None
             if message := solver.step():
                 raise ArithmeticError(
                     f"the integration failed at t = {start + solver.t:g}: {message}"
                 )
             report(start + solver.t)
-        if end < solver.t:
+        if offset < solver.t:
             between = between or solver.dense_output()
-        flat = between(end) if between and end < solver.t else solver.y
-        yield (
-            np.append(flat, memory.each(end)) if memory and end == length else flat,
-            total(end, flat),
-        )
-    vars(solver).clear()  # it refers to itself, and would keep its many states until a collection
+            yield between(offset)
+        else:
+            yield solver.y

@@ -188,14 +188,9 @@ def derive(
     and its other symbols become positive parameters.
     """
     declared = QUANTITIES[require_known("quantity", quantity, QUANTITIES)]
-    if n is not None and symbols.n not in declared.parameters:
-        raise ValueError(f"{quantity} does not depend on n")
-    if sequence is not None and not declared.takes_sequence:
-        raise ValueError(f"{quantity} does not depend on the sequence")
+    declared.refuse_unused(n, sequence, density)
     pulses = FID if sequence is None else parse_symbolic_sequence(sequence)
     if density is not None:
-        if symbols.n not in declared.parameters:
-            raise ValueError(f"{quantity} does not depend on the density")
         fixed = None if n is None or isinstance(n, sp.Symbol) else sp.Rational(exact.exponent(n))
         law = read_density(density, fixed)
         if law.exponent is not None and law.exponent != symbols.n:

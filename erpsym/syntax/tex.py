@@ -73,23 +73,26 @@ def _nested(pending: deque[Lexeme], opening: Lexeme | None, depth: int) -> list[
             if item.text != closing:
                 raise Unreadable(f"{item.text!r} closes no bracket of its kind", item.position)
             return items
-        if item.is_mark("{"):
-            items.append(_Group(item, _nested(pending, item, depth + 1)))
-        elif item.is_command("left"):
-            inner = _nested(pending, item, depth + 1)
-            if not inner or not pending:
-                raise Unreadable(r"\left and \right each need a bracket", item.position)
-            items.append(_Group(item, [*inner, pending.popleft()]))
-        elif item.is_command("begin"):
-            name = _environment(pending, item)
-            items.append(_Group(item, _nested(pending, item, depth + 1), name))
-            if _environment(pending, item) != name:
-                raise Unreadable(f"the environment {name} is ended by another", item.position)
-        else:
-            items.append(item)
+        is_opening = item.is_mark("{") or item.is_command("left", "begin")
+        items.append(_group_from(item, pending, depth + 1) if is_opening else item)
     if opening:
         raise Unreadable("it ends too soon, as this bracket is not closed", opening.position)
     return items
+
+
+def _group_from(opening: Lexeme, pending: deque[Lexeme], depth: int) -> _Group:
+    if opening.is_command("begin"):
+        name = _environment(pending, opening)
+        group = _Group(opening, _nested(pending, opening, depth), name)
+        if _environment(pending, opening) != name:
+            raise Unreadable(f"the environment {name} is ended by another", opening.position)
+        return group
+    inner = _nested(pending, opening, depth)
+    if opening.is_command("left"):
+        if not inner or not pending:
+            raise Unreadable(r"\left and \right each need a bracket", opening.position)
+        inner.append(pending.popleft())
+    return _Group(opening, inner)
 
 
 def _environment(pending: deque[Lexeme], command: Lexeme) -> str:

@@ -61,6 +61,17 @@ class Quantity:
     def routine_name(self) -> str:
         return self.routine.partition(":")[2]
 
+    def refuse_unused(
+        self, exponent: Any = None, sequence: Any = None, density: Any = None
+    ) -> None:
+        """Each of these may be given only if the quantity depends on it."""
+        if exponent is not None and n not in self.parameters:
+            raise ValueError(f"{self.name} does not depend on n")
+        if sequence is not None and not self.takes_sequence:
+            raise ValueError(f"{self.name} does not depend on the sequence")
+        if density is not None and n not in self.parameters:
+            raise ValueError(f"{self.name} does not depend on the density")
+
     def free_parameters(self, law: RateLaw, sequence: PulseSequence) -> tuple[sp.Symbol, ...]:
         """The law's own stand in place of n. The coupling is last, because it has a default."""
         free = [y for x in self.parameters for y in (law.parameters if x == n else [x])]
