@@ -75,16 +75,16 @@ def test_any_count_of_cpmg(count):
             < 1e-12
         )
     true = Band(1, *BAND.values()).phase_variance(3, pulses)
-    assert variance.evaluate(t=3, N=count, **BAND) == pytest.approx(true, rel=1e-12)
+    assert variance.evaluate(t=3, N=count, **BAND) == pytest.approx(true, rel=1e-12, abs=0)
     assert erpsym.derive("phase_variance", 1, pulses).evaluate(t=3, **BAND) == pytest.approx(
-        true, rel=1e-12
+        true, rel=1e-12, abs=0
     )
     x = 3 / count
     one = (
         3 * (1 - np.tanh(x) / x) - (1 - (-1) ** count * np.exp(-6)) * (1 - 1 / np.cosh(x)) ** 2 / 2
     )
     narrow = variance.evaluate(t=3, N=count, sigma=1, gamma_min=1, gamma_max=1)
-    assert narrow == pytest.approx(one, rel=1e-9)
+    assert narrow == pytest.approx(one, rel=1e-9, abs=0)
 
 
 def test_the_count_is_an_argument_of_the_function():
@@ -105,5 +105,5 @@ def test_the_spectrum_for_a_whole_n_is_a_finite_sum(whole):
     assert derived.expr.has(sp.Sum) and not derived.expr.has(sp.hyper)
     true = Band(whole, *BAND.values()).spectrum(2)
     values = {m: whole, s.omega: 2} | {getattr(s, name): sp.Rational(x) for name, x in BAND.items()}
-    assert float(derived.expr.subs(values).doit()) == pytest.approx(true, rel=1e-12)
-    assert derived.evaluate(n=whole, omega=2, **BAND) == pytest.approx(true, rel=1e-14)
+    assert float(derived.expr.subs(values).doit()) == pytest.approx(true, rel=1e-12, abs=0)
+    assert derived.evaluate(n=whole, omega=2, **BAND) == pytest.approx(true, rel=1e-14, abs=0)

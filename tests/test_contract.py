@@ -179,4 +179,6 @@ def test_a_sum_weighs_its_parts_by_their_variance():
     step, lags = 1e-7, np.linspace(0, 40, 400_001)
     slope = (1 - noise.correlation(step) / noise.correlation(0)) / (2 * step)
     area = np.trapezoid(noise.correlation(lags), lags) / noise.correlation(0)
-    assert (noise.effective_rate(), noise.correlation_time()) == pytest.approx((slope, area), 1e-6)
+    assert (noise.effective_rate(), noise.correlation_time()) == pytest.approx(
+        (slope, area), 1e-6, abs=0
+    )

@@ -45,7 +45,7 @@ def test_every_route_gives_the_defining_integral(quantity, text, own, weight, un
         true = mpmath.quad(lambda g: weight(g) * kernel(g), [0.5, 2, 4.25]) / total
         assert abs(derived.evaluate(25, **BAND, **own, **argument) / true - 1) < 1e-24
     copy, function = pickle.loads(pickle.dumps((derived, derived.lambdify())))
-    assert function(**BAND, **own, **argument) == pytest.approx(float(true), rel=1e-12)
+    assert function(**BAND, **own, **argument) == pytest.approx(float(true), rel=1e-12, abs=0)
     assert copy.expr == derived.expr and derived.steps[-1].expr.rhs == derived.expr
     is_unsolved = unsolved in ("all", quantity)
     assert derived.expr.has(sp.Integral) == is_unsolved == ("No integration rule" in repr(derived))
@@ -56,7 +56,7 @@ def test_the_density_and_its_normalisation():
     for quantity, more in (("density", {"gamma": 1.5}), ("normalization", {})):
         derived = erpsym.derive(quantity, density="exp(-gamma/g0)/gamma")
         assert derived.lambdify()(**point, **more) == pytest.approx(
-            derived.evaluate(**point, **more), rel=1e-13
+            derived.evaluate(**point, **more), rel=1e-13, abs=0
         )
 
 

@@ -21,6 +21,11 @@ def point_for(name):
     return {x.name: POINT[x.name] for x in QUANTITIES[name].parameters if x != s.n}
 
 
+def allan(x):
+    """The variance of one window's mean, less its covariance with the next; x = 2γτ."""
+    return (2 * (x + mpmath.expm1(-x)) - mpmath.expm1(-x) ** 2) / x**2
+
+
 def from_definitions(name, n):
     """Plain quadrature of the single-fluctuator results, sharing nothing with the derivation."""
     p = {key: mpmath.mpf(value) for key, value in POINT.items()}
@@ -34,6 +39,7 @@ def from_definitions(name, n):
         "phase_variance": lambda g: (
             v2 * (2 * g * p["t"] + mpmath.expm1(-2 * g * p["t"])) / (2 * g**2)
         ),
+        "allan_variance": lambda g: p["sigma"] ** 2 * allan(2 * g * p["tau"]),
         "effective_rate": lambda g: g,
         "correlation_time": lambda g: 1 / (2 * g),
         "relaxation_rate": lambda g: v2 * 2 * g / (4 * g**2 + p["omega"] ** 2),
@@ -95,7 +101,7 @@ def test_steps_end_in_the_result_and_everything_pickles(name):
     assert "gamma_{min}" not in derived.latex()
     copy, function = pickle.loads(pickle.dumps((derived, derived.lambdify())))
     point = point_for(name) | ({"n": 1.5} if name in WITH_N else {})
-    assert function(**point) == pytest.approx(float(copy.evaluate(**point)), rel=1e-14)
+    assert function(**point) == pytest.approx(float(copy.evaluate(**point)), rel=1e-14, abs=0)
 
 
 def test_a_wrong_integration_rule_is_not_proved():

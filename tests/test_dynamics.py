@@ -96,7 +96,7 @@ def test_the_gaussian_equation_errs_at_fourth_order():
         band = Band(2, sigma, 0.5, 4.25)
         return np.abs(evolve(H0, V, PLUS, TIMES, band) - heom(band.to_qutip(1e-6), 3)).max()
 
-    assert error(0.1) / error(0.05) == pytest.approx(16, rel=0.05)
+    assert error(0.1) / error(0.05) == pytest.approx(16, rel=0.05, abs=0)
 
 
 def test_the_derived_gaussian_equations_are_the_printed_ones():
@@ -229,7 +229,7 @@ def test_brmesolve_reproduces_the_bloch_redfield_rates(tolerance):
             e_ops=[qutip.Qobj(observed)],
             options=TIGHT,
         )
-        assert -np.log(abs(result.expect[0][-1])) / 20 == pytest.approx(rate, rel=1e-6)
+        assert -np.log(abs(result.expect[0][-1])) / 20 == pytest.approx(rate, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-6, 1e-11])

@@ -78,7 +78,7 @@ def test_the_power_law_is_a_case_however_it_is_given():
         for pair in ((ensemble, band), (ensemble.finite(5), band.finite(5))):
             ours, theirs = (x.coherence([0.3, 9], "udd:3") for x in pair)
             np.testing.assert_allclose(ours, theirs, rtol=1e-13)
-        assert ensemble.density(2.0) / ensemble.density(8.0) == pytest.approx(8, rel=1e-10)
+        assert ensemble.density(2.0) / ensemble.density(8.0) == pytest.approx(8, rel=1e-10, abs=0)
 
 
 def test_samples_and_exponentials():
@@ -87,7 +87,7 @@ def test_samples_and_exponentials():
     assert stats.kstest(rates, stats.lognorm(0.5, scale=2).cdf).pvalue > 0.01
     environment = ensemble.to_qutip(1e-4)
     assert environment.power_spectrum(3.0) == pytest.approx(
-        2 * np.pi * ensemble.spectrum(3.0), rel=1e-4
+        2 * np.pi * ensemble.spectrum(3.0), rel=1e-4, abs=0
     )
 
 
@@ -95,7 +95,7 @@ def test_the_narrowest_promised_feature_is_always_seen():
     for start in np.exp(np.linspace(0, 0.3, 25)):
         end = start * np.exp(0.025)
         box = Ensemble(lambda g, a=start, b=end: 1.0 * ((g > a) & (g < b)), 1, 1e-6, 1e6)
-        assert box.effective_rate() == pytest.approx((start + end) / 2, rel=1e-13)
+        assert box.effective_rate() == pytest.approx((start + end) / 2, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,9 @@ def test_narrowing_keeps_only_what_is_used(target):
 def test_a_sequence_becomes_the_default(tmp_path):
     erpsym.export("numpy", tmp_path / "cpmg.py", sequence="cpmg:8")
     value = harness.load_module(tmp_path / "cpmg.py").phase_variance(2, 1, *BAND)
-    assert value == pytest.approx(erpsym.Band(1, *BAND).phase_variance(2, "cpmg:8"), rel=1e-14)
+    assert value == pytest.approx(
+        erpsym.Band(1, *BAND).phase_variance(2, "cpmg:8"), rel=1e-14, abs=0
+    )
 
 
 @pytest.mark.parametrize(

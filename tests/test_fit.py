@@ -103,7 +103,7 @@ def test_given_errors_weight_the_points_and_are_trusted():
     right, doubled = (fit(T, signal, "exponential", error=k * error) for k in (1, 2))
     assert_recovered(right, {"T": 0.9})
     assert doubled.parameters["T"].stderr == pytest.approx(
-        2 * right.parameters["T"].stderr, rel=1e-4
+        2 * right.parameters["T"].stderr, rel=1e-4, abs=0
     )
     assert not right.notes and "χ²" in doubled.notes[0]
 
@@ -111,7 +111,8 @@ def test_given_errors_weight_the_points_and_are_trusted():
 def test_a_wrong_model_and_a_stalled_fit_say_so(monkeypatch):
     signal = noisy(TRUTHS["telegraph"][0])
     assert "correlated" in repr(fit(T, signal, "exponential"))
-    monkeypatch.setattr(polish, "_MAX_EVALUATIONS", 0)
+    monkeypatch.setattr(polish, "_BRIEF_EVALUATIONS", 1)
+    monkeypatch.setattr(polish, "_MOST_EVALUATIONS", 1)
     stalled = fit(T, signal, "stretched")
     assert not stalled.converged and "did not converge" in stalled.notes[0]
 
@@ -162,7 +163,7 @@ def test_the_command(run, tmp_path):
     assert (
         status == 0
         and result["time_unit"] == "ns"
-        and result["rms"] == pytest.approx(0.005, rel=0.2)
+        and result["rms"] == pytest.approx(0.005, rel=0.2, abs=0)
     )
     assert result["parameters"]["T"]["value"] == pytest.approx(
         1300, abs=4 * result["parameters"]["T"]["stderr"]

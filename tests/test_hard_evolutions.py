@@ -72,7 +72,7 @@ def test_a_phase_beyond_float64_is_owned_up_to():
 def test_a_weak_drive_beside_a_large_splitting_is_not_dropped():
     H0 = np.diag([1e17, 0, 0]) + np.pad(X, ((1, 0), (1, 0)))
     system = evolve(H0 / 1e17, np.diag([0, 1, -1]) / 1e17, [0, 1, 0], [1e8], Fluctuator(1, 0))
-    assert abs(system[0, 1, 2]) == pytest.approx(1e-9, rel=1e-6)
+    assert abs(system[0, 1, 2]) == pytest.approx(1e-9, rel=1e-6, abs=0)
 
 
 def test_qutip_spaces_must_agree():

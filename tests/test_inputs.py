@@ -154,6 +154,6 @@ def test_a_whole_n_in_the_general_formula_needs_no_slow_limit():
     value = general.evaluate(omega="1e200", n=2, **CUTOFFS)
     # Far above the band, S is 2σ² times the mean rate over πω².
     mean_rate = np.log(8) / (1 / 0.5 - 1 / 4)
-    assert float(value * 10**400) == pytest.approx(8 * mean_rate / np.pi, rel=1e-14)
+    assert float(value * 10**400) == pytest.approx(8 * mean_rate / np.pi, rel=1e-14, abs=0)
     long, short = (general.evaluate(digits, omega=2, n=3, **CUTOFFS) for digits in (1000, 30))
     assert abs(long - short) < 1e-30

@@ -90,9 +90,11 @@ def test_relaxation_is_noticed_fitted_fixed_or_measured():
         fit_jointly([t1, echo], "band", fix=fix),
     ):
         assert_recovered(result.parameters, {"v": 0.25, "n": 1})
-        assert result.parameters["T1"].value == pytest.approx(20, rel=0.1) and not result.notes
+        assert (
+            result.parameters["T1"].value == pytest.approx(20, rel=0.1, abs=0) and not result.notes
+        )
         assert isinstance(result.noise.parts[-1], White)
-        assert result.noise.coherence(40, "cpmg:4096") == pytest.approx(np.exp(-1), rel=0.1)
+        assert result.noise.coherence(40, "cpmg:4096") == pytest.approx(np.exp(-1), rel=0.1, abs=0)
 
 
 def test_the_band_on_the_plotted_spectrum_matches_the_scatter_between_fits():

@@ -93,6 +93,6 @@ def test_jax_gradients_in_the_pulse_times():
             moved = [[*exact[:j], exact[j] + step, *exact[j + 1 :]] for j in range(3)]
             start = getattr(precise, name)(*point, exact)
             slopes = [float((getattr(precise, name)(*point, x) - start) / step) for x in moved]
-        assert float(value) == pytest.approx(float(true), rel=1e-13)
+        assert float(value) == pytest.approx(float(true), rel=1e-13, abs=0)
         np.testing.assert_allclose(gradient, slopes, rtol=1e-10, atol=1e-14)
         assert np.isnan(function(*point, np.array(times[::-1]))[1]).all()

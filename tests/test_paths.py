@@ -86,7 +86,7 @@ def test_a_long_sum_is_the_sum_of_its_parts(method):
     parts = np.array([getattr(part, method)(x) for part in noise.parts])
     expected = parts.prod(axis=0) if method == "coherence" else parts.sum(axis=0)
     np.testing.assert_allclose(getattr(noise, method)(x), expected, rtol=1e-13)
-    assert getattr(noise, method)(0.1) == pytest.approx(expected[0, 0], rel=1e-13)
+    assert getattr(noise, method)(0.1) == pytest.approx(expected[0, 0], rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("unit", [1e-300, 1e-160, 1e200, 1e300])
@@ -140,7 +140,7 @@ def test_exports_are_right_at_extreme_scales(c_export):
 def test_very_slow_and_very_late_decays():
     assert Band(1, 1, 1e3, 1e10).coherence(1e306) == 0
     # Motional narrowing: the signal is exp(−v²t/2γ).
-    assert Fluctuator(1e-101, 1).coherence_time() == pytest.approx(2e202, rel=1e-13)
+    assert Fluctuator(1e-101, 1).coherence_time() == pytest.approx(2e202, rel=1e-13, abs=0)
     assert Fluctuator(1, 0).coherence_time("cpmg:64") == np.inf
 
 

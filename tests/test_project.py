@@ -87,6 +87,15 @@ def test_no_module_uses_the_private_names_of_another():
             assert private_uses(path.read_text(encoding="utf-8")) <= hooks, path
 
 
+def test_no_relative_tolerance_is_overridden_by_the_default_absolute_one():
+    for path in (ROOT / "tests").glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "pytest.approx":
+                names = {keyword.arg for keyword in node.keywords}
+                is_relative = "rel" in names or len(node.args) > 1
+                assert "abs" in names or not is_relative, (path.name, node.lineno)
+
+
 def test_the_kernels_import_numpy_alone():
     for path in (ROOT / "erpsym" / "kernels").glob("*.py"):
         text = path.read_text(encoding="utf-8")

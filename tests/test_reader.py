@@ -244,14 +244,14 @@ def test_whatever_is_read_can_be_evaluated():
 def test_special_functions_in_a_density_give_float64_values(text):
     derived = erpsym.derive("effective_rate", density=text)
     assert derived.lambdify()(k=2.5, **BAND) == pytest.approx(
-        derived.evaluate(k=2.5, **BAND), 1e-12
+        derived.evaluate(k=2.5, **BAND), 1e-12, abs=0
     )
 
 
 def test_a_sympy_density_with_special_functions_makes_an_ensemble():
     noise = erpsym.Ensemble(sp.gamma(gamma) * sp.expint(1, gamma), 1, **BAND)
     derived = erpsym.derive("effective_rate", density="Gamma(γ) E_1(γ)")
-    assert noise.effective_rate() == pytest.approx(derived.evaluate(**BAND), rel=1e-12)
+    assert noise.effective_rate() == pytest.approx(derived.evaluate(**BAND), rel=1e-12, abs=0)
 
 
 def test_distinct_symbols_print_as_distinct_names():

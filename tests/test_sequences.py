@@ -101,7 +101,7 @@ def test_fid_and_echo_are_cases_of_the_one_mechanism():
 def test_filter_function():
     free, seven = (erpsym.derive("filter_function", sequence=x) for x in ("fid", "cpmg:7"))
     assert free.expr == 2 * sp.sin(erpsym.symbols.omega * erpsym.symbols.t / 2) ** 2
-    assert seven.lambdify()(21 * np.pi, 1) == pytest.approx(98, rel=1e-13)
+    assert seven.lambdify()(21 * np.pi, 1) == pytest.approx(98, rel=1e-13, abs=0)
     assert abs(seven.evaluate(30, omega=21 * sp.pi, t=1) - 98) < 1e-28
     steep = erpsym.derive("filter_function", sequence="udd:6")
     for z in (1e-6, 0.1, 3.0, 19.0, 50.0):
@@ -114,7 +114,7 @@ def test_the_variance_is_the_filtered_spectrum():
     omega = np.linspace(1e-6, 3000, 300_001)
     weight = erpsym.derive("filter_function", sequence=UNEVEN).lambdify()(omega, 0.9) / omega**2
     assert FAST.phase_variance(0.9, UNEVEN) == pytest.approx(
-        4 * simpson(FAST.spectrum(omega) * weight, x=omega), rel=1e-6
+        4 * simpson(FAST.spectrum(omega) * weight, x=omega), rel=1e-6, abs=0
     )
 
 

@@ -88,17 +88,17 @@ def test_conventions(kind):
         -2
     ) == noise.spectrum(2)
     transform = quad(noise.correlation, 0, np.inf, weight="cos", wvar=2)[0] / np.pi
-    assert noise.spectrum(2) == pytest.approx(transform, rel=1e-7)
+    assert noise.spectrum(2) == pytest.approx(transform, rel=1e-7, abs=0)
     assert noise.correlation_time() == pytest.approx(
-        np.pi * noise.spectrum(0) / variance, rel=1e-14
+        np.pi * noise.spectrum(0) / variance, rel=1e-14, abs=0
     )
     assert noise.effective_rate() == pytest.approx(
-        (1 - noise.correlation(1e-7) / variance) / 2e-7, rel=1e-5
+        (1 - noise.correlation(1e-7) / variance) / 2e-7, rel=1e-5, abs=0
     )
     assert noise.phase_variance(1, coupling=-3) == pytest.approx(
-        9 * noise.phase_variance(1), rel=1e-14
+        9 * noise.phase_variance(1), rel=1e-14, abs=0
     )
-    assert 1 - noise.coherence(1e-3, coupling=2) == pytest.approx(2e-6 * variance, rel=1e-2)
+    assert 1 - noise.coherence(1e-3, coupling=2) == pytest.approx(2e-6 * variance, rel=1e-2, abs=0)
 
 
 @each_kind
@@ -141,7 +141,7 @@ def test_a_monte_carlo_echo_and_a_long_trace():
     # Across many chunks, increments stay as small as the correlation says.
     band = Band(1, 1, 1e-6, 1)
     steps = np.diff(band.trace(np.arange(20_000) * 1e-3, rng=2))
-    assert steps.var() == pytest.approx(2 * (1 - band.correlation(1e-3)), rel=0.05)
+    assert steps.var() == pytest.approx(2 * (1 - band.correlation(1e-3)), rel=0.05, abs=0)
     assert np.abs(steps).max() < 6 * steps.std()
 
 
@@ -150,7 +150,7 @@ def test_white_noise():
     for sequence in ("fid", "cpmg:7", [0.1]):
         assert white.coherence(2, sequence, 1.5) == pytest.approx(np.exp(-np.pi * 2.25 * 0.6))
     assert list(white.spectrum([0, -5, np.inf])) == [0.3] * 3 and white.correlation(1) == 0
-    assert white.coherence_time() == pytest.approx(1 / (0.3 * np.pi), rel=1e-13)
+    assert white.coherence_time() == pytest.approx(1 / (0.3 * np.pi), rel=1e-13, abs=0)
     assert (white + band).coherence(1) == pytest.approx(white.coherence(1) * band.coherence(1))
     assert (
         pickle.loads(pickle.dumps(white + band)) == white + band and White(0).coherence(np.inf) == 1
@@ -174,7 +174,7 @@ def test_a_band_from_its_quoted_spectrum(n, variance):
         variance, abs=1e-4
     )
     wide = Band.from_spectrum(2.5, n, 1e-20, 1e20)
-    assert 4 * np.pi * wide.spectrum(2 * np.pi * 3) == pytest.approx(2.5 / 3**n, rel=1e-10)
+    assert 4 * np.pi * wide.spectrum(2 * np.pi * 3) == pytest.approx(2.5 / 3**n, rel=1e-10, abs=0)
 
 
 def test_a_static_fluctuator():
@@ -248,10 +248,10 @@ def test_numbers_need_neither_sympy_nor_scipy():
 
 def test_the_allan_variance_is_that_of_a_trace_and_has_the_floor_of_one_over_f_noise():
     wide = Band(1, 3, 1e-12, 1e12)
-    assert wide.allan_variance(1) == pytest.approx(18 * np.log(2) / np.log(1e24), 1e-10)
-    assert White(0.3).allan_variance(2) == pytest.approx(2 * np.pi * 0.3 / 2, 1e-15)
+    assert wide.allan_variance(1) == pytest.approx(18 * np.log(2) / np.log(1e24), 1e-10, abs=0)
+    assert White(0.3).allan_variance(2) == pytest.approx(2 * np.pi * 0.3 / 2, 1e-15, abs=0)
     noise = Fluctuator(1, 0.7) + Band(1, 2, 0.01, 3)
     windows = (
         noise.trace((np.arange(100) + 0.5) / 50, 20_000, rng=2).reshape(-1, 2, 50).mean(axis=2)
     )
-    assert (np.diff(windows) ** 2).mean() / 2 == pytest.approx(noise.allan_variance(1), 0.03)
+    assert (np.diff(windows) ** 2).mean() / 2 == pytest.approx(noise.allan_variance(1), 0.03, abs=0)

@@ -26,4 +26,4 @@ def test_a_stored_object_gives_the_value_that_it_gave(path):
     use = USES.get(path.stem, lambda noise: noise.coherence(0.7, "cpmg:3", 0.9))
     stored = pickle.loads(path.read_bytes())
     for thing in (stored, pickle.loads(pickle.dumps(stored))):
-        assert float(use(thing)) == pytest.approx(expected, rel=1e-11) and repr(thing)
+        assert float(use(thing)) == pytest.approx(expected, rel=1e-11, abs=0) and repr(thing)

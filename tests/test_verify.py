@@ -85,7 +85,7 @@ def test_the_whole_paper(run, monkeypatch):
 
     files = expected_files(harness.GENERATED, findings)
     files |= {harness.ROOT / "erpsym" / path: text for path, text in formula_modules().items()}
-    assert len(files) == 11
+    assert len(files) == 12
     for path, text in files.items():
         assert path.read_text(encoding="utf-8") == text, "run `erpsym generate`"
     assert not orphans(harness.GENERATED, files)
@@ -111,7 +111,7 @@ def test_the_whole_paper(run, monkeypatch):
 )
 def test_known_counterexamples(id, left, right):
     found = pickle.loads(pickle.dumps(erpsym.verify(id))).counterexample
-    assert (float(found.left), float(found.right)) == pytest.approx((left, right), rel=1e-3)
+    assert (float(found.left), float(found.right)) == pytest.approx((left, right), rel=1e-3, abs=0)
 
 
 @pytest.mark.parametrize(
