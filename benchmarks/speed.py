@@ -88,9 +88,8 @@ def against_scipy(numpy: object, c: object) -> Iterator[Row]:
             continue  # the paper has no formula to set beside it
         theirs = best(partial(getattr(printed, name), many, n, LOW, HIGH), 3)
         ours = best(partial(getattr(numpy, name), many, n, 1.0, LOW, HIGH))
-        yield versus(
-            f"`{name}`, n = {n}, 10⁶ points", ours, "SciPy", theirs, target if n == 1 else None
-        )
+        goal = target if n == 1 else {("spectrum", 2): 0.8}.get((name, n))
+        yield versus(f"`{name}`, n = {n}, 10⁶ points", ours, "SciPy", theirs, goal)
         if name == "echo_variance":
             ours = best(partial(getattr(c, name), many, n, 1.0, LOW, HIGH))
             yield versus(
@@ -157,6 +156,14 @@ def small_calls() -> Iterator[Row]:
     )
     each = best(partial(band.finite(10).coherence, many[: 10**4])) / 10**4
     yield limited("`finite(10).coherence`, each of 10⁴ points", show(each), each * 1e6, 20, " µs")
+
+
+def long_sequences() -> Iterator[Row]:
+    """ln 4096 is three times ln 16."""
+    one, few = erpsym.Fluctuator(2.72, 1.2), times(200)
+    short, long = (best(partial(one.coherence, few, f"cpmg:{x}"), 15, 20) for x in (16, 4096))
+    case = "a fluctuator under `cpmg:4096` over `cpmg:16`, 200 points"
+    yield limited(case, show(long), long / short, 3, "×")
 
 
 def ensembles() -> Iterator[Row]:
@@ -333,7 +340,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         c = harness.CompiledC(harness.GENERATED / "erp.c", Path(folder))
     rows = [*against_scipy(harness.load_module(harness.GENERATED / "erp_numpy.py"), c)]
-    rows += [*small_calls(), *ensembles(), *scaling()]
+    rows += [*small_calls(), *long_sequences(), *ensembles(), *scaling()]
     if importlib.util.find_spec("filter_functions"):
         rows += against_filter_functions()
     rows += [*derivations(), *whole_jobs(), *joint_fits()]
