@@ -132,7 +132,8 @@ def _closed_mean(expr: sp.Expr) -> sp.Expr | None:
         tangent = sp.factor(sp.expand_trig(sp.tan(varying)))
         return front * sp.atan(_without_overflow(tangent, y), evaluate=False)
     excess = sp.factor(sp.exp(varying) - 1)
-    return front * log1p(_without_overflow(excess, ratio**2), evaluate=False)
+    unit = sp.expand(sp.denom(excess)).coeff(y, 2)
+    return front * log1p(_without_overflow(excess, unit), evaluate=False)
 
 
 def _without_overflow(fraction: sp.Expr, unit: sp.Expr) -> sp.Expr:
