@@ -352,8 +352,8 @@ def _remembered(function: object) -> object:
     return recall
 
 
-_PLAIN = ((float, int, np.float64))
-_DOUBLE = (np.dtype(np.float64))
+_PLAIN = (float, int, np.float64)
+_DOUBLE = np.dtype(np.float64)
 
 
 def _without_unit(name: str, value: object) -> object:
@@ -607,8 +607,8 @@ def _power_law(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> _Rul
     n, low, high = (x[..., None] for x in jnp.broadcast_arrays(*_floats(n, gamma_min, gamma_max)))
     unit = jax.lax.stop_gradient(low)
     valid = (low > 0) & (low <= high) & (jnp.abs(n) <= _MAX_EXPONENT)
-    low = (low / unit)
-    high = (high / unit)
+    low = low / unit
+    high = high / unit
     # The average does not depend on the inner edges, and gradients through them would only cancel.
     inner = jax.lax.stop_gradient(8.0 ** (jnp.array(_GRID) / jnp.ceil(jnp.maximum(-n / 4, 1))))
     valid &= high <= inner[..., -1:]
@@ -663,8 +663,8 @@ def _average(response: _Response, argument: ArrayLike, sigma: ArrayLike, rule: _
     shrunk = (jnp.where(tiny, finite / _NEAR, 0) * unit + ~tiny) ** response.slow_power
     growth = response.time_power + response.fast_power
     if growth >= 0:
-        outer = (finite**growth)
-        inner = (capped**-response.fast_power)
+        outer = finite**growth
+        inner = capped**-response.fast_power
     else:
         beyond = finite > capped
         outer = (jnp.where(beyond, capped, 1) / jnp.where(beyond, finite, 1)) ** -growth
@@ -687,8 +687,8 @@ def _at_frequency(response: _Response, omega: jax.Array, sigma: jax.Array, rule:
 
 
 def _band_constant(response: _Response, sigma: ArrayLike, rule: _Rule) -> jax.Array:
-    (sigma,) = (_floats(sigma))
-    unit, rates, weights = (rule)
+    (sigma,) = _floats(sigma)
+    unit, rates, weights = rule
     mean = (response.closed(rates) * weights).sum(axis=-1)
     return _checked(sigma * (sigma * unit**-response.time_power * mean), sigma)
 
@@ -697,8 +697,8 @@ def _product_error(a: jax.Array, b: jax.Array) -> jax.Array:
     """What rounding drops from a * b, found by splitting each factor into halves."""
     a, b = jax.lax.stop_gradient((a, b))
     a1, b1 = ((x.view(jnp.int64) & -(2**27)).view(jnp.float64) for x in (a, b))
-    a2 = (a - a1)
-    b2 = (b - b1)
+    a2 = a - a1
+    b2 = b - b1
     # Going through the bits keeps the compiler from fusing this rounding away.
     rounded = jnp.maximum((a * b).view(jnp.int64), 0).view(jnp.float64)
     return a1 * b1 - rounded + a1 * b2 + a2 * b1 + a2 * b2
@@ -722,20 +722,20 @@ def _weak(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
     """In units of gamma. The slow mode is factored out: cosh overflows, and 1 - root cancels."""
     ratio, root = _root(v, gamma)
     share = ratio / (1 + root)
-    decay = (jnp.exp(-(v * share) * d))
-    m = (jnp.expm1(-2 * root * jnp.minimum(gamma * d, _FAR)))
+    decay = jnp.exp(-(v * share) * d)
+    m = jnp.expm1(-2 * root * jnp.minimum(gamma * d, _FAR))
     return [entry(decay, m, ratio, root, ratio * share) for entry in _WEAK_STEP]
 
 
 def _strong(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
     """In units of v. The phase is kept in two parts, so that many oscillations cost no digits."""
     ratio, root = _root(gamma, v)
-    phase = (v * d)
-    rest = (_product_error(v, d) - gamma * d * (ratio / (1 + root)))
-    cos = (jnp.cos(phase))
-    sin = (jnp.sin(phase))
-    cos_rest = (jnp.cos(rest))
-    sin_rest = (jnp.sin(rest))
+    phase = v * d
+    rest = _product_error(v, d) - gamma * d * (ratio / (1 + root))
+    cos = jnp.cos(phase)
+    sin = jnp.sin(phase)
+    cos_rest = jnp.cos(rest)
+    sin_rest = jnp.sin(rest)
     even, odd = cos * cos_rest - sin * sin_rest, sin * cos_rest + cos * sin_rest
     return [entry(jnp.exp(-gamma * d), even, odd, ratio, root) for entry in _STRONG_STEP]
 
@@ -809,8 +809,8 @@ def _pulse_intervals(sequence: object) -> _Intervals:
         return _free_intervals(sequence)
     if sequence.ndim != 1 or sequence.size > _MAX_PULSES:
         raise ValueError(f"sequence must list up to {_MAX_PULSES} times")
-    gaps = (jnp.diff(sequence, prepend=0.0, append=1.0))
-    signs = ((-1) ** jnp.arange(sequence.size))
+    gaps = jnp.diff(sequence, prepend=0.0, append=1.0)
+    signs = (-1) ** jnp.arange(sequence.size)
     # The leading bits of the times add exactly, and a nearly balanced sequence needs that.
     leading = jax.lax.stop_gradient(jnp.round(sequence * 2**36) / 2**36)
     rough = 2 * (signs * leading).sum() + (-1) ** sequence.size

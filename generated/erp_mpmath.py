@@ -86,8 +86,8 @@ def _expint(order: mpmath.mpf, x: mpmath.mpf) -> mpmath.mpf:
         return mpmath.expint(order, x)
     # Recur up from E1. Each step multiplies the error by at most x.
     with mpmath.extraprec(10 + int(order) * max(mpmath.mag(x), 1)):
-        value = (mpmath.e1(x))
-        decay = (mpmath.exp(-x))
+        value = mpmath.e1(x)
+        decay = mpmath.exp(-x)
         for lower in range(1, int(order)):
             value = (decay - x * value) / lower
     return +value
@@ -146,9 +146,9 @@ def _until_confirmed(
     longest = max((max(abs(x.numerator), x.denominator).bit_length() for x in exact), default=0)
     # Two inputs can be this close, or their product this large inside an exponential.
     base = _SPARE_BITS + 2 * longest + constant_bits
-    target = (mpmath.mp.prec)
-    guard = (base + _SPARE_BITS)
-    previous = (None)
+    target = mpmath.mp.prec
+    guard = base + _SPARE_BITS
+    previous = None
     while guard <= most_bits:
         add = _Sums(target, exact_zeros)
         with mpmath.workprec(target + guard):
@@ -167,13 +167,13 @@ def _until_confirmed(
             return result
         needed = base + sum(add.lost.values())
         if needed > guard:
-            guard = (max(needed + _SPARE_BITS, guard * 3 // 2))
-            previous = (None)
+            guard = max(needed + _SPARE_BITS, guard * 3 // 2)
+            previous = None
         elif agrees:
             return +result
         else:
-            guard = (guard + (_SPARE_BITS if previous is None else guard))
-            previous = (result)
+            guard = guard + (_SPARE_BITS if previous is None else guard)
+            previous = result
     raise ArithmeticError(
         f"no digit survives with {most_bits} guard bits, the most that a formula this long is "
         f"given: the value may be 0, or an argument too extreme"
@@ -340,8 +340,8 @@ def _pulsed_variance(
     """The free variance summed over all pairs of jumps of the sign function."""
 
     def formula(add: object, t: mpmath.mpf, *band: mpmath.mpf) -> mpmath.mpf:
-        times = (_switching_times(sequence))
-        weights = (Counter[Fraction]())
+        times = _switching_times(sequence)
+        weights = Counter[Fraction]()
         if t == mpmath.inf:
             return free_variance(add, t, *band)
         for (early, first), (late, second) in combinations(_jumps(times), 2):
@@ -374,12 +374,12 @@ def _pulsed_telegraph(
         if gamma == 0:
             area = sum((-1) ** j * (b - a) for j, (a, b) in enumerate(pairwise(times)))
             return free_signal(add, t * mpmath.mpmathify(abs(area)) if area else 0, v, gamma)
-        signal = (1)
-        slope = (0)
+        signal = 1
+        slope = 0
         for early, late in pairwise(times):
             d = mpmath.mpmathify(late - early) * t
-            stay = (free_signal(add, d, v, gamma))
-            reach = (free_reach(add, d, v, gamma))
+            stay = free_signal(add, d, v, gamma)
+            reach = free_reach(add, d, v, gamma)
             signal, slope = (
                 add(-1, stay * signal, reach * slope),
                 v**2 * reach * signal - (stay - 2 * gamma * reach) * slope,

@@ -126,17 +126,17 @@ def _value_at(response: _Response, y: np.ndarray) -> np.ndarray:
 
 def _product_of_powers(*factors: object) -> np.ndarray:
     """The product of base^power for whole powers, with no overflow on the way. 0 * inf is 0."""
-    mantissa = (np.float64(1))
-    exponent = (0)
-    vanishes = (np.False_)
-    unknown = (np.False_)
+    mantissa = np.float64(1)
+    exponent = 0
+    vanishes = np.False_
+    unknown = np.False_
     for base, power in factors:
         fraction, octave = np.frexp(base)
         factor = fraction**power
-        mantissa = (mantissa * factor)
-        exponent = (exponent + octave * power)
-        vanishes = (vanishes | (factor == 0))
-        unknown = (unknown | np.isnan(base))
+        mantissa = mantissa * factor
+        exponent = exponent + octave * power
+        vanishes = vanishes | (factor == 0)
+        unknown = unknown | np.isnan(base)
     return np.where(unknown, np.nan, np.where(vanishes, 0.0, np.ldexp(mantissa, exponent)))[()]
 
 
@@ -173,8 +173,8 @@ def _remembered(function: object) -> object:
     return recall
 
 
-_PLAIN = ((float, int, np.float64))
-_DOUBLE = (np.dtype(np.float64))
+_PLAIN = (float, int, np.float64)
+_DOUBLE = np.dtype(np.float64)
 
 
 def _without_unit(name: str, value: object) -> object:
@@ -488,9 +488,9 @@ def _spectrum_mean_1(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
 
 
 def _spectrum_mean_2(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
-    c0 = (ratio - 1)*(ratio + 1)/ratio**2
+    c0 = (1/4)*(ratio - 1)*(ratio + 1)/ratio**2
     c1 = ratio/(np.pi*(ratio - 1))
-    return c1*y*np.log1p(c0/(4*y**2 + ratio**(-2.0)))
+    return c1*y*np.log1p(c0/(y**2 + (1/4)/ratio**2))
 
 
 _SPECTRUM = _Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=1.0, closed_means={1: _spectrum_mean_1, 2: _spectrum_mean_2})
@@ -714,17 +714,17 @@ def _powers_through(values: np.ndarray) -> np.ndarray:
 
 def _span_within(x: np.ndarray, lowest: float, highest: float) -> tuple[float, float]:
     """The smallest and largest |x| between two bounds, or (1, 1) if there is none."""
-    low = (np.inf)
-    high = (0.0)
-    flat = (x.reshape(-1))
+    low = np.inf
+    high = 0.0
+    flat = x.reshape(-1)
     for start in range(0, flat.size, 4 * _BLOCK):
         part = np.abs(flat[start : start + 4 * _BLOCK])
         ends = _least(part), _most(part)
         if not lowest <= ends[0] <= ends[1] <= highest:
             part = part[(part >= lowest) & (part <= highest)]
             ends = _least(part), _most(part)
-        low = (min(low, float(ends[0])))
-        high = (max(high, float(ends[1])))
+        low = min(low, float(ends[0]))
+        high = max(high, float(ends[1]))
     return (low, high) if high else (1.0, 1.0)
 
 
@@ -893,8 +893,8 @@ def _power_law_rule(n: np.ndarray, ratio: np.ndarray, steep: bool) -> tuple[np.n
     Each Gauss-Legendre panel is a factor 8 wide. Responses are analytic within pi/2 of the real
     axis of log(rate), which puts the error of the rule below 1e-16.
     """
-    n = (n[..., None])
-    ratio = (ratio[..., None])
+    n = n[..., None]
+    ratio = ratio[..., None]
     # A density that rises steeply needs narrower panels throughout.
     growth = _PANEL_FACTOR ** (1 / np.ceil(_largest(-n / 4)))
     panels = max(int(np.ceil(np.log(_largest(ratio)) / np.log(growth))), 1)
@@ -1033,11 +1033,11 @@ class _PowerLaw(_Rates):
 def _by_antiderivative(
     response: _Response, x: np.ndarray, n: np.ndarray, ratio: np.ndarray
 ) -> np.ndarray:
-    top = (x * ratio)
-    total = (np.log(ratio))
+    top = x * ratio
+    total = np.log(ratio)
     if n != 1:
-        heavy = (top if n < 1 else x)
-        slope = (abs(1 - n))
+        heavy = top if n < 1 else x
+        slope = abs(1 - n)
         total = np.expm1(-slope * total) / -slope * heavy * heavy**-n
     if response.exponential:
         total = total * response.closed(x)
@@ -1088,8 +1088,8 @@ def _average(response: _Response, argument: ArrayLike, sigma: ArrayLike, rates: 
         return _for_one_set(response, rates, x, *parameters)
     if rates.points_to_separate * sets.size > np.prod(shape):
         return _in_blocks(lambda x, *rest: _direct(response, rates, abs(x), *rest), x, *parameters)
-    out = (np.empty(shape))
-    x = (np.broadcast_to(x, shape))
+    out = np.empty(shape)
+    x = np.broadcast_to(x, shape)
     columns = np.broadcast_arrays(*(np.array(p, ndmin=len(shape)) for p in parameters))
     lengths = columns[0].shape
     for index in np.ndindex(lengths):
@@ -1386,8 +1386,8 @@ class _Tabulated:
 
     def __call__(self, y: np.ndarray) -> np.ndarray:
         inside = np.atleast_1d(np.fmin(np.fmax(y, _SERIES_END), _TAIL_START))
-        table = (self.table)
-        highest = (float(_most(inside)))
+        table = self.table
+        highest = float(_most(inside))
         if table is None or highest > table.high:
             table = self.table = _Table(self.exact, _SERIES_END, max(4 * highest, 1.0))
         values = table(inside).reshape(y.shape)[()]
@@ -1449,8 +1449,8 @@ def _weak(d: np.ndarray, v: np.ndarray, gamma: np.ndarray, entries: int) -> list
     ratio = v / gamma
     root = np.sqrt((1 - ratio) * (1 + ratio) + _LEAST_SQUARE)
     share = ratio / (1 + root)
-    decay = (np.exp(-(v * share) * d))
-    m = (np.expm1(-2 * root * (gamma * d)))
+    decay = np.exp(-(v * share) * d)
+    m = np.expm1(-2 * root * (gamma * d))
     return [entry(decay, m, ratio, root, ratio * share) for entry in _WEAK_STEP[:entries]]
 
 
@@ -1480,8 +1480,8 @@ def _turned(half_angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """What rounding drops from a * b, found by splitting each factor into halves."""
     a1, b1 = ((x.view(np.int64) & _LEADING_BITS).view(np.float64) for x in (a, b))
-    a2 = (a - a1)
-    b2 = (b - b1)
+    a2 = a - a1
+    b2 = b - b1
     return a1 * b1 - a * b + a1 * b2 + a2 * b1 + a2 * b2
 
 
@@ -1498,8 +1498,8 @@ def _propagated(
     for length, repeats in intervals.runs:
         stay, swing, back = _free_step(t * length, v, gamma)
         if signal is None:  # the first interval acts on a signal of 1 with no slope
-            signal = (stay)
-            slope = (-swing)
+            signal = stay
+            slope = -swing
             repeats -= 1
         while repeats:
             if repeats % 2:

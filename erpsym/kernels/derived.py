@@ -237,9 +237,9 @@ def _spectrum_mean_1(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
 
 
 def _spectrum_mean_2(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
-    c0 = (ratio - 1)*(ratio + 1)/ratio**2
+    c0 = (1/4)*(ratio - 1)*(ratio + 1)/ratio**2
     c1 = ratio/(np.pi*(ratio - 1))
-    return c1*y*np.log1p(c0/(4*y**2 + ratio**(-2.0)))
+    return c1*y*np.log1p(c0/(y**2 + (1/4)/ratio**2))
 
 
 SPECTRUM = Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=1.0, closed_means={1: _spectrum_mean_1, 2: _spectrum_mean_2})
@@ -326,9 +326,9 @@ def _relaxation_rate_mean_1(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
 
 
 def _relaxation_rate_mean_2(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
-    c0 = (ratio - 1)*(ratio + 1)/ratio**2
+    c0 = (1/4)*(ratio - 1)*(ratio + 1)/ratio**2
     c1 = ratio/(ratio - 1)
-    return c1*y*np.log1p(c0/(4*y**2 + ratio**(-2.0)))
+    return c1*y*np.log1p(c0/(y**2 + (1/4)/ratio**2))
 
 
 RELAXATION_RATE = Response(_relaxation_rate_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=3.141592653589793, closed_means={1: _relaxation_rate_mean_1, 2: _relaxation_rate_mean_2})
