@@ -52,7 +52,8 @@ def _entry(selection: Selection, function: Exported) -> str:
         shown = replace(shown, where=(), special=special)
     parts.append(_formula(shown))
     if function.sequence:
-        _, arguments, _, value, _ = next(selection.checks(function))
+        check = next(selection.checks(function))
+        arguments, value = check.arguments, check.value
         symbols = [x for x in form.parameters if x.name != "coupling"]
         point = ", ".join(
             f"${latex(x)} = {latex(sp.Rational(str(a)))}$"

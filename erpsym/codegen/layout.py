@@ -45,7 +45,7 @@ def self_test_calling(compare: str, rows: Iterable[str], source: str) -> str:
 
 
 def python_self_test(checks: Iterable[Check], source: str) -> str:
-    rows = (f"{x.name}, {python_arguments(x)}, {float(x.value)!r}, {x.bound:.1e}" for x in checks)
+    rows = (f"{x.name}, {python_arguments(x)}, {x.number!r}, {x.bound:.1e}" for x in checks)
     return self_test_calling("_compare", rows, source)
 
 
