@@ -4,7 +4,7 @@ import ast
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import resources
 from itertools import accumulate, pairwise
@@ -52,7 +52,7 @@ def private(name: str) -> str:
     return "_" + name.removeprefix("_")
 
 
-def python_bundle(modules: Iterable[str], code: str) -> tuple[str, str]:
+def python_bundle(modules: Iterable[str], code: str, is_typed: bool = True) -> tuple[str, str]:
     """The imports, and the definitions from these modules and theirs, that `code` needs."""
     found: dict[str, list[Definition]] = {}
     imports: dict[str, tuple[str, str]] = {}
@@ -75,8 +75,23 @@ def python_bundle(modules: Iterable[str], code: str) -> tuple[str, str]:
         raise RuntimeError(f"defined in two modules of one export: {', '.join(sorted(twice))}")
     wanted = _names(ast.parse(code))
     kept = _reached(everything, wanted)
+    if not is_typed:
+        kept = [replace(x, text=_without_annotations(x.text)) for x in kept]
     used = wanted.union(*(definition.uses for definition in kept))
     return _import_lines({imports[name] for name in used & imports.keys()}), _joined(kept, "\n\n\n")
+
+
+def _without_annotations(text: str) -> str:
+    """For a function whose signature is its first line."""
+    first, newline, rest = text.partition("\n")
+    if not first.startswith("def "):
+        return text
+    (function,) = ast.parse(text).body
+    assert isinstance(function, ast.FunctionDef)
+    for argument in ast.walk(function.args):
+        if isinstance(argument, ast.arg):
+            argument.annotation = None
+    return f"def {function.name}({ast.unparse(function.args)}):{newline}{rest}"
 
 
 def _import_lines(imports: set[tuple[str, str]]) -> str:
@@ -157,6 +172,20 @@ def _edits(
         annotation = getattr(node, "annotation", None) or getattr(node, "returns", None)
         if annotation and _names(annotation) & typing:
             yield *span(annotation), "object"
+
+
+def matlab_bundle(file: str, code: str) -> list[str]:
+    """The functions of a runtime file that `code` needs. Blank lines part them."""
+    _, *texts = _read(f"codegen/runtimes/{file}").strip().split("\n\n")
+    definitions = []
+    for text in texts:
+        name = re.findall(r"(\w+)\(", text)[0]
+        definitions.append(Definition(text, frozenset([name]), _called_in(text), True))
+    return [definition.text for definition in _reached(definitions, _called_in(code))]
+
+
+def _called_in(code: str) -> frozenset[str]:
+    return frozenset(re.findall(r"(\w+)\(", code))
 
 
 def c_bundle(files: Iterable[str], code: str, supplied: str) -> str:
