@@ -31,6 +31,9 @@ density_option = click.option(
     metavar="EXPR",
     help="A density of rates in place of the power law, such as 'exp(-gamma/g0)/gamma'.",
 )
+plain_option = click.option(
+    "--plain", is_flag=True, help="Write NumPy or C that is short enough to read, and slower."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

@@ -1,12 +1,13 @@
 """`erpsym export`, `erpsym generate` and `erpsym figures`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from erpsym.base.declared import EXPORTED_BY_DEFAULT, EXPORTED_ON_REQUEST
 from erpsym.base.files import destination, is_checkout, write_atomically
-from erpsym.cli.common import SEQUENCES, examples, say
+from erpsym.cli.common import SEQUENCES, examples, plain_option, say
 from erpsym.cli.verifying import judged
 
 
@@ -15,11 +16,14 @@ from erpsym.cli.verifying import judged
     f"The functions are {', '.join(EXPORTED_BY_DEFAULT)}. These are written only when named: "
     f"{', '.join(EXPORTED_ON_REQUEST)}.",
     epilog=examples(
-        "export --target numpy -o erp.py",
+        "export --target numpy --plain --n 2 --quantity spectrum",
+        "export --target matlab -o erp.m",
         "export --target c --n 1 --quantity echo_variance -o erp.c",
     ),
 )
-@click.option("--target", required=True, metavar="TARGET", help="numpy, mpmath, c, jax or latex.")
+@click.option(
+    "--target", required=True, metavar="TARGET", help="numpy, mpmath, c, jax, matlab or latex."
+)
 @click.option(
     "--output",
     "-o",
@@ -41,17 +45,21 @@ from erpsym.cli.verifying import judged
     metavar="SEQ",
     help=f"The default sequence: {SEQUENCES}.",
 )
+@plain_option
+@click.option(
+    "--prefix", default="erp_", show_default=True, metavar="TEXT", help="Start each C name so."
+)
 def export(
     target: str,
     output: str | None,
     quantities: tuple[str, ...],
     n: str | None,
-    sequence: str | None,
+    **options: Any,
 ) -> None:
     import erpsym
 
     names = [name.strip() for group in quantities for name in group.split(",")]
-    source = erpsym.export(target, output, quantities=names or None, n=n, sequence=sequence)
+    source = erpsym.export(target, output, quantities=names or None, n=n, **options)
     if output is None:
         click.echo(source, nl=False)
     elif destination(output):

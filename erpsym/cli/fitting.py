@@ -9,10 +9,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from erpsym.base.files import destination
-from erpsym.cli.common import SEQUENCES, echo_json, examples, json_option, say
+from erpsym.cli.common import SEQUENCES, echo_json, examples, json_option, plain_option, say
 
 if TYPE_CHECKING:
     from erpsym.fitting.results import FitResult
+
+
+_TARGETS = {".c": "c", ".m": "matlab"}
 
 
 def _column(role: str, text: str) -> Any:
@@ -20,14 +23,20 @@ def _column(role: str, text: str) -> Any:
 
 
 def _check_outputs(
-    files: Sequence[str], plot: str | None, export: str | None, target: str | None
+    files: Sequence[str], plot: str | None, export: str | None, target: str | None, plain: bool
 ) -> str:
     """Refuse bad output files before the fit. Gives the target of the export."""
     from erpsym.fitting.plot import image_format
 
     if plot is not None:
         image_format(plot)
-    target = target or ("c" if Path(export or "").suffix.lower() == ".c" else "numpy")
+    target = target or _TARGETS.get(Path(export or "").suffix.lower(), "numpy")
+    if export is not None:
+        from erpsym.codegen.exporting import require_options
+
+        require_options(target, export, plain)
+    elif plain:
+        raise ValueError("--plain applies to --export")
     header = os.path.splitext(export)[0] + ".h" if export and target == "c" else None
     for flag, path in (("--plot", plot), ("--export", export), ("--export", header)):
         if path is not None and destination(path) in [Path(os.path.realpath(x)) for x in files]:
@@ -35,13 +44,13 @@ def _check_outputs(
     return target
 
 
-def _export(result: "FitResult", target: str, path: str, unit: str) -> None:
+def _export(result: "FitResult", target: str, path: str, unit: str, plain: bool) -> None:
     import erpsym
 
     best = next((each for each in (result, *result.ranking) if each.noise), None)
     if best is None:
         raise ValueError("--export needs a noise model, and none was fitted")
-    erpsym.export(target, path, noise=best.noise)
+    erpsym.export(target, path, noise=best.noise, plain=plain)
     say(f"Wrote {path}: the {best.model} model, for times in {unit}.")
     if best is not result:
         say(
@@ -128,11 +137,14 @@ def _export(result: "FitResult", target: str, path: str, unit: str) -> None:
     help="Draw the curves, residuals and spectrum (.png, .pdf, .svg or .jpg).",
 )
 @click.option(
-    "--export", metavar="FILE", help="Write the fitted noise as code: C for .c, or else NumPy."
+    "--export",
+    metavar="FILE",
+    help="Write the fitted noise as code: C for .c, MATLAB for .m, or else NumPy.",
 )
 @click.option(
-    "--target", type=click.Choice(["numpy", "c", "jax"]), help="The language of --export."
+    "--target", type=click.Choice(["numpy", "c", "jax", "matlab"]), help="The language of --export."
 )
+@plain_option
 @json_option
 def fit(
     files: tuple[str, ...], model: str | None, plot: str | None, export: str | None, **options: Any
@@ -151,7 +163,7 @@ def fit(
     from erpsym.tables.cells import quoted
 
     fixed = fit_input.fixed_values(options["fix"])
-    target = _check_outputs(files, plot, export, options["target"])
+    target = _check_outputs(files, plot, export, options["target"], options["plain"])
     is_descriptive = model in MODELS and MODELS[model].source is None
     if export is not None and is_descriptive:
         raise ValueError(f"--export needs a noise model, and {model} only describes a curve")
@@ -187,5 +199,5 @@ def fit(
         labels = [(time, columns["signal"]) for _, columns in sources]
         say(f"Wrote {save_plot(plot, fitted, labels, unit)}")
     if export is not None:
-        _export(result, target, export, time_unit or "the unit of the file")
+        _export(result, target, export, time_unit or "the unit of the file", options["plain"])
     return int(not result.converged)

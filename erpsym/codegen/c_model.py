@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from erpsym.codegen import c_layout, layout
-from erpsym.codegen.c_layout import CFiles, CFunction
+from erpsym.codegen.c_layout import CExport, CFunction
 from erpsym.codegen.c_target import PURPOSE, response_code
 from erpsym.codegen.models import Model, ModelFunction
 from erpsym.kernels.processes import Finite, Flat, Gaussian, Telegraph
@@ -62,9 +62,9 @@ def _function(function: ModelFunction, count: int) -> CFunction:
     return CFunction([function.note], bodies)
 
 
-def c_model_files(model: Model, header_name: str | None) -> CFiles:
+def c_model_export(model: Model) -> CExport:
     sources = _Sources(model)
-    export = c_layout.CExport(
+    return CExport(
         banner=model.banner(PURPOSE),
         functions=[_function(function, len(sources.entries)) for function in model.functions],
         checks=list(model.checks()),
@@ -72,4 +72,3 @@ def c_model_files(model: Model, header_name: str | None) -> CFiles:
         sequence=model.sequence,
         data=sources.definitions(),
     )
-    return export.files(header_name)

@@ -2,7 +2,7 @@
 
 from erpsym.base.sequences import FID, PulseSequence
 from erpsym.codegen import c_layout, catalog
-from erpsym.codegen.c_layout import CFiles, CFunction
+from erpsym.codegen.c_layout import CExport, CFunction
 from erpsym.codegen.catalog import Exported, Selection
 from erpsym.theory.kinds import BandAverage
 
@@ -44,19 +44,18 @@ def _function(selection: Selection, function: Exported) -> CFunction:
     names = selection.arguments(function)
     typed = [f"double {name}" for name in names]
     if function.quantity.argument is None:
-        signature = f"double erp_{function.name}({', '.join(typed)})"
+        signature = f"double {c_layout.public(function.name)}({', '.join(typed)})"
         return CFunction(notes, {signature: [f"return {call};"]})
     if function.sequence is None:
         typed.append("erp_sequence sequence")
     return CFunction(notes, c_layout.scalar_and_array(function.name, names[0], typed[1:], call))
 
 
-def c_files(selection: Selection, header_name: str | None) -> CFiles:
-    export = c_layout.CExport(
+def c_export(selection: Selection) -> CExport:
+    return CExport(
         banner=catalog.banner(PURPOSE),
         functions=[_function(selection, function) for function in selection.functions],
         checks=[check for function in selection.functions for check in selection.checks(function)],
         checked="in mpmath",
         sequence=selection.sequence,
     )
-    return export.files(header_name)

@@ -14,28 +14,34 @@ from erpsym.base.locking import in_turn
 from erpsym.base.names import require_known
 from erpsym.base.sequences import SequenceLike, parse_sequence, parse_symbolic_sequence
 from erpsym.codegen.array_targets import JAX, NUMPY, array_source
-from erpsym.codegen.c_layout import CFiles
-from erpsym.codegen.c_model import c_model_files
-from erpsym.codegen.c_target import c_files
+from erpsym.codegen.c_layout import DEFAULT_PREFIX, CExport
+from erpsym.codegen.c_model import c_model_export
+from erpsym.codegen.c_target import c_export
 from erpsym.codegen.catalog import FUNCTIONS, OFFERED, Selection
 from erpsym.codegen.latex_target import latex_source
 from erpsym.codegen.models import MODEL_FUNCTIONS, Model
 from erpsym.codegen.mpmath_target import mpmath_source
+from erpsym.codegen.plain import c_writer, functions, matlab_writer, models, numpy_writer
 from erpsym.codegen.python_model import python_model_source
 from erpsym.numerics.noise import Noise
 
-TARGETS: dict[str, Callable[[Selection], str]] = {
+# What writes each target's full export: of the general functions, and of one model.
+_GENERAL: dict[str, Callable[[Selection], str | CExport]] = {
     "numpy": partial(array_source, target=NUMPY),
     "mpmath": mpmath_source,
-    "c": lambda selection: c_files(selection, None).source,
+    "c": c_export,
     "jax": partial(array_source, target=JAX),
     "latex": latex_source,
 }
-MODEL_TARGETS: dict[str, Callable[[Model], str]] = {
+_OF_MODEL: dict[str, Callable[[Model], str | CExport]] = {
     "numpy": partial(python_model_source, target=NUMPY),
-    "c": lambda model: c_model_files(model, None).source,
+    "c": c_model_export,
     "jax": partial(python_model_source, target=JAX),
 }
+PLAIN_TARGETS = ("numpy", "c", "matlab")
+TARGETS = tuple(dict.fromkeys([*_GENERAL, *PLAIN_TARGETS]))
+MODEL_TARGETS = tuple(dict.fromkeys([*_OF_MODEL, *PLAIN_TARGETS]))
+_DEFAULT_CLASS = "erp"
 _Function = TypeVar("_Function")
 
 
@@ -64,17 +70,8 @@ def _select_model(
     if target not in MODEL_TARGETS:
         *others, last = MODEL_TARGETS
         raise ValueError(f"a noise model is exported to {', '.join(others)} or {last}")
-    functions = _chosen(quantities, MODEL_FUNCTIONS, MODEL_FUNCTIONS, "model")
-    return Model(noise, functions, None if sequence is None else parse_sequence(sequence))
-
-
-def _header_path(path: str | os.PathLike[str]) -> Path:
-    header = Path(path).with_suffix(".h")
-    if Path(path).suffix.lower() == ".h" or not re.fullmatch(r"[\w .+-]+", header.name):
-        raise ValueError(
-            "the C file needs a name such as erp.c, of letters, digits, spaces and . _ + -"
-        )
-    return header
+    chosen = _chosen(quantities, MODEL_FUNCTIONS, MODEL_FUNCTIONS, "model")
+    return Model(noise, chosen, None if sequence is None else parse_sequence(sequence))
 
 
 def select(
@@ -108,15 +105,18 @@ def export(
     n: float | Fraction | str | None = None,
     sequence: "SequenceLike | None" = None,
     noise: Noise | None = None,
+    plain: bool = False,
+    prefix: str = DEFAULT_PREFIX,
 ) -> str:
-    """Return standalone source for "numpy", "mpmath", "c", "jax" or "latex"; write it to `path`.
+    """Return standalone source for "numpy", "mpmath", "c", "jax", "matlab" or "latex".
 
-    For C, a header is written beside `path`; without a path it is part of the source.
-    `quantities` keeps only the named functions. A fixed `n` leaves the argument lists.
-    `sequence` becomes the default of `phase_variance` and `telegraph_coherence`, or in C the
-    macro `ERP_SEQUENCE`. With `noise`, the file holds that one model, with its parameters built in.
+    It is also written to `path`. For C, a header is written beside `path`; without a path it is
+    part of the source. `quantities` keeps only the named functions. A fixed `n` leaves the argument
+    lists. `sequence` becomes the default, or in C the macro `ERP_SEQUENCE`. With `noise`, the file
+    holds that one model. A `plain` export is short enough to read, and MATLAB's always is. `prefix`
+    starts the names of the C functions.
     """
-    require_known("target", target, TARGETS)
+    require_options(target, path, plain, prefix)
     if noise is not None and n is not None:
         raise ValueError("n cannot be given with noise, which has its own parameters")
     choice: Selection | Model
@@ -124,21 +124,47 @@ def export(
         choice = select(target, quantities, n, sequence)
     else:
         choice = _select_model(target, noise, quantities, sequence)
-    is_file = path is not None and destination(path) is not None
-    if target == "c" and path is not None and is_file:
-        header_path = _header_path(path)
-        source, header = _c_files(choice, header_path.name)
-        write_atomically(header_path, header)
-    elif isinstance(choice, Model):
-        source = MODEL_TARGETS[target](choice)
+    file = Path(path) if path is not None and destination(path) else None
+    if plain or target not in _GENERAL:
+        written = _plain(target, choice, file)
     else:
-        source = TARGETS[target](choice)
+        written = (
+            _OF_MODEL[target](choice) if isinstance(choice, Model) else _GENERAL[target](choice)
+        )
+    if isinstance(written, CExport):
+        header_name = file.with_suffix(".h").name if file else None
+        written, header = written.files(header_name, prefix)
+        if file:
+            write_atomically(file.with_suffix(".h"), header)
     if path is not None:
-        write_atomically(path, source)
-    return source
+        write_atomically(path, written)
+    return written
 
 
-def _c_files(choice: Selection | Model, header_name: str) -> CFiles:
-    if isinstance(choice, Model):
-        return c_model_files(choice, header_name)
-    return c_files(choice, header_name)
+def require_options(
+    target: str, path: str | os.PathLike[str] | None, plain: bool, prefix: str = DEFAULT_PREFIX
+) -> None:
+    """Refuse options and file names that do not suit the target, before any work is done."""
+    require_known("target", target, TARGETS)
+    if plain and target not in PLAIN_TARGETS:
+        raise ValueError(f"a plain export is written for {', '.join(PLAIN_TARGETS)}, not {target}")
+    if prefix != DEFAULT_PREFIX and target != "c":
+        raise ValueError("prefix applies only to the target c")
+    if not isinstance(prefix, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", prefix):
+        raise ValueError("prefix must be a letter, and then up to 39 letters, digits or _")
+    if path is None or destination(path) is None:
+        return
+    file = Path(path)
+    if target == "c" and (file.suffix.lower() == ".h" or not re.fullmatch(r"[\w .+-]+", file.name)):
+        raise ValueError(
+            "the C file needs a name such as erp.c, of letters, digits, spaces and . _ + -"
+        )
+    if target == "matlab":
+        matlab_writer.require_file_name(file)
+
+
+def _plain(target: str, choice: Selection | Model, file: Path | None) -> str | CExport:
+    program = models.program(choice) if isinstance(choice, Model) else functions.program(choice)
+    if target == "matlab":
+        return matlab_writer.matlab_source(program, file.stem if file else _DEFAULT_CLASS)
+    return c_writer.c_export(program) if target == "c" else numpy_writer.numpy_source(program)

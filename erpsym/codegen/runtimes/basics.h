@@ -1,8 +1,5 @@
 /* What the generated formulas are written in terms of. */
 #include <math.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
 #include "sequence.h"
 
 /* One unit fluctuator's result T^time_power k(y), where y = gamma T and T is the time or 1/omega.
@@ -25,8 +22,7 @@ typedef struct {
     double stay, swing, back;
 } propagator;
 
-static double polynomial(const double *terms, int count, double x)
-{
+static double polynomial(const double *terms, int count, double x) {
     double total = terms[count - 1];
     for (int k = count - 2; k >= 0; k--)
         total = total * x + terms[k];

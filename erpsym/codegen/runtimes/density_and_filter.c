@@ -2,20 +2,17 @@
 #include "runtime.c"
 
 /* The mass of a band, in units of the cutoff at which gamma P is largest. */
-static double band_mass(double n, double low, double high)
-{
+static double band_mass(double n, double low, double high) {
     double width = log1p((high - low) / low);
     return is_band(n, low, high) ? width * carried_a_at(fabs(1 - n) * width / 2) : NAN;
 }
 
-static double normalization(double n, double low, double high)
-{
+static double normalization(double n, double low, double high) {
     double end = n < 1 ? high : low;
     return pow(end, n) / end / band_mass(n, low, high);
 }
 
-static void power_density_into(const double *gamma, size_t count, double n, double low, double high, double *out)
-{
+static void power_density_into(const double *gamma, size_t count, double n, double low, double high, double *out) {
     double end = n < 1 ? high : low, mass = band_mass(n, low, high);
     for (size_t i = 0; i < count; i++) {
         double value = gamma[i] < low || gamma[i] > high ? 0 : pow(gamma[i] / end, -n) / (end * mass);
@@ -24,8 +21,7 @@ static void power_density_into(const double *gamma, size_t count, double n, doub
 }
 
 /* Of the Bessel functions in exp(i z x), UDD leaves those whose order is an odd multiple of `order`. */
-static double udd_filter(size_t order, double z)
-{
+static double udd_filter(size_t order, double z) {
     double total = 0;
     for (size_t multiple = 0; multiple <= 12 / order; multiple++) {
         size_t rank = (2 * multiple + 1) * order;
@@ -40,14 +36,12 @@ static double udd_filter(size_t order, double z)
     return 8 * pow((double)order * total, 2);
 }
 
-static double jump(erp_sequence s, size_t j)
-{
+static double jump(erp_sequence s, size_t j) {
     return (j % 2 ? -1 : 1) * (j == 0 || j > pulse_count(s) ? 1 : 2);
 }
 
 /* The Taylor series in z, without the moments of the jumps that vanish but for rounding. */
-static double listed_filter(erp_sequence s, double z)
-{
+static double listed_filter(erp_sequence s, double z) {
     double parts[2] = {0, 0}, factor = z;
     parts[1] = -net_area(s) * z;
     for (int order = 2; order < 24; order++) {
@@ -65,8 +59,7 @@ static double listed_filter(erp_sequence s, double z)
 }
 
 /* |sum of q exp(i z x)|^2 / 2 over the jumps q. It cancels at low z, where each family has its own form. */
-static double filter_at(erp_sequence s, double z)
-{
+static double filter_at(erp_sequence s, double z) {
     double number = (double)s.count, real = 0, imaginary = 0;
     if (s.family == ERP_CDD || (s.family != ERP_TIMES && s.count < 2) || s.count == 0) {
         double value = 2 * pow(sin(ldexp(z, -(int)s.count - 1)), 2);
@@ -91,8 +84,7 @@ static double filter_at(erp_sequence s, double z)
     return (real * real + imaginary * imaginary) / 2;
 }
 
-static void pulse_filter_into(const double *omega, size_t count, double t, erp_sequence sequence, double *out)
-{
+static void pulse_filter_into(const double *omega, size_t count, double t, erp_sequence sequence, double *out) {
     int valid = t >= 0 && is_sequence(sequence);
     for (size_t i = 0; i < count; i++)
         out[i] = valid ? filter_at(sequence, fabs(omega[i] * t)) : NAN;

@@ -11,8 +11,7 @@ typedef struct {
 static const double ONE[] = {1};
 
 /* 1 - Phi over one free interval, with a small relative error. */
-static double free_loss(double d, double v, double gamma, propagator step)
-{
+static double free_loss(double d, double v, double gamma, propagator step) {
     double fastest = fmax(v, gamma);
     if (fastest * d > 1 && v >= gamma)
         return 1 - step.stay;
@@ -29,8 +28,7 @@ static double free_loss(double d, double v, double gamma, propagator step)
 }
 
 /* mean(Phi)^number. The power would multiply the rounding of Phi, so 1 - Phi is propagated. */
-static double finite_signal(double t, const source *s, erp_sequence sequence)
-{
+static double finite_signal(double t, const source *s, erp_sequence sequence) {
     double v = s->strength / sqrt(s->number), total = 0;
     if (!(t >= 0) || v == 0)
         return t >= 0 ? 1 : NAN;
@@ -57,8 +55,7 @@ static double finite_signal(double t, const source *s, erp_sequence sequence)
 }
 
 /* White noise: a fluctuator whose rate and variance grow without bound, at a fixed S(0). */
-static double flat_average(const response *r, double x, double level)
-{
+static double flat_average(const response *r, double x, double level) {
     double size = r->argument == OF_T ? x : fabs(x);
     double bases[] = {r->white, level, size};
     int powers[] = {1, 1, r->argument == OF_OMEGA ? 1 - r->time_power : r->time_power - 1};
@@ -68,8 +65,7 @@ static double flat_average(const response *r, double x, double level)
     return product_of_powers(3, bases, powers);
 }
 
-static void source_average_into(response r, const source *s, const double *x, size_t count, double *out)
-{
+static void source_average_into(response r, const source *s, const double *x, size_t count, double *out) {
     if (s->kind != WHITE) {
         average_into(r, x, count, s->strength, r.exponential ? &s->fine_rule : &s->rule, out);
         return;
@@ -78,8 +74,7 @@ static void source_average_into(response r, const source *s, const double *x, si
         out[i] = flat_average(&r, x[i], s->strength);
 }
 
-static void source_coherence_into(const source *s, const double *t, size_t count, erp_sequence sequence, double *out)
-{
+static void source_coherence_into(const source *s, const double *t, size_t count, erp_sequence sequence, double *out) {
     if (s->kind == GAUSSIAN || s->kind == WHITE)
         source_average_into(variance_response(sequence), s, t, count, out);
     for (size_t i = 0; i < count; i++) {
@@ -93,16 +88,14 @@ static void source_coherence_into(const source *s, const double *t, size_t count
 }
 
 /* A copy of the input, as `out` may be the same array, followed by room for one source's values. */
-static double *workspace(const double *x, size_t count, erp_sequence sequence)
-{
+static double *workspace(const double *x, size_t count, erp_sequence sequence) {
     double *given = is_sequence(sequence) ? malloc((2 * count + 1) * sizeof(double)) : NULL;
     for (size_t i = 0; given && i < count; i++)
         given[i] = x[i];
     return given;
 }
 
-static void model_average_into(response r, const source *sources, size_t number, const double *x, size_t count, double *out)
-{
+static void model_average_into(response r, const source *sources, size_t number, const double *x, size_t count, double *out) {
     double *given = workspace(x, count, r.sequence);
     fill(out, count, given ? 0 : NAN);
     for (size_t k = 0; given && k < number; k++) {
@@ -113,8 +106,7 @@ static void model_average_into(response r, const source *sources, size_t number,
     free(given);
 }
 
-static void model_coherence_into(const source *sources, size_t number, const double *t, size_t count, erp_sequence sequence, double *out)
-{
+static void model_coherence_into(const source *sources, size_t number, const double *t, size_t count, erp_sequence sequence, double *out) {
     double *given = workspace(t, count, sequence);
     fill(out, count, given ? 1 : NAN);
     for (size_t k = 0; given && k < number; k++) {

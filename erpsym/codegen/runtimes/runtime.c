@@ -1,8 +1,10 @@
 /* The hand-written part of the C export, which keeps only the definitions that it uses. */
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
 #include "sequences.c"
 
-static void fill(double *out, size_t count, double value)
-{
+static void fill(double *out, size_t count, double value) {
     for (size_t i = 0; i < count; i++)
         out[i] = value;
 }
@@ -17,16 +19,14 @@ typedef struct {
     int smooth;
 } quadrature;
 
-static int is_band(double n, double low, double high)
-{
+static int is_band(double n, double low, double high) {
     return fabs(n) <= MAX_EXPONENT && low > 0 && low <= high && high / low <= MAX_BAND_RATIO * (1 + 1e-15);
 }
 
 /* The rule for the density A / rate^n. Returns memory to free, or NULL for a bad band.
    The Gauss-Legendre panels are a factor 8 wide. Responses are analytic within pi/2 of the real
    axis of log(rate), which puts the error of the rule below 1e-16. */
-static double *power_law_rule(quadrature *q, double n, double low, double high, int steep)
-{
+static double *power_law_rule(quadrature *q, double n, double low, double high, int steep) {
     /* Extra edges, in panels, for an integrand that falls steeply from the lowest rate. */
     static const double graded[] = {1.0 / 128, 1.0 / 32, 1.0 / 8, 1.0 / 2};
     double ratio = high / low, growth = pow(8, 1 / ceil(fmax(-n / 4, 1))), left = 1, total = 0;
@@ -61,8 +61,7 @@ static double *power_law_rule(quadrature *q, double n, double low, double high, 
 }
 
 /* The mean of k(y rate). An exponential is divided by k(y). Sums by panels keep rounding small. */
-static double mean(const response *r, const quadrature *q, double y)
-{
+static double mean(const response *r, const quadrature *q, double y) {
     double total = 0;
     for (size_t start = 0; start < q->size; start += GAUSS) {
         double panel = 0;
@@ -76,8 +75,7 @@ static double mean(const response *r, const quadrature *q, double y)
 }
 
 /* The product of whole powers, with no overflow on the way. 0 times infinity is 0. */
-static double product_of_powers(int count, const double *bases, const int *powers)
-{
+static double product_of_powers(int count, const double *bases, const int *powers) {
     double mantissa = 1;
     int exponent = 0;
     for (int i = 0; i < count; i++) {
@@ -92,8 +90,7 @@ static double product_of_powers(int count, const double *bases, const int *power
 }
 
 /* sigma^2 times the average at one x >= 0, but for the slowest exponential. */
-static double smooth_part(const response *r, const quadrature *q, double x, double sigma)
-{
+static double smooth_part(const response *r, const quadrature *q, double x, double sigma) {
     int of_time = r->argument == OF_T || r->argument == OF_TAU;
     double y = of_time ? q->low * x : q->low / x;
     if (q->low == 0)
@@ -111,15 +108,13 @@ static double smooth_part(const response *r, const quadrature *q, double x, doub
    singularity, at 0, is 64 half-widths away: the error is about 128^-8. */
 enum { TERMS = 8, SHIFT = 52 - 5 };
 
-static uint64_t bits_of(double x)
-{
+static uint64_t bits_of(double x) {
     uint64_t bits;
     memcpy(&bits, &x, sizeof bits);
     return bits;
 }
 
-static void fit_panel(double *powers, uint64_t panel, const response *r, const quadrature *q, double sigma)
-{
+static void fit_panel(double *powers, uint64_t panel, const response *r, const quadrature *q, double sigma) {
     uint64_t ends[] = {panel << SHIFT, (panel + 1) << SHIFT};
     double edges[2], values[TERMS], series[TERMS] = {0};
     memcpy(edges, ends, sizeof edges);
@@ -136,13 +131,11 @@ static void fit_panel(double *powers, uint64_t panel, const response *r, const q
 }
 
 /* While every input lies in this range, no entry of a table can overflow or underflow. */
-static int is_moderate(double x)
-{
+static int is_moderate(double x) {
     return x >= 0x1p-150 && x <= 0x1p150;
 }
 
-static void average_into(response r, const double *x, size_t count, double sigma, const quadrature *q, double *out)
-{
+static void average_into(response r, const double *x, size_t count, double sigma, const quadrature *q, double *out) {
     double least = INFINITY, most = 0, *table = NULL, inner_sigma = r.exponential ? 1 : sigma;
     for (size_t i = 0; i < count; i++) {
         double size = fabs(x[i]);
@@ -173,8 +166,7 @@ static void average_into(response r, const double *x, size_t count, double sigma
     free(table);
 }
 
-static void band_into(response r, const double *x, size_t count, double n, double sigma, double low, double high, double *out)
-{
+static void band_into(response r, const double *x, size_t count, double n, double sigma, double low, double high, double *out) {
     quadrature q = {.size = 0};
     double *memory = power_law_rule(&q, n, low, high, r.exponential);
     if (memory && sigma >= 0 && isfinite(sigma) && is_sequence(r.sequence))
@@ -184,8 +176,7 @@ static void band_into(response r, const double *x, size_t count, double n, doubl
     free(memory);
 }
 
-static double band_constant(response r, double n, double sigma, double low, double high)
-{
+static double band_constant(response r, double n, double sigma, double low, double high) {
     double out;
     band_into(r, &low, 1, n, sigma, low, high, &out);
     return out;
@@ -194,8 +185,7 @@ static double band_constant(response r, double n, double sigma, double low, doub
 /* The variance of one unit fluctuator over t^2 under any sequence, as a sum of squares. g is the
    sign function f filtered by the correlation: g' = f - 2 y g. The variance is
    g(1)^2 + 4 y * integral of g^2, whereas the sum over pairs of pulses cancels. */
-static double sum_of_squares(double y, erp_sequence sequence)
-{
+static double sum_of_squares(double y, erp_sequence sequence) {
     double g = 0, leaked = 0, stored = 0, length = 0;
     coefficients c = {0};
     for (size_t j = 0; j <= pulse_count(sequence); j++) {
@@ -213,8 +203,7 @@ static double sum_of_squares(double y, erp_sequence sequence)
     return g * g + stored;
 }
 
-static response variance_response(erp_sequence s)
-{
+static response variance_response(erp_sequence s) {
     int valid = is_sequence(s);
     if (valid && (s.count == 0 || (s.count == 1 && interval(s, 0) == 0.5)))
         return s.count ? ECHO_PHASE_VARIANCE : FID_PHASE_VARIANCE;
@@ -224,8 +213,7 @@ static response variance_response(erp_sequence s)
     return r;
 }
 
-static propagator free_step(double d, double v, double gamma)
-{
+static propagator free_step(double d, double v, double gamma) {
     double ratio = fmin(v, gamma) / fmax(v, gamma);
     /* Only root^2 matters as the two modes merge, so a tiny root serves for critical coupling. */
     double root = sqrt((1 - ratio) * (1 + ratio) + 1e-60), share = ratio / (1 + root);
@@ -242,8 +230,7 @@ static propagator free_step(double d, double v, double gamma)
     return strong_step(decay, even, odd, ratio, root);
 }
 
-static double telegraph(double t, double v, double gamma, erp_sequence sequence)
-{
+static double telegraph(double t, double v, double gamma, erp_sequence sequence) {
     double signal = 1, slope = 0;
     if (!(t >= 0) || v == 0)
         return t >= 0 ? 1 : NAN;
@@ -268,8 +255,7 @@ static double telegraph(double t, double v, double gamma, erp_sequence sequence)
     return gamma == 0 && net_area(sequence) == 0 ? 1 : NAN;
 }
 
-static void telegraph_signal_into(const double *t, size_t count, double v, double gamma, erp_sequence sequence, double *out)
-{
+static void telegraph_signal_into(const double *t, size_t count, double v, double gamma, erp_sequence sequence, double *out) {
     if (!(v >= 0 && gamma >= 0 && isfinite(v) && isfinite(gamma) && is_sequence(sequence))) {
         fill(out, count, NAN);
         return;

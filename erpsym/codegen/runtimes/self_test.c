@@ -2,8 +2,7 @@
 #ifdef ERP_SELF_TEST
 #include <stdio.h>
 int erp_self_test(void);
-int main(void)
-{
+int main(void) {
     int failures = erp_self_test();
     puts(failures ? "self-test FAILED" : "self-test passed");
     return failures != 0;

@@ -1,8 +1,7 @@
 /* The families of `kernels/sequences.py`, restated without memory. A test holds the two together. */
 #include "formulas.h"
 
-static int is_sequence(erp_sequence s)
-{
+static int is_sequence(erp_sequence s) {
     if ((double)s.count > (s.family == ERP_CDD ? MAX_CDD_ORDER : MAX_PULSES))
         return 0;
     if (s.family != ERP_TIMES || s.count == 0)
@@ -13,14 +12,12 @@ static int is_sequence(erp_sequence s)
     return s.times != NULL;
 }
 
-static size_t pulse_count(erp_sequence s)
-{
+static size_t pulse_count(erp_sequence s) {
     return s.family == ERP_CDD ? ((size_t)2 << s.count) / 3 : s.count;
 }
 
 /* Where the Thue-Morse signs change for the j-th time. Up to m they change m - m/2 + m/4 ... times. */
-static size_t sign_change(size_t j)
-{
+static size_t sign_change(size_t j) {
     for (size_t m = j > 8 ? 3 * j / 2 - 12 : 0;; m++) {
         size_t changes = 0;
         for (size_t rest = m; rest; rest /= 4)
@@ -31,8 +28,7 @@ static size_t sign_change(size_t j)
 }
 
 /* Free interval j of a sequence, as a fraction of t. */
-static double interval(erp_sequence s, size_t j)
-{
+static double interval(erp_sequence s, size_t j) {
     if (s.count == 0)
         return 1;
     if (s.family == ERP_TIMES)
@@ -51,8 +47,7 @@ static double interval(erp_sequence s, size_t j)
 }
 
 /* The alternating sum of the intervals. It is compensated, as it may nearly vanish. */
-static double net_area(erp_sequence s)
-{
+static double net_area(erp_sequence s) {
     double total = s.count % 2 ? -1 : 1, dropped = 0, size = 0;
     if (s.family == ERP_PDD)
         return s.count % 2 ? 0 : interval(s, 0);
@@ -69,8 +64,7 @@ static double net_area(erp_sequence s)
 }
 
 /* How many intervals in a row, from interval j on, are known to be equal. */
-static size_t run_from(erp_sequence s, size_t j)
-{
+static size_t run_from(erp_sequence s, size_t j) {
     if (s.family == ERP_PDD)
         return s.count + 1 - j;
     return s.family == ERP_CPMG && j > 0 && j < s.count ? s.count - j : 1;
