@@ -6,6 +6,7 @@ import os
 import platform
 import re
 import subprocess
+import weakref
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -69,12 +70,47 @@ class CompiledC:
         return call
 
 
+class Octave:
+    """A MATLAB export, run in one session of Octave and called like the NumPy one."""
+
+    def __init__(self, source: Path) -> None:
+        self.class_name = source.stem
+        command = ["octave-cli", "--quiet", "--norc", "--path", str(source.parent)]
+        pipe = subprocess.PIPE
+        self.session = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True
+        )
+        weakref.finalize(self, self.session.communicate)
+
+    def run(self, expression: str) -> Any:
+        """The value of an expression. An error in Octave is raised as a ValueError."""
+        assert self.session.stdin and self.session.stdout
+        show = "printf('%.17g ', [real(x(:)), imag(x(:))]')"
+        attempt = f"try, x = {expression}; {show}; catch e, printf('!%s', e.message); end"
+        print(f"{attempt}; printf('\\n'); fflush(stdout);", file=self.session.stdin, flush=True)
+        answer = self.session.stdout.readline()
+        if answer.startswith("!"):
+            raise ValueError(answer[1:])
+        values = np.array(answer.split(), float).view(complex)
+        return (values if values.imag.any() else values.real).squeeze()[()]
+
+    def __getattr__(self, name: str) -> Any:
+        def literal(value: Any) -> str:
+            return repr(value) if isinstance(value, str) else str(np.asarray(value, float).tolist())
+
+        return lambda *given: self.run(
+            f"{self.class_name}.{name}({', '.join(map(literal, given))})"
+        )
+
+
 def exported(target: str, folder: Path, **options: Any) -> Any:
     """Export into `folder`, and load the result."""
     import erpsym
 
-    path = folder / ("exported.c" if target == "c" else "exported.py")
+    path = folder / {"c": "exported.c", "matlab": "exported.m"}.get(target, "exported.py")
     erpsym.export(target, path, **options)
+    if target == "matlab":
+        return Octave(path)
     return CompiledC(path, folder) if target == "c" else load_module(path)
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import shutil
 from dataclasses import dataclass
 from functools import cache
 
@@ -19,8 +20,9 @@ from erpsym.numerics.noise import Source
 from erpsym.symbols import gamma, sigma
 from erpsym.theory.quantities import QUANTITIES
 
-TARGETS = ("numpy", "mpmath", "jax", "c")
-MODEL_TARGETS = ("numpy", "jax", "c")
+PLAIN = ("plain numpy", "plain c", *(["matlab"] if shutil.which("octave-cli") else []))
+MODEL_TARGETS = ("numpy", "jax", "c", *PLAIN)
+TARGETS = ("mpmath", *MODEL_TARGETS)
 ARGUMENTS = (0.0, 0.7, np.inf)
 # A usual point, and then one parameter at a time at its edge. A rate of 0 is a static fluctuator.
 USUAL = {
@@ -57,7 +59,8 @@ def exported(compiler, tmp_path_factory):
     @cache
     def load(target, noise=None):
         options = {"quantities": list(OFFERED)} if noise is None else {"noise": noise}
-        return harness.exported(target, tmp_path_factory.mktemp("export"), **options)
+        folder, is_plain = tmp_path_factory.mktemp("export"), target in PLAIN
+        return harness.exported(target.removeprefix("plain "), folder, plain=is_plain, **options)
 
     return load
 
@@ -124,6 +127,7 @@ def expected_of(kind, quantity, x):
 @pytest.mark.parametrize("kind", SOURCES)
 def test_a_source_has_every_method_and_its_exports_agree(kind, exported):
     source = SOURCES[kind]
+    targets = [x for x in MODEL_TARGETS if x not in PLAIN or kind not in ("ensemble", "finite")]
     for quantity in (x for x in QUANTITIES.values() if getattr(x, "of_sources", False)):
         for x in ARGUMENTS if quantity.argument else [None]:
             arguments = [] if x is None else [x]
@@ -135,11 +139,11 @@ def test_a_source_has_every_method_and_its_exports_agree(kind, exported):
             values["library"] = getattr(source, quantity.name)(*arguments)
             if quantity.takes_sequence:
                 arguments.append("fid")
-            for target in MODEL_TARGETS if quantity.name in MODEL_FUNCTIONS else ():
+            for target in targets if quantity.name in MODEL_FUNCTIONS else ():
                 values[target] = getattr(exported(target, source), quantity.name)(*arguments)
             assert_same(values, (quantity.name, x))
     for x, sequence in itertools.product(ARGUMENTS, ("fid", "echo")):
-        values = {y: exported(y, source).coherence(x, sequence) for y in MODEL_TARGETS}
+        values = {y: exported(y, source).coherence(x, sequence) for y in targets}
         assert_same(values | {"evaluate": source.coherence(x, sequence)}, (x, sequence), 1e-15)
 
 
@@ -166,7 +170,10 @@ class NovelSource(Source):
         lambda noise: noise.trace([0, 1]),
         lambda noise: noise.to_qutip(0.1),
         lambda noise: erpsym.evolve(np.eye(2), np.eye(2), [1, 0], [1], noise),
-        *(lambda noise, x=x: erpsym.export(x, noise=noise) for x in MODEL_TARGETS),
+        *(
+            lambda noise, x=x: erpsym.export(x, noise=noise)
+            for x in ("numpy", "jax", "c", "matlab")
+        ),
     ],
 )
 def test_a_consumer_raises_on_a_process_that_it_does_not_know(use):

@@ -230,7 +230,7 @@ def test_bad_choices_are_refused_and_nothing_is_lost(tmp_path, monkeypatch):
     for options, message in (
         ({"target": "nunpy"}, "did you mean 'numpy'"),
         ({"target": "numpy", "quantities": ["echo_varience"]}, "did you mean 'echo_variance'"),
-        ({"target": "latex", "noise": erpsym.White(1)}, "numpy, c or jax"),
+        ({"target": "latex", "noise": erpsym.White(1)}, "numpy, c, jax or matlab"),
         ({"target": "c", "noise": erpsym.White([1, 2])}, "single numbers"),
         ({"target": "numpy", "noise": "White(1)"}, "must be a source"),
         ({"target": "numpy", "noise": erpsym.White(1), "n": 1}, "own parameters"),
