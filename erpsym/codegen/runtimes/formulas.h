@@ -93,24 +93,21 @@ static const double TABLE_TO_POWERS[][8] = {
 };
 
 /* Correlation function. */
-static double correlation_at(double y)
-{
+static double correlation_at(double y) {
     return exp(-2*y);
 }
 
 static const response CORRELATION = {.plain = correlation_at, .argument = OF_TAU, .time_power = 0, .slow_power = 0, .fast_power = 0, .exponential = 1, .white = 0.0};
 
 /* Spectral density. */
-static double spectrum_at(double y)
-{
+static double spectrum_at(double y) {
     return 1.0/(2*3.141592653589793*y + (1.0/2.0)*3.141592653589793/y);
 }
 
 static const response SPECTRUM = {.plain = spectrum_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 1.0};
 
 /* Variance of the phase (fid). */
-static double fid_phase_variance_at(double y)
-{
+static double fid_phase_variance_at(double y) {
     static const double series[] = {
         1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
         0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
@@ -128,8 +125,7 @@ static double fid_phase_variance_at(double y)
 static const response FID_PHASE_VARIANCE = {.plain = fid_phase_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 0, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
 
 /* Variance of the phase (echo). */
-static double echo_phase_variance_at(double y)
-{
+static double echo_phase_variance_at(double y) {
     static const double series[] = {
         0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
         0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
@@ -149,8 +145,7 @@ static double echo_phase_variance_at(double y)
 static const response ECHO_PHASE_VARIANCE = {.plain = echo_phase_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
 
 /* Allan variance. */
-static double allan_variance_at(double y)
-{
+static double allan_variance_at(double y) {
     static const double series[] = {
         0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
         0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
@@ -170,40 +165,35 @@ static double allan_variance_at(double y)
 static const response ALLAN_VARIANCE = {.plain = allan_variance_at, .argument = OF_TAU, .time_power = 0, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
 
 /* Effective switching rate. */
-static double effective_rate_at(double y)
-{
+static double effective_rate_at(double y) {
     return y;
 }
 
 static const response EFFECTIVE_RATE = {.plain = effective_rate_at, .argument = OF_NOTHING, .time_power = -1, .slow_power = 1, .fast_power = 1, .exponential = 0, .white = 0.0};
 
 /* Correlation time. */
-static double correlation_time_at(double y)
-{
+static double correlation_time_at(double y) {
     return (1.0/2.0)/y;
 }
 
 static const response CORRELATION_TIME = {.plain = correlation_time_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Bloch-Redfield relaxation rate. */
-static double relaxation_rate_at(double y)
-{
+static double relaxation_rate_at(double y) {
     return 1.0/(2*y + (1.0/2.0)/y);
 }
 
 static const response RELAXATION_RATE = {.plain = relaxation_rate_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Bloch-Redfield pure dephasing rate. */
-static double dephasing_rate_at(double y)
-{
+static double dephasing_rate_at(double y) {
     return (1.0/2.0)/y;
 }
 
 static const response DEPHASING_RATE = {.plain = dephasing_rate_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Coefficient of a in what one interval leaves carried. */
-static double carried_a_at(double y)
-{
+static double carried_a_at(double y) {
     static const double series[] = {
         1.0, -1.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
         -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
@@ -219,14 +209,12 @@ static double carried_a_at(double y)
 }
 
 /* Coefficient of g in what one interval leaves carried. */
-static double carried_g_at(double y)
-{
+static double carried_g_at(double y) {
     return exp(-2*y);
 }
 
 /* Coefficient of a in what one interval leaves leaked. */
-static double leaked_a_at(double y)
-{
+static double leaked_a_at(double y) {
     static const double series[] = {
         0.0, 1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
         0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
@@ -242,15 +230,13 @@ static double leaked_a_at(double y)
 }
 
 /* Coefficient of g in what one interval leaves leaked. */
-static double leaked_g_at(double y)
-{
+static double leaked_g_at(double y) {
     double m = expm1(-2*y);
     return -m;
 }
 
 /* Coefficient of a*a in what one interval leaves stored. */
-static double stored_aa_at(double y)
-{
+static double stored_aa_at(double y) {
     static const double series[] = {
         0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
         0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
@@ -268,8 +254,7 @@ static double stored_aa_at(double y)
 }
 
 /* Coefficient of g*a in what one interval leaves stored. */
-static double stored_ga_at(double y)
-{
+static double stored_ga_at(double y) {
     static const double series[] = {
         0.0, 4.0, -8.0, 9.333333333333334, -8.0, 5.511111111111111, -3.2, 1.6126984126984127,
         -0.7195767195767195, 0.2883950617283951, -0.10497354497354497, 0.03500828389717279,
@@ -285,8 +270,7 @@ static double stored_ga_at(double y)
 }
 
 /* Coefficient of g*g in what one interval leaves stored. */
-static double stored_gg_at(double y)
-{
+static double stored_gg_at(double y) {
     double m = expm1(-4*y);
     return -m;
 }
@@ -295,22 +279,18 @@ typedef struct {
     double carried_a, carried_g, leaked_a, leaked_g, stored_aa, stored_ga, stored_gg;
 } coefficients;
 
-static coefficients coefficients_at(double y)
-{
+static coefficients coefficients_at(double y) {
     return (coefficients){carried_a_at(y), carried_g_at(y), leaked_a_at(y), leaked_g_at(y), stored_aa_at(y), stored_ga_at(y), stored_gg_at(y)};
 }
 
-static sums interval_sums(double g, double a, coefficients c)
-{
+static sums interval_sums(double g, double a, coefficients c) {
     return (sums){a*c.carried_a + c.carried_g*g, a*c.leaked_a + c.leaked_g*g, pow(a, 2)*c.stored_aa + a*c.stored_ga*g + c.stored_gg*pow(g, 2)};
 }
 
-static propagator weak_step(double decay, double m, double v, double root, double slow)
-{
+static propagator weak_step(double decay, double m, double v, double root, double slow) {
     return (propagator){decay*(-1.0/2.0*m*slow/root + 1), -1.0/2.0*decay*m*v/root, decay*(m + (1.0/2.0)*m*slow/root + 1)};
 }
 
-static propagator strong_step(double decay, double even, double odd, double gamma, double root)
-{
+static propagator strong_step(double decay, double even, double odd, double gamma, double root) {
     return (propagator){decay*(even + gamma*odd/root), decay*odd/root, decay*(even - gamma*odd/root)};
 }
