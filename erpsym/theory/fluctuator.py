@@ -96,7 +96,7 @@ def allan_variance() -> OneFluctuator:
     """½⟨(ȳ₂ − ȳ₁)²⟩. The two means differ by the phase of an echo of length 2τ, divided by τ."""
     echo = phase_variance(ECHO)
     expr = _tidy(echo.expr.subs(t, 2 * tau) / (2 * tau**2))
-    description = "Take the echo's variance at t = 2τ, and divide it by 2τ²"
+    description = "Take the echo's variance over two windows, and divide by twice a window squared"
     return OneFluctuator(expr, (*echo.steps, step(description, q, expr)))
 
 

@@ -80,7 +80,8 @@ class Quantity:
         return tuple(sorted(free, key=lambda x: x == coupling))
 
     def label(self, law: RateLaw, sequence: PulseSequence) -> notation.Label:
-        text, tex = (form.replace("#", law.subscript) for form in (self.text, self.tex))
+        text = self.text.replace("#", notation.subscript(law.subscript))
+        tex = self.tex.replace("#", law.subscript)
         if not law.subscript:
             text = re.sub(r"_(?=[(²]|$)", "", text)
             tex = tex.replace("_{}", "")

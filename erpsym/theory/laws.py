@@ -46,7 +46,7 @@ class RateLaw:
     @property
     def constant_name(self) -> sp.Symbol:
         index = self.subscript or "P"
-        return notation.Label(f"A_{index}", f"A_{{{index}}}")
+        return notation.Label(f"A_{notation.subscript(index)}", f"A_{{{index}}}")
 
 
 @lru_cache(maxsize=64)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter
+from sympy.printing.latex import LatexPrinter, translate
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 from sympy.printing.str import StrPrinter
@@ -14,6 +14,12 @@ _PAPER_NAMES = {"gamma_min": "gamma_m", "gamma_max": "gamma_c", "coupling": "D"}
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 # A bracket with more LaTeX than this stands after a fraction, and not above its bar.
 _LONG_FACTOR = 45
+_RAISED_BY_NAME = (sp.sin, sp.cos, sp.sinh, sp.cosh, sp.log)
+_FROM_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_COMMANDS = {letter: translate(name) for name, letter in greek_unicode.items()} | {
+    "≪": r"\ll", "≫": r"\gg", "≤": r"\le", "≥": r"\ge",
+    "≲": r"\stackrel{<}{\sim}", "≳": r"\stackrel{>}{\sim}", "√": r"\surd", "∞": r"\infty",
+}  # fmt: skip
 _GREEK = re.compile(rf"(?<![A-Za-z])({'|'.join(greek_unicode)})(?![A-Za-z])")
 
 
@@ -99,9 +105,12 @@ class _Latex(FixedSettings, PositiveFirst, LatexPrinter):
 
     def _print_log(self, expr: sp.Expr, exp: str | None = None) -> str:
         above, below = sp.fraction(expr.args[0])
-        if exp or not (above.is_Symbol and below.is_Symbol):
-            return super()._print_log(expr, exp)
-        return rf"\ln({self._print(above)}/{self._print(below)})"
+        name = (
+            rf"\ln^{{{exp}}}" if exp else r"\ln"
+        )  # after the bracket, it might square the argument
+        if above.is_Symbol and below.is_Symbol:
+            return f"{name}({self._print(above)}/{self._print(below)})"
+        return rf"{name}{{\left({self._print(expr.args[0])} \right)}}"
 
     def _print(self, expr: Any, **options: Any) -> str:
         # Euler's constant prints itself as a plain γ, which here is a rate.
@@ -185,6 +194,9 @@ class _Plain(FixedSettings, PositiveFirst, StrPrinter):
 
     _print_Product = _print_Sum
 
+    def _print_MatrixBase(self, expr: sp.MatrixBase) -> str:
+        return self._print(expr.tolist())
+
     def _print_KroneckerDelta(self, expr: sp.Expr) -> str:
         return "δ_{}{}".format(*map(self._print, expr.args))
 
@@ -203,8 +215,9 @@ class _Plain(FixedSettings, PositiveFirst, StrPrinter):
 
 class _Pretty(_Plain):
     def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
-        if isinstance(expr.base, sp.sin | sp.cos) and expr.exp.is_Integer and expr.exp > 0:
-            return f"{expr.base.func}^{expr.exp}({self._print(expr.base.args[0])})"
+        if isinstance(expr.base, _RAISED_BY_NAME) and expr.exp.is_Integer and expr.exp > 0:
+            name, bracket, argument = self._print(expr.base).partition("(")
+            return f"{name}^{expr.exp}{bracket}{argument}"
         return super()._print_Pow(expr, rational)
 
 
@@ -245,6 +258,23 @@ class _Code(FixedSettings, StrPrinter):
 def code(expr: sp.Basic) -> str:
     """SymPy's own spelling."""
     return _Code().doprint(expr)
+
+
+def subscript(text: str) -> str:
+    """For plain text. Without its brackets, S_(1/2) would read as half of S₁."""
+    return text if text.isalnum() or not text else f"({text})"
+
+
+def condition_latex(text: str) -> str:
+    """A regime's condition, which is words and short formulas, as text for a LaTeX document."""
+    for letter, command in _COMMANDS.items():
+        text = text.replace(letter, command + " ")
+    text = re.sub(r"[⁰¹²³⁴-⁹]+", lambda x: f"^{{{x[0].translate(_FROM_SUPERSCRIPTS)}}}", text)
+    text = re.sub(r" ?_(\w+)", r"_{\1}", text)
+    text = re.sub(r"\^(\([^()]*\))", r"^{\1}", text)
+    words = r"(?<![\\\w{])[a-z]{2,}(?: [a-z]+)*\b(?![(^])"
+    parts = re.split(f" ({words})(?: |$)", text.replace("−", "-"))
+    return " ".join(x if i % 2 else f"${x.strip()}$" for i, x in enumerate(parts) if x.strip())
 
 
 def escape_latex(text: str) -> str:

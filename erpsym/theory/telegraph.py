@@ -80,12 +80,20 @@ def _propagate(sequence: PulseSequence) -> dict[sp.Expr, sp.Poly]:
     return {exponent: slow + fast for exponent, (slow, fast) in state.items()}
 
 
+@dataclass(frozen=True)
+class _Periodic:
+    """Φ under N pulses of CPMG, from the two eigenvalues of the transfer matrix of one period."""
+
+    matrix: sp.ImmutableMatrix
+    signal: sp.Expr
+    where: list[Definition]
+
+
 @cache
-def _periodic() -> tuple[sp.Expr, list[Definition]]:
-    """Φ under N pulses of CPMG, from the two eigenvalues of the propagator over one period."""
+def _periodic() -> _Periodic:
     x, r, s, c = sp.symbols("x r s c", real=True)
     grown = sp.Dummy(positive=True)  # e^(μx/2), where x = γt/N; the decay e^(−x) is left out
-    half = modes().propagator((grown, 1 / grown))
+    half = modes().propagator((grown, 1 / grown)).subs(gamma, 1)
     period = (half * sp.diag(1, -1) * half).applyfunc(sp.cancel)
     require_zero(period.det() + 1, "that the eigenvalues s ± r multiply to −1")
 
@@ -100,7 +108,33 @@ def _periodic() -> tuple[sp.Expr, list[Definition]]:
     # Sylvester's formula for the first entry of the N-th power. As s − r cancels, it is −1/(s + r).
     power = ((1 + c / r) * (s + r) ** N + (1 - c / r) * (-1) ** N / (s + r) ** N) / 2
     where = [(r, sp.sqrt(1 + s**2)), (s, hyperbolic(mean)), (c, hyperbolic(period[0, 0] - mean))]
-    return tidy(_decay() * power), [*where, (x, gamma * t / N)]
+    upper, lower = (sp.factor(hyperbolic(entry)) for entry in (period[0, 1], period[1, 0]))
+    matrix = sp.ImmutableMatrix([[s + c, upper], [lower, s - c]])
+    return _Periodic(matrix, tidy(_decay() * power), [*where, (x, gamma * t / N)])
+
+
+def _periodic_steps(count: sp.Expr) -> list[Step]:
+    periodic = _periodic()
+    (r, root), (s, half_trace), (c, excess), (x, period) = periodic.where
+    return [
+        step("Measure one period of the sequence in switching times", x, period.subs(N, count)),
+        step(
+            "Carry the signal and its slope over a half period, a pulse that reverses the slope, "
+            "and a half period. Without its decay, that transfer matrix is",
+            sp.Symbol("M"),
+            periodic.matrix,
+        ),
+        step("Here half its trace is", s, half_trace),
+        step("Half the difference of its diagonal entries is", c, excess),
+        step("Its determinant is -1, so its eigenvalues are s + r and s - r, with", r, root),
+        step(
+            "Start from 1 with zero slope, and take the first entry of the matrix's power",
+            Phi(t),
+            periodic.signal.subs(N, count),
+        ),
+        step("At critical coupling the two roots merge, and", s, _critical(half_trace)),
+        step("Likewise", c, _critical(excess)),
+    ]
 
 
 def _decay() -> sp.Expr:
@@ -135,7 +169,7 @@ def abbreviated(sequence: PulseSequence) -> tuple[sp.Expr, list[Definition]]:
         )
         shortest = min(weak, decay * cleared / lowest, key=lambda x: latex(x).count("frac"))
         return sp.Piecewise((critical, sp.Eq(v, gamma)), (shortest, True)), [(mu, DETUNING[mu])]
-    body, where = _periodic()
+    periodic = _periodic()
     cased = [
         (
             name,
@@ -143,16 +177,16 @@ def abbreviated(sequence: PulseSequence) -> tuple[sp.Expr, list[Definition]]:
             if x.has(mu)
             else x.subs(N, count),
         )
-        for name, x in where
+        for name, x in periodic.where
     ]
-    return body.subs(N, count), [*cased, (mu, DETUNING[mu])]
+    return periodic.signal.subs(N, count), [*cased, (mu, DETUNING[mu])]
 
 
 @lru_cache(maxsize=16)
 def regimes(sequence: PulseSequence) -> tuple[sp.Expr, ...]:
     """Φ for weak (in μ), critical and strong (in ν = μ/i) coupling."""
     if (count := _count(sequence)) is not None:
-        body, where = _periodic()
+        body, where = _periodic().signal, _periodic().where
         changes = (lambda x: x, _critical, lambda x: x.subs(mu, sp.I * nu))
         return tuple(
             spelled_out(body, [(name, change(x)) for name, x in where]).subs(N, count)
@@ -183,7 +217,17 @@ def _collected(terms: list[tuple[sp.Expr, list[sp.Expr]]]) -> sp.Expr:
 
 def _polynomial(terms: list[sp.Expr]) -> sp.Expr:
     split = (term.as_independent(gamma, t, as_Add=False) for term in terms)
-    return _collected([(power, [constant]) for constant, power in split])
+    total = _collected([(power, [constant]) for constant, power in split])
+    pairs = (term.as_independent(gamma, t, as_Add=False) for term in sp.Add.make_args(total))
+    return sp.Add(*(_shortest(constant) * power for constant, power in pairs))
+
+
+def _shortest(constant: sp.Expr) -> sp.Expr:
+    """Powers of UDD's pulse times may add up to a fraction, which SymPy would not see."""
+    fraction = sp.Rational(constant.evalf(30)).limit_denominator(10**6)
+    if pulses.is_zero_constant(constant - fraction):
+        return fraction
+    return min(constant, sp.expand(constant), key=sp.count_ops)
 
 
 def coherence(sequence: PulseSequence) -> tuple[sp.Expr, list[Step]]:
@@ -194,20 +238,23 @@ def coherence(sequence: PulseSequence) -> tuple[sp.Expr, list[Step]]:
         for signal, square in zip((weak, critical, strong), squares, strict=True):
             residual = solved.equation.subs(Phi(t), signal).doit().subs(v**2, square)
             require_zero(residual, "that the free signal solves the telegraph equation")
-    start = "Start from 1 with zero slope"
-    if sequence != FID:
-        start += ", and reverse the slope at each pulse"
-    if _count(sequence):
-        start += ", which takes a power of the propagator over one period"
     steps = [
         step("Average over one fluctuator and eliminate the mixed moment", solved.equation, 0),
         step("Name the detuning from critical coupling", mu, DETUNING[mu]),
-        step("Solve the characteristic equation", sp.Symbol("r"), sp.FiniteSet(*solved.rates)),
-        step(f"{start} (weak coupling)", Phi(t), weak),
-        step("Let the two roots merge (critical coupling)", Phi(t), critical),
-        step("For strong coupling the detuning is imaginary, with size", nu, DETUNING[nu]),
-        step("Continue to imaginary detuning (strong coupling)", Phi(t), strong),
+        step("Solve the characteristic equation", sp.Symbol("lambda"), sp.FiniteSet(*solved.rates)),
     ]
+    if count := _count(sequence):
+        steps += _periodic_steps(count)
+    else:
+        start = "Start from 1 with zero slope"
+        if sequence != FID:
+            start += ", and reverse the slope at each pulse"
+        steps += [
+            step(f"{start} (weak coupling)", Phi(t), weak),
+            step("Let the two roots merge (critical coupling)", Phi(t), critical),
+            step("For strong coupling the detuning is imaginary, with size", nu, DETUNING[nu]),
+            step("Continue to imaginary detuning (strong coupling)", Phi(t), strong),
+        ]
     expr = sp.Piecewise(
         (weak.xreplace(DETUNING), v < gamma),
         (critical, sp.Eq(v, gamma)),
