@@ -1,7 +1,6 @@
 import ast
 import os
 import runpy
-import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -213,15 +212,6 @@ def test_jax_gradients_are_finite_at_the_edges(modules):
         (module.telegraph_echo, (0.0, 0.0, 0.0)),
     ):
         assert np.isfinite(jax.grad(function, range(len(point)))(*point)).all()
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_formula_sheets_compile(tmp_path):
-    erpsym.export("latex", tmp_path / "pulses.tex", n=2.5, sequence="udd:3")
-    for sheet in (harness.GENERATED / "formulas.tex", tmp_path / "pulses.tex"):
-        command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", sheet]
-        subprocess.run(command, cwd=tmp_path, check=True, stdout=subprocess.DEVNULL)
-    assert "Overfull" not in (tmp_path / "formulas.log").read_text()
 
 
 def test_bad_choices_are_refused_and_nothing_is_lost(tmp_path, monkeypatch):

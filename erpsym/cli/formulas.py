@@ -22,6 +22,15 @@ if TYPE_CHECKING:
     from erpsym.asymptotics.invariants import Invariant
 
 
+_format_option = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["pretty", "latex", "python", "mathematica"]),
+    default="pretty",
+    show_default=True,
+)
+
+
 @click.command(
     help=f"Derive a formula from the definitions.\n\n{QUANTITIES}",
     epilog=examples(
@@ -33,13 +42,7 @@ if TYPE_CHECKING:
 @n_option
 @sequence_option
 @density_option
-@click.option(
-    "--format",
-    "style",
-    type=click.Choice(["pretty", "latex", "python", "mathematica"]),
-    default="pretty",
-    show_default=True,
-)
+@_format_option
 @click.option("--steps", is_flag=True, help="Show the steps taken.")
 @json_option
 def derive(
@@ -53,7 +56,8 @@ def derive(
 ) -> None:
     import erpsym
     from erpsym.formulas.derivation import UNSOLVED
-    from erpsym.theory import code_formats, notation
+    from erpsym.reports import formats
+    from erpsym.theory import notation
 
     derived = erpsym.derive(quantity, n, sequence, density)
     if derived.form.is_unsolved:
@@ -77,21 +81,8 @@ def derive(
                 "steps": listed,
             }
         )
-        return
-    for step in derived.steps if steps else ():
-        comments = {"latex": step.latex(), "python": f"# {step}", "mathematica": f"(* {step} *)"}
-        click.echo(
-            comments.get(style) or f"{step.description}:\n    {notation.pretty(step.expr)}\n"
-        )
-    if style == "python":
-        click.echo(code_formats.python_script(quantity, derived.expr))
-    elif style == "mathematica":
-        click.echo(code_formats.mathematica(derived.expr))
-    elif style == "latex":
-        click.echo(f"{notation.latex(derived.shown.label)} = {derived.latex()}")
     else:
-        lines = derived.shown.lines(notation.pretty)
-        click.echo(f"{derived.shown.label.name} = " + "\n  ".join(lines))
+        click.echo(formats.derivation(derived, style, steps))
 
 
 @click.command(
@@ -107,6 +98,7 @@ def derive(
 @sequence_option
 @density_option
 @click.option("--terms", type=int, default=1, show_default=True, help="How many orders to give.")
+@_format_option
 @json_option
 def limits(
     quantity: str | None,
@@ -114,10 +106,12 @@ def limits(
     sequence: str | None,
     density: str | None,
     terms: int,
+    style: str,
     as_json: bool,
 ) -> int:
     import erpsym
     from erpsym.asymptotics.invariants import invariants
+    from erpsym.reports import formats
 
     results: list[dict[str, Any]] = []
     for name, pulses in [(quantity, sequence)] if quantity else _main_quantities(sequence):
@@ -126,8 +120,8 @@ def limits(
         rules = invariants(derived.form)
         results.append({"quantity": name, "sequence": pulses} | _limits_as_data(found, rules))
         if not as_json:
-            click.echo(f"{derived.form.label.name}: {name}{f', {pulses}' if pulses else ''}")
-            _show_limits(found, rules)
+            title = f"{name}, {pulses}" if pulses else name
+            click.echo(formats.limits(title, found, rules, derived.form.label, style))
     if as_json:
         echo_json({"n": n, "quantities": results})
     tested = (x for result in results for x in result["asymptotes"] + result["invariants"])
@@ -162,24 +156,3 @@ def _limits_as_data(found: "Asymptotes", rules: list["Invariant"]) -> dict[str, 
     ]
     tested = [{"statement": x.statement, "error": x.error, "holds": x.holds} for x in rules]
     return {"asymptotes": asymptotes, "missing": found.missing, "invariants": tested}
-
-
-def _show_limits(found: "Asymptotes", rules: list["Invariant"]) -> None:
-    from erpsym.asymptotics.trends import depths_text
-    from erpsym.theory import notation
-
-    for x in found:
-        formula = "\n      ".join(x.shown.lines(notation.pretty))
-        errors = " → ".join(f"{error:.0e}" for error in x.errors)
-        depths = depths_text(x.depths)
-        click.echo(f"  {x.regime}, {x.condition}\n    ≈ {formula}")
-        click.echo(f"    {_mark(x.holds)}: |ratio − 1| = {errors} as the scales part by {depths}")
-    for regime, reason in found.missing.items():
-        click.echo(f"  {regime}: no asymptote, because {reason}")
-    for rule in rules:
-        click.echo(f"  {_mark(rule.holds)}: {rule.statement} (error {rule.error:.0e})")
-    click.echo()
-
-
-def _mark(holds: bool) -> str:
-    return "ok" if holds else "FAILED"

@@ -1,88 +1,130 @@
 """The LaTeX formula sheet."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+import mpmath
 import sympy as sp
 
+from erpsym.base.sequences import FID
 from erpsym.base.version import PAPER, __version__
 from erpsym.codegen import catalog
 from erpsym.codegen.catalog import Exported, Selection
-from erpsym.symbols import n
-from erpsym.theory.line_breaks import breakable
+from erpsym.reference.precise import evaluate_form
+from erpsym.symbols import N, n, t, v
+from erpsym.theory import typesetting
+from erpsym.theory.kinds import ClosedForm
 from erpsym.theory.notation import latex
-from erpsym.theory.presentation import Presentation
-from erpsym.theory.quantities import closed_form
+from erpsym.theory.presentation import Presentation, present
 
-_PREAMBLE = r"""\documentclass{article}
-\usepackage{amsmath}
-\usepackage[a4paper, margin=18mm]{geometry}
-\newenvironment{formula}{\par\nopagebreak\raggedright\leftskip=3em\parindent=0pt\everypar{\hangindent=2em}
-\parskip=6pt\lineskip=6pt\lineskiplimit=6pt}{\par\medskip}
-\setlength{\parindent}{0pt}
-\begin{document}
-\section*{Qubit dephasing by telegraph fluctuators}"""
+_PREAMBLE = rf"""\documentclass{{article}}
+\usepackage{{amsmath}}
+\usepackage[a4paper, margin=18mm]{{geometry}}
+{typesetting.FORMULA_ENVIRONMENT}
+\setlength{{\parindent}}{{0pt}}
+\begin{{document}}
+\section*{{Qubit dephasing by telegraph fluctuators}}"""
 _CONVENTIONS = r"""A band has switching rates of density $A_n/\gamma^n$ on $[\gamma_m, \gamma_c]$.
 One fluctuator has the correlation $\sigma^2 e^{-2\gamma|\tau|}$, and
 $S(\omega) = \frac{1}{\pi}\int_0^\infty \chi(\tau)\cos\omega\tau\,d\tau$ with $\omega$ angular.
-The Hamiltonian is $-\frac12 D\xi(t)\sigma_z$, and $v = D\sigma$. These forms cancel badly in
-double precision: test a transcription against the check values."""
+The Hamiltonian is $-\frac12 D\xi(t)\sigma_z$, and $v = D\sigma$. Each check value lies where a
+right transcription gives it in double precision. Elsewhere, above all at short times, these forms
+can cancel badly."""
+# The point of the check values. Every scale is near 1 there, so that nothing cancels.
+_POINT = {
+    "n": "2.5", "sigma": "1.5", "coupling": "1", "gamma_min": "0.5", "gamma_max": "4.25",
+    "tau": "0.8", "omega": "2", "t": "1.5", "v": "1.2", "gamma": "2", "N": "4",
+}  # fmt: skip
+_DIGITS = 10
+_NORMALIZATION = catalog.OFFERED["normalization"]
 
 
-def _formula(shown: Presentation) -> str:
-    """Each clause is a paragraph of its own, which TeX may break between terms."""
-    first, *clauses = shown.latex_lines()
-    lines = ("".join(breakable(line)) for line in (f"{latex(shown.label)} = {first}", *clauses))
+def check_point(form: ClosedForm) -> dict[sp.Symbol, str]:
+    """A variance or a filter function cancels unless each interval is long, so t grows with N."""
+    point = {x: _POINT[x.name] for x in form.parameters}
+    count = int(point.get(N, form.sequence.count))
+    if t in point and v not in point and count:
+        point[t] = f"{float(point[t]) * (count + 1):g}"
+    return point
+
+
+def _formula(shown: Presentation, form: ClosedForm, exponent: str | None = None) -> str:
+    """With its check value, for which a general formula may be given the `exponent`."""
+    point = check_point(form) | ({n: exponent} if exponent else {})
+    place = ", ".join(f"${latex(symbol)} = {value}$" for symbol, value in point.items())
+    value = mpmath.nstr(evaluate_form(form, point, _DIGITS + 5), _DIGITS)
+    lines = typesetting.paragraphs(typesetting.equation_lines(shown))
     return (
-        "\\begin{formula}\n"
-        + "\n\n".join(f"$\\displaystyle {x}$" for x in lines)
-        + "\n\\end{formula}"
+        f"\\begin{{formula}}\n{lines}\n\\end{{formula}}\n"
+        f"Check value at {place}: ${latex(sp.Float(value, _DIGITS))}$."
     )
 
 
-def _entry(selection: Selection, function: Exported) -> str:
-    form = selection.form(function, selection.sequence or catalog.FID)
+def _heading(function: Exported, form: ClosedForm) -> str:
     title = function.summary
-    parts = [rf"\subsubsection*{{{title}{'' if function.sequence else f' ({form.sequence})'}}}"]
-    shown = form.shown
-    if function.is_of_band and form.n == n and function.name != "normalization":
-        # The section has given the normalisation.
-        special = tuple(case for case in shown.special if case[1] == shown.label)
-        shown = replace(shown, where=(), special=special)
-    parts.append(_formula(shown))
-    if function.sequence:
-        check = next(selection.checks(function))
-        arguments, value = check.arguments, check.value
-        symbols = [x for x in form.parameters if x.name != "coupling"]
-        point = ", ".join(
-            f"${latex(x)} = {latex(sp.Rational(str(a)))}$"
-            for x, a in zip(symbols, arguments, strict=True)
-        )
-        unit = ", $D = 1$" if len(symbols) < len(form.parameters) else ""
-        parts.append(f"Check value at {point}{unit}: ${latex(sp.Float(value, 15))}$.")
-    return "\n".join(parts)
+    if function.sequence is None:
+        name = form.sequence if form.sequence.family != "list" else f"pulses at {form.sequence}"
+        title = f"{function.quantity.summary}, {name}"
+    return rf"\subsubsection*{{{title}}}"
+
+
+def _is_rare(condition: sp.Basic) -> bool:
+    """Whether a special case is for exponents that are not positive, which few readers need."""
+    return condition.subs(n, sp.Dummy(positive=True)) is sp.false
+
+
+def _in_its_section(function: Exported, form: ClosedForm) -> Presentation:
+    """The section has given the normalisation, so the formula uses it by name."""
+    if form.named is None or (form.n != n and function.quantity.argument is None):
+        return form.shown
+    return present(form.label, form.named)
+
+
+def _entry(selection: Selection, function: Exported) -> str:
+    form = selection.form(function, selection.sequence or FID)
+    shown = _in_its_section(function, form)
+    usual = tuple(case for case in shown.special if not _is_rare(case[0]))
+    return f"{_heading(function, form)}\n{_formula(replace(shown, special=usual), form)}"
+
+
+def _rare_cases(selection: Selection, function: Exported) -> Iterator[str]:
+    form = selection.form(function, selection.sequence or FID)
+    cases = [case for case in _in_its_section(function, form).special if _is_rare(case[0])]
+    if cases:
+        yield _heading(function, form)
+    for condition, label, value in cases:
+        exponent = condition.rhs if isinstance(condition, sp.Eq) else -0.5
+        formula = _formula(Presentation(label, value), form, str(exponent))
+        yield f"For ${latex(condition)}$:\n{formula}"
+
+
+def _band_section(selection: Selection, functions: list[Exported]) -> Iterator[str]:
+    title = "Any $n$" if selection.n is None else f"$n = {selection.n}$"
+    yield rf"\subsection*{{{title}}}"
+    for function in dict.fromkeys([_NORMALIZATION, *functions]):
+        yield _entry(selection, function)
 
 
 def latex_source(selection: Selection, exponents: Iterable[Fraction | None] = ()) -> str:
     """One section for each exponent (None is general n), by default the selection's own."""
     functions = [f for f in selection.functions if f.sequence or selection.sequence]
+    band = [function for function in functions if function.is_of_band]
+    signals = [function for function in functions if function.is_signal]
+    sections = [replace(selection, n=x) for x in list(exponents) or [selection.n]] if band else []
     parts = [
         "\n".join(f"% {line}".rstrip() for line in catalog.banner("a formula sheet")),
         _PREAMBLE,
         f"Generated by erpsym {__version__}, and free for any use. The theory is that of {PAPER}.",
         _CONVENTIONS,
+        *(part for section in sections for part in _band_section(section, band)),
     ]
-    band = [function for function in functions if function.is_of_band]
-    for exponent in (list(exponents) or [selection.n]) if band else []:
-        constant = closed_form("normalization", n if exponent is None else sp.Rational(exponent))
-        parts.append(rf"\subsection*{{{'Any $n$' if exponent is None else f'$n = {exponent}$'}}}")
-        if catalog.OFFERED["normalization"] not in band:
-            parts.append(_formula(constant.shown))
-        parts += [_entry(replace(selection, n=exponent), function) for function in band]
-    if any(function.is_signal for function in functions):
+    if signals:
         parts.append(r"\subsection*{One fluctuator}")
         parts.append(r"These hold for $v > \gamma$ too, where $\mu$ is imaginary.")
-        parts += [_entry(selection, function) for function in functions if function.is_signal]
-    parts += [_entry(selection, x) for x in functions if not (x.is_of_band or x.is_signal)]
+        parts += [_entry(selection, function) for function in signals]
+    parts += [_entry(selection, x) for x in functions if x not in (*band, *signals)]
+    rare = [part for section in sections for x in band for part in _rare_cases(section, x)]
+    if rare:
+        parts += [r"\subsection*{Special cases for $n \le 0$}", *rare]
     return "\n\n".join([*parts, "\\end{document}\n"])
