@@ -19,6 +19,7 @@ import erpsym
 from erpsym.codegen.catalog import FUNCTIONS
 
 SEED = 20120111
+PLAIN = {"plain NumPy": "numpy", "plain C": "c", "MATLAB": "matlab"}
 
 
 def reference(name: str, point: tuple[float, ...]) -> mpmath.mpf:
@@ -31,16 +32,22 @@ def reference(name: str, point: tuple[float, ...]) -> mpmath.mpf:
 
 
 def worst_errors(name: str, count: int) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        return _worst_errors(name, count, Path(folder))
+
+
+def _worst_errors(name: str, count: int, folder: Path) -> dict[str, float]:
     numpy, jax, precise = (
         harness.load_module(harness.GENERATED / f"erp_{target}.py")
         for target in ("numpy", "jax", "mpmath")
     )
-    with tempfile.TemporaryDirectory() as folder:
-        c = harness.CompiledC(harness.GENERATED / "erp.c", Path(folder))
+    c = harness.CompiledC(harness.GENERATED / "erp.c", folder)
+    modules = {"NumPy": numpy, "C": c, "JAX": jax, "mpmath": precise}
+    for column, target in PLAIN.items():
+        modules[column] = harness.exported(target, folder, plain=True, quantities=[name])
     worst: dict[str, float] = {}
     for point in harness.sample_points(name, count, SEED):
         exact = reference(name, point)
-        modules = {"NumPy": numpy, "C": c, "JAX": jax, "mpmath": precise}
         values = {
             target: float(getattr(module, name)(*point)) for target, module in modules.items()
         }
@@ -92,7 +99,7 @@ def main(count: int = 10_000) -> None:
     names = [name for name, function in FUNCTIONS.items() if function.sequence]
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         results = list(pool.map(worst_errors, names, [count] * len(names)))
-    columns = ("NumPy", "C", "JAX", "mpmath")
+    columns = ("NumPy", "C", "JAX", "mpmath", *PLAIN)
 
     def largest(worst: dict[str, float], target: str) -> str:
         return f"{max(size for name, size in worst.items() if name.startswith(target)):.1e}"

@@ -3,6 +3,7 @@
 Usage: python benchmarks/speed.py    (the CPMG rows need `pip install filter_functions`)
 """
 
+import ctypes
 import importlib.util
 import itertools
 import subprocess
@@ -156,6 +157,50 @@ def small_calls() -> Iterator[Row]:
     )
     each = best(partial(band.finite(10).coherence, many[: 10**4])) / 10**4
     yield limited("`finite(10).coherence`, each of 10⁴ points", show(each), each * 1e6, 20, " µs")
+
+
+def plain_exports(folder: Path) -> Iterator[Row]:
+    many = times(10**6)
+    plain = {}
+    for n in (1, 2):
+        (folder / str(n)).mkdir()
+        plain[n] = harness.exported("numpy", folder / str(n), plain=True, n=n)
+        yield side_by_side(
+            f"plain export, `spectrum`, n = {n}, 10⁶ points",
+            partial(plain[n].spectrum, many, 1.0, LOW, HIGH),
+            partial(printed.spectrum, many, n, LOW, HIGH),
+            0.5,
+        )
+    naive_signals = {
+        "telegraph_fid": printed.real_telegraph_fid,
+        "telegraph_echo": printed.telegraph_echo,
+    }
+    for name, naive in naive_signals.items():
+        yield side_by_side(
+            f"plain export, `{name}`, 10⁶ points",
+            partial(getattr(plain[1], name), many, 2.72, 1.2),
+            partial(naive, many, 2.72, 1.2),
+            0.5,
+        )
+    yield side_by_side(
+        "plain export, `echo_variance`, n = 1, 10⁴ points",
+        partial(plain[1].echo_variance, many[: 10**4], 1.0, LOW, HIGH),
+        partial(printed.echo_variance, many[: 10**4], 1, LOW, HIGH),
+    )
+    naive_spectrum = partial(printed.spectrum, 0.3, 1, LOW, HIGH)
+    yield side_by_side(
+        "spectrum, one scalar, plain NumPy export",
+        partial(plain[1].spectrum, 0.3, 1.0, LOW, HIGH),
+        naive_spectrum,
+    )
+    compiled = harness.exported("c", folder, plain=True, n=1).library.erp_spectrum
+    compiled.restype = ctypes.c_double
+    compiled.argtypes = [ctypes.c_double] * 4
+    yield side_by_side(
+        "spectrum, one scalar, plain C export through `ctypes`",
+        partial(compiled, 0.3, 1.0, LOW, HIGH),
+        naive_spectrum,
+    )
 
 
 def long_sequences() -> Iterator[Row]:
@@ -339,7 +384,8 @@ def joint_fits() -> Iterator[Row]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         c = harness.CompiledC(harness.GENERATED / "erp.c", Path(folder))
-    rows = [*against_scipy(harness.load_module(harness.GENERATED / "erp_numpy.py"), c)]
+        rows = [*against_scipy(harness.load_module(harness.GENERATED / "erp_numpy.py"), c)]
+        rows += plain_exports(Path(folder))
     rows += [*small_calls(), *long_sequences(), *ensembles(), *scaling()]
     if importlib.util.find_spec("filter_functions"):
         rows += against_filter_functions()
