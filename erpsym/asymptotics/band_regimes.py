@@ -28,6 +28,8 @@ Terms = list[tuple[int, sp.Expr]]
 
 
 def band_regimes(form: ClosedForm, terms: int) -> list[Regime]:
+    if form.law.is_single:
+        return _of_one_rate(form, terms)
     if form.kernel is None or (x := form.quantity.argument) is None:
         return _by_width(form, terms)
     kernel = form.kernel
@@ -53,6 +55,31 @@ def band_regimes(form: ClosedForm, terms: int) -> list[Regime]:
     return found[::-1] if x == omega else found
 
 
+def _of_one_rate(form: ClosedForm, terms: int) -> list[Regime]:
+    """The fluctuator is slow or fast. A number that describes it has no regimes."""
+    if (x := form.quantity.argument) is None:
+        return []
+    kernel = sp.S(form.kernel)
+    slow, fast = (
+        tidy(form.quantity.scale * sp.Add(*(c * gamma**power for power, c in orders)))
+        for orders in (
+            expansion.first_terms(kernel, gamma, terms),
+            expansion.terms_at_infinity(kernel, gamma, terms),
+        )
+    )
+    if x == omega:
+        return [
+            Regime("below", much_less(omega, 2 * gamma), fast),
+            Regime("above", much_greater(omega, 2 * gamma), slow),
+        ]
+    early, late = _early_and_late(form)
+    return [
+        Regime("short", much_less(2 * gamma * x, early), slow),
+        # An exponential has no simpler form.
+        Regime("long", much_greater(2 * gamma * x, late), fast or form.expr),
+    ]
+
+
 def _regime(form: ClosedForm, name: str, conditions: Conditions, value: sp.Expr) -> Regime:
     scale = form.quantity.scale
     law = form.law
@@ -71,7 +98,7 @@ def _slowest(kernel: sp.Expr, weight: sp.Expr, terms: int) -> sp.Expr:
 
 def missing_regimes(form: ClosedForm) -> dict[str, str]:
     """The regimes that a power law has and this density does not, each with the reason."""
-    if form.n is not None:
+    if form.n is not None or form.law.is_single:
         return {}
     if form.kernel is None or (x := form.quantity.argument) is None:
         return {"wide": "what happens as the band widens depends on the density's own scales"}
@@ -114,12 +141,19 @@ def _in_frequency(form: ClosedForm) -> dict[str, Conditions]:
     }
 
 
-def _in_time(form: ClosedForm, time: sp.Symbol, is_exponential: bool) -> dict[str, Conditions]:
-    # A static part rules only while it outweighs the drift; a fast one must switch between pulses.
+def _early_and_late(form: ClosedForm) -> tuple[sp.Expr, sp.Expr]:
+    """The values of 2γt below which a fluctuator is slow, and above which it is fast.
+
+    A static part rules only while it outweighs the drift. A fast one must switch between pulses.
+    """
     early = _rounded(pulses.net_area(form.sequence) ** 2) or 1
-    late = 2 * N
-    if form.sequence != ANY_CPMG:
-        late = _rounded(max(1 / float(length) for length in pulses.durations(form.sequence)))
+    if form.sequence == ANY_CPMG:
+        return early, 2 * N
+    return early, _rounded(max(1 / float(length) for length in pulses.durations(form.sequence)))
+
+
+def _in_time(form: ClosedForm, time: sp.Symbol, is_exponential: bool) -> dict[str, Conditions]:
+    early, late = _early_and_late(form)
     intermediate: Conditions = much_less(2 * gamma_min * time, early)
     for rate in (gamma_max, *density_scales.own_scales(form.law)):
         intermediate += much_greater(2 * rate * time, late)

@@ -35,9 +35,10 @@ def invariants(form: ClosedForm) -> list[Invariant]:
         statement, test = _SUM_RULES[form.quantity.name]
         tests[statement] = test
     power = form.quantity.time_power
-    if form.n is not None:  # the dimensions of a density's own parameters are not known
+    # The dimensions of a density's own parameters are not known.
+    if form.n is not None or form.law.is_single:
         tests[f"has the dimension of time^{'(1 − n)' if power is None else power}"] = _rescaled
-    if form.kernel is not None:
+    if form.kernel is not None and not form.law.is_single:
         tests["a narrow band acts as one fluctuator"] = _narrow
     points = [{**generic_point(form), n: exponent} for exponent in exponents(form)]
     with mpmath.workdps(15):

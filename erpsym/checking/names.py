@@ -22,7 +22,9 @@ _ALIASES = {
 
 
 def known_names(form: ClosedForm) -> dict[str, sp.Expr]:
-    symbols = {*form.quantity.parameters, *form.parameters}
+    symbols = {*form.parameters}
+    if not form.law.is_single:
+        symbols.update(form.quantity.parameters)
     names: dict[str, sp.Expr] = {x.name: x for x in sorted(symbols, key=str)}
     indices = ("n", str(form.n))
     # A general formula may give its case n = 1 in the symbols of that case.

@@ -94,7 +94,7 @@ class Reference:
     def _by_quadrature(self, point: Point, true: Any) -> str | None:
         """For values beyond the range of float64."""
         form = self.form
-        if form.kernel is None or form.expr.has(sp.Integral, sp.Sum):
+        if form.kernel is None or form.law.is_single or form.expr.has(sp.Integral, sp.Sum):
             return None
         stretches, breaks = pieces(form.law)
 

@@ -29,7 +29,8 @@ sequence_option = click.option(
 density_option = click.option(
     "--density",
     metavar="EXPR",
-    help="A density of rates in place of the power law, such as 'exp(-gamma/g0)/gamma'.",
+    help="A density of rates in place of the power law, such as 'exp(-gamma/g0)/gamma', or "
+    "'single' for one fluctuator.",
 )
 plain_option = click.option(
     "--plain", is_flag=True, help="Write NumPy or C that is short enough to read, and slower."

@@ -114,7 +114,7 @@ def limits(
     from erpsym.reports import formats
 
     results: list[dict[str, Any]] = []
-    for name, pulses in [(quantity, sequence)] if quantity else _main_quantities(sequence):
+    for name, pulses in [(quantity, sequence)] if quantity else _main_quantities(sequence, density):
         derived = erpsym.derive(name, n, pulses, density)
         found = derived.asymptotes(terms)
         rules = invariants(derived.form)
@@ -128,10 +128,13 @@ def limits(
     return 0 if all(x["holds"] for x in tested) else 1
 
 
-def _main_quantities(sequence: str | None) -> Iterator[tuple[str, str | None]]:
+def _main_quantities(sequence: str | None, density: str | None) -> Iterator[tuple[str, str | None]]:
+    from erpsym.theory.laws import is_single
     from erpsym.theory.quantities import QUANTITIES as DECLARED
 
-    for name in ("density", *MAIN_BAND_QUANTITIES):
+    if not is_single(density):
+        yield "density", None
+    for name in MAIN_BAND_QUANTITIES:
         if not DECLARED[name].takes_sequence:
             yield name, None
         elif sequence:

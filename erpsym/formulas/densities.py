@@ -21,7 +21,7 @@ from erpsym.syntax.parsing import readings
 from erpsym.syntax.tokens import KEYWORDS
 from erpsym.syntax.vocabulary import ELEMENTARY, FUNCTIONS
 from erpsym.theory import notation
-from erpsym.theory.laws import RateLaw
+from erpsym.theory.laws import SINGLE, SINGLE_RATE, RateLaw, is_single
 
 MAX_PARAMETERS = 12
 _OWN = {x.name: x for x in (gamma, gamma_min, gamma_max, n)} | {
@@ -34,10 +34,22 @@ _PROSE = (
     "of", "the", "squared", "cubed", "then", "when", "is", "in", "not", "nan",
 )  # fmt: skip
 _CALLER_OF_DERIVE = 5
+# Dirac's function by name, or a delta in front of a bracket that holds the rate and a difference.
+_DELTA = re.compile(
+    r"(?i)dirac|(?:delta|δ)\s*(?:\\left)?\s*[(\[][^()\[\]]*(?:(?:gamma|γ)\s*[-−]|[-−]\s*\\?(?:gamma|γ))"
+)
 
 
 def read_density(density: str | sp.Expr, exponent: sp.Expr | None) -> RateLaw:
     """Each new symbol becomes a positive parameter. `exponent` is the value of any n in it."""
+    if is_single(density):
+        if exponent is not None:
+            raise ValueError("n was given, but a single rate has no exponent")
+        return SINGLE_RATE
+    if _holds_a_delta(density):
+        raise ValueError(
+            f'a density cannot hold a delta function: for one rate, give the density "{SINGLE}"'
+        )
     if isinstance(density, str):
         weight = _from_text(density)
     elif isinstance(density, sp.Expr) and not density.atoms(AppliedUndef):
@@ -60,6 +72,12 @@ def read_density(density: str | sp.Expr, exponent: sp.Expr | None) -> RateLaw:
     if len(law.parameters) > MAX_PARAMETERS:
         raise ValueError(f"density has more than {MAX_PARAMETERS} parameters")
     return law
+
+
+def _holds_a_delta(density: object) -> bool:
+    if isinstance(density, str):
+        return bool(_DELTA.search(density))
+    return isinstance(density, sp.Expr) and density.has(sp.DiracDelta)
 
 
 def _from_text(text: str) -> sp.Expr:

@@ -20,7 +20,7 @@ from erpsym.formulas.functions import NumericFunction, bind
 from erpsym.kernels.limits import MAX_PULSES
 from erpsym.reference.precise import evaluate_expr, evaluate_form
 from erpsym.theory.kinds import ClosedForm
-from erpsym.theory.laws import BAND, RateLaw
+from erpsym.theory.laws import BAND, SINGLE, RateLaw
 from erpsym.theory.presentation import Presentation, display_math
 from erpsym.theory.quantities import QUANTITIES, WHOLE_N, closed_form
 from erpsym.theory.steps import Step
@@ -113,7 +113,8 @@ class Derivation:
         form = self.form
         if form.n is None:
             pulses = form.sequence if form.quantity.takes_sequence else None
-            return derive, (form.quantity.name, None, pulses, form.law.weight)
+            density = SINGLE if form.law.is_single else form.law.weight
+            return derive, (form.quantity.name, None, pulses, density)
         fixed = self.exponent if form.n == symbols.n else form.n
         quantity = form.quantity
         has_n = symbols.n in quantity.parameters

@@ -20,7 +20,7 @@ from erpsym.kernels.arguments import amplitude, common_shape, not_negative, real
 from erpsym.kernels.arrays import picked
 from erpsym.kernels.averages import average, band_constant
 from erpsym.kernels.limits import MAX_PULSES
-from erpsym.kernels.rates import PowerLaw, Rates
+from erpsym.kernels.rates import OneRate, PowerLaw, Rates
 from erpsym.symbols import n
 from erpsym.theory.kinds import BandAverage, Quantity
 from erpsym.theory.laws import BAND, RateLaw
@@ -33,7 +33,7 @@ def bind(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, Any]:
         if name == "n" and name not in names:
             raise ValueError("n is not a parameter here: it was fixed in derive, or plays no part")
         # One set of keywords may describe a band, though some quantities ignore its amplitude.
-        if name not in names and not (name == "sigma" and "gamma_min" in names):
+        if name not in names and not (name == "sigma" and {"v", "omega"}.isdisjoint(names)):
             raise unknown_name("parameter", name, names)
     values = {"coupling": 1, **given}
     if missing := [name for name in names if name not in values]:
@@ -113,7 +113,7 @@ class NumericFunction:
         )
         # These choose the rule or the sequence, so each of their values needs a call of its own.
         apart = ["N"] if self.sequence == ANY_CPMG else []
-        if self.law:
+        if self.law and not self.law.is_single:
             apart += [x.name for x in (*BAND[1:], *self.law.parameters)]
         if not apart:
             return self._at(quantity, values)
@@ -130,6 +130,9 @@ class NumericFunction:
         pulses = self.sequence
         if pulses == ANY_CPMG:
             pulses = parse_sequence(f"cpmg:{whole_number('N', values['N'], MAX_PULSES)}")
+        if self.law and self.law.is_single:
+            assert isinstance(quantity, BandAverage)
+            return _band_average(quantity, pulses, values, OneRate(values["gamma"]))
         if self.law:
             return _under_law(quantity, pulses, values, self.law)
         if isinstance(quantity, BandAverage):

@@ -71,7 +71,7 @@ def is_exponential(result: sp.Expr) -> bool:
 def limit_at_zero(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """From the series, as the terms may each have a pole where their sum has none."""
     terms = split_terms(expr, x)
-    for order in range(min(0, *(int(term.power) for term in terms)), 1):
+    for order in range(min([0, *(int(term.power) for term in terms)]), 1):
         total = by_term((factor, _coefficient(term, order)) for term, factor in terms.items())
         if not vanishes(total):
             return sp.expand(total) if order == 0 else _infinity_like(total)

@@ -12,7 +12,15 @@ from erpsym.base.sequences import ANY_CPMG, ECHO, FID, PulseSequence
 from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, v
 from erpsym.theory import expansion, filter_forms, fluctuator, notation, pulses, telegraph
 from erpsym.theory.integration import Integrator
-from erpsym.theory.laws import BAND, RateLaw, abbreviations, band_integral, integral, normalization
+from erpsym.theory.laws import (
+    BAND,
+    RateLaw,
+    abbreviations,
+    band_integral,
+    integral,
+    is_single,
+    normalization,
+)
 from erpsym.theory.presentation import Presentation, present, spelled_out
 from erpsym.theory.steps import Step, step
 from erpsym.theory.tidying import cancelled, tidy
@@ -71,10 +79,15 @@ class Quantity:
             raise ValueError(f"{self.name} does not depend on the sequence")
         if density is not None and n not in self.parameters:
             raise ValueError(f"{self.name} does not depend on the density")
+        if is_single(density) and not isinstance(self, BandAverage):
+            raise ValueError(f"a single rate has no {self.name}: it is not spread over a band")
 
     def free_parameters(self, law: RateLaw, sequence: PulseSequence) -> tuple[sp.Symbol, ...]:
         """The law's own stand in place of n. The coupling is last, because it has a default."""
-        free = [y for x in self.parameters for y in (law.parameters if x == n else [x])]
+        stand_ins = {n: law.parameters}
+        if law.is_single:
+            stand_ins |= {gamma_min: (gamma,), gamma_max: ()}
+        free = [y for x in self.parameters for y in stand_ins.get(x, [x])]
         if sequence == ANY_CPMG:
             free.append(N)
         return tuple(sorted(free, key=lambda x: x == coupling))
@@ -143,7 +156,7 @@ class ClosedForm:
         changed: dict[str, Any] = {
             name: change(getattr(self, name)) for name in ("expr", "kernel", "named")
         }
-        law = RateLaw(change(self.law.weight), change(self.n))
+        law = replace(self.law, weight=change(self.law.weight), exponent=change(self.n))
         return replace(self, law=law, steps=steps, **changed)
 
     @property
@@ -210,9 +223,13 @@ class BandAverage(Quantity):
         if sequence.family == "cpmg" and sequence.count > _MOST_WRITTEN_OUT:
             return self._from_any_count(law, sequence)
         pulses.refuse_hopeless(sequence)
-        front = self.scale * law.constant_name
         label = self.label(law, sequence)
         kernel = self.kernel(sequence)
+        if law.is_single:
+            expr = tidy(self.scale * kernel.expr)
+            last = step("Give the fluctuator its amplitude", label, expr)
+            return ClosedForm(self, law, sequence, expr, (*kernel.steps, last), kernel.expr)
+        front = self.scale * law.constant_name
         integrator = Integrator()
         named = tidy(front * integral(law, kernel.expr, integrator))
         expr = cancelled(spelled_out(named, abbreviations(law)))
@@ -249,11 +266,28 @@ class BandAverage(Quantity):
         edges: list[Case] = [
             (((factor, _ZERO),), _ZERO) for factor in (sigma, coupling) if scale.has(factor)
         ]
+        if form.law.is_single:
+            return [*edges, *self._of_one_rate(kernel)]
         if x is not None:
             ends = {sp.oo: expansion.limit_at_infinity, _ZERO: expansion.limit_at_zero}
             for end, limit in ends.items():
                 edges += self._at_end(form, (x, end), limit(kernel, x))
         return [*edges, ((_NO_WIDTH,), scale * kernel.xreplace({gamma: gamma_min}))]
+
+    def _of_one_rate(self, kernel: sp.Expr) -> list[Case]:
+        """The cases for a fluctuator that never switches, and for the ends of the argument."""
+        x = self.argument
+        static = expansion.limit_at_zero(kernel, gamma)
+        limits: list[Case] = [(((gamma, _ZERO),), static)]
+        if x is not None:
+            at_zero = expansion.limit_at_zero(kernel, x)
+            limits = [
+                (((gamma, _ZERO), (x, _ZERO)), expansion.limit_at_zero(at_zero, gamma)),
+                *limits,
+                (((x, sp.oo),), expansion.limit_at_infinity(kernel, x)),
+                (((x, _ZERO),), at_zero),
+            ]
+        return [(at, limit if limit.is_infinite else self.scale * limit) for at, limit in limits]
 
     def _at_end(self, form: ClosedForm, end: tuple[sp.Expr, sp.Expr], limit: sp.Expr) -> list[Case]:
         """The cases for one end of the argument's range, from one fluctuator's limit there."""

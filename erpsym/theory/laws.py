@@ -18,10 +18,14 @@ BAND = (gamma, gamma_min, gamma_max)
 
 @dataclass(frozen=True)
 class RateLaw:
-    """P(γ) up to its normalisation. `exponent` is the n of a power law, and otherwise None."""
+    """P(γ) up to its normalisation. `exponent` is the n of a power law, and otherwise None.
+
+    The law that `is_single` has the one rate γ, and so no band and no weight to speak of.
+    """
 
     weight: sp.Expr
     exponent: sp.Expr | None = None
+    is_single: bool = False
 
     @staticmethod
     def power(exponent: sp.Expr) -> "RateLaw":
@@ -47,6 +51,15 @@ class RateLaw:
     def constant_name(self) -> sp.Symbol:
         index = self.subscript or "P"
         return notation.Label(f"A_{notation.subscript(index)}", f"A_{{{index}}}")
+
+
+SINGLE_RATE = RateLaw(sp.S.One, is_single=True)
+# What a user gives as the density to ask for it.
+SINGLE = "single"
+
+
+def is_single(density: object) -> bool:
+    return isinstance(density, str) and density.strip().lower() == SINGLE
 
 
 @lru_cache(maxsize=64)
