@@ -66,6 +66,8 @@ def exported(compiler, tmp_path_factory):
 
 
 def sequences_of(function):
+    if function.quantity.is_fid_or_echo:
+        return ["fid", "echo"]
     return [str(function.sequence)] if function.sequence else ["fid", "echo", "pdd:2"]
 
 

@@ -79,6 +79,9 @@ def response_code(
     quantity: BandAverage, sequence: PulseSequence | None, target: ArrayTarget
 ) -> str:
     """Without a fixed sequence, the response for the argument `sequence`."""
+    if quantity.is_fid_or_echo and sequence is None:
+        both = ", ".join(private(quantity.response_name(x)) for x in (FID, ECHO))
+        return f"_fid_or_echo({target.any_intervals}, {both})"
     if quantity.takes_sequence and sequence is None:
         return f"{private(quantity.routine_name)}({target.any_intervals})"
     return private(quantity.response_name(sequence or FID))

@@ -1,6 +1,6 @@
 """The C99 export."""
 
-from erpsym.base.sequences import FID, PulseSequence
+from erpsym.base.sequences import ECHO, FID, PulseSequence
 from erpsym.codegen import c_layout, catalog
 from erpsym.codegen.c_layout import CExport, CFunction
 from erpsym.codegen.catalog import Exported, Selection
@@ -15,6 +15,10 @@ PURPOSE = (
 
 def response_code(quantity: BandAverage, sequence: PulseSequence | None) -> str:
     """Without a fixed sequence, the response for the argument `sequence`."""
+    if quantity.is_fid_or_echo and sequence is None:
+        return (
+            f"fid_or_echo(sequence, {quantity.response_name(FID)}, {quantity.response_name(ECHO)})"
+        )
     if quantity.takes_sequence and sequence is None:
         return f"{quantity.routine_name}(sequence)"
     return quantity.response_name(sequence or FID)

@@ -84,6 +84,8 @@ class Exported:
 
     @property
     def summary(self) -> str:
+        if self.quantity.is_fid_or_echo:
+            return f"{self.quantity.summary} in free induction or a spin echo"
         if self.quantity.takes_sequence:
             return f"{self.quantity.summary} {_UNDER[self.sequence]}"
         return self.quantity.summary
@@ -120,6 +122,8 @@ class Exported:
             return f"relative error below {bound}, beyond {cause}."
         if isinstance(self.quantity, BandAverage) and expansion.is_exponential(self.one_fluctuator):
             bound += f" times max(1, 2 gamma_min {self.quantity.argument})"
+        if self.quantity.is_fid_or_echo:
+            bound += " away from a change of sign"
         return (
             f"relative error below {bound}, for n in [0, 8] and gamma_max / gamma_min up to 1e12."
         )
@@ -160,8 +164,9 @@ class Selection:
 
     def checks(self, function: Exported, band_error: float = BAND_ERROR) -> Iterator[Check]:
         """The rows of its self-test, with values from the closed form in mpmath."""
-        form = self.form(function, SAMPLE_SEQUENCE)
-        sequence = None if function.sequence else SAMPLE_SEQUENCE
+        sample_sequence = ECHO if function.quantity.is_fid_or_echo else SAMPLE_SEQUENCE
+        form = self.form(function, sample_sequence)
+        sequence = None if function.sequence else sample_sequence
         for sample in _SAMPLES:
             point = {x: sample.get(x.name, sample["x"]) for x in form.parameters if x != coupling}
             if function.quantity.argument is not None:

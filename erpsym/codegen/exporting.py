@@ -12,7 +12,7 @@ from erpsym.base.exact import exponent
 from erpsym.base.files import destination, write_atomically
 from erpsym.base.locking import in_turn
 from erpsym.base.names import require_known
-from erpsym.base.sequences import SequenceLike, parse_sequence, parse_symbolic_sequence
+from erpsym.base.sequences import FID, SequenceLike, parse_sequence, parse_symbolic_sequence
 from erpsym.codegen.array_targets import JAX, NUMPY, array_source
 from erpsym.codegen.c_layout import DEFAULT_PREFIX, CExport
 from erpsym.codegen.c_model import c_model_export
@@ -89,11 +89,10 @@ def select(
     if target == "latex" and sequence is None and general and quantities is not None:
         sequence = "fid"
     read = parse_symbolic_sequence if target == "latex" else parse_sequence
-    return Selection(
-        chosen,
-        None if n is None else exponent(n),
-        None if sequence is None else read(sequence),
-    )
+    pulses = None if sequence is None else read(sequence)
+    for function in general:
+        function.quantity.require_sequence(pulses or FID)
+    return Selection(chosen, None if n is None else exponent(n), pulses)
 
 
 @in_turn

@@ -3,7 +3,7 @@
 import mpmath
 import sympy as sp
 
-from erpsym.base.sequences import FID
+from erpsym.base.sequences import ECHO, FID
 from erpsym.codegen import catalog, layout
 from erpsym.codegen.bundling import private
 from erpsym.codegen.catalog import Exported, Selection
@@ -30,6 +30,9 @@ class _Formulas:
         form = self.selection.form(function)
         if function.sequence:
             return self._closed_form(form)
+        if function.quantity.is_fid_or_echo:
+            echo = self._closed_form(self.selection.form(function, ECHO))
+            return f"_for_fid_or_echo(sequence, {self._closed_form(form)}, {echo})"
         # The runtime builds any sequence from free induction.
         if isinstance(function.quantity, TelegraphSignal):
             return f"_pulsed_telegraph(sequence, {self._closed_form(form)}, {self._reach(form)})"

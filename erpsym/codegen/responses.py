@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import islice
 
 import sympy as sp
 from sympy.codegen.cfunctions import log1p
@@ -19,9 +20,11 @@ m = sp.Symbol("m", real=True)
 ratio = sp.Symbol("ratio", positive=True)
 
 GENERATED = "Formulas and coefficients from SymPy. Written by `erpsym generate`; do not edit."
-SERIES_NOTE = "Below the crossover the closed form would lose over four bits, or divide by 0."
-# A closed form is used only where it loses at most four bits.
+SERIES_NOTE = "Below the crossover the closed form would lose more digits, or divide by 0."
+# A closed form is used where it loses at most four bits, or fewer than the series.
 _MAX_CANCELLATION = 16
+_CROSSOVERS = [sp.Rational(quarters, 4) for quarters in (1, 2, 4, 6, 8, 16)]
+_TERMS_COMPARED = 30
 NEGLIGIBLE = sp.Rational(1, 2**56)
 _UNITS = {t: 1, tau: 1, omega: 1, sigma: 1, coupling: 1}
 
@@ -70,8 +73,16 @@ def stabilise(about: str, expr: sp.Expr) -> StableForm:
 
     if not closed.has(y) and cancellation(NEGLIGIBLE) <= _MAX_CANCELLATION:
         return StableForm(about, closed, rate)
-    candidates = (sp.S(2) ** power for power in range(-2, 3))
-    crossover = next(at for at in candidates if cancellation(at) <= _MAX_CANCELLATION)
+
+    def beats_the_series(at: sp.Rational) -> bool:
+        """Where both forms cancel, the one with the smaller terms loses less."""
+        orders = islice(expansion.series(expr, y), _TERMS_COMPARED)
+        series_size = sum(abs(coefficient) * at**order for order, coefficient in orders)
+        return bool(cancellation(at) * abs(expr.subs(y, at)) <= series_size)
+
+    crossover = next(
+        at for at in _CROSSOVERS if cancellation(at) <= _MAX_CANCELLATION or beats_the_series(at)
+    )
     value = abs(expr.subs(y, crossover).evalf(30))
     coefficients: dict[int, float] = {}
     for order, coefficient in expansion.series(expr, y):
@@ -100,6 +111,7 @@ def _response(quantity: BandAverage, sequence: PulseSequence) -> StableForm:
     traits = {
         "argument": quantity.argument.name if quantity.argument else "",
         "time_power": quantity.time_power or 0,
+        "amplitude_power": quantity.amplitude_power,
         "slow_power": slow_power,
         "fast_power": fast_power,
         "exponential": expansion.is_exponential(result),

@@ -46,10 +46,11 @@ def _band_average(
 ) -> np.ndarray:
     """Its response is the one that was generated from the declaration."""
     sigma = amplitude(not_negative("sigma", values.get("sigma", 1.0)), values.get("coupling", 1.0))
-    if quantity.takes_sequence:
+    quantity.require_sequence(sequence)
+    if quantity.routine:
         response = resolve_name(quantity.routine)(sequence.intervals)
     else:
-        response = getattr(derived, quantity.response_name())
+        response = getattr(derived, quantity.response_name(sequence))
     if quantity.argument is None:
         return band_constant(response, sigma, rates)
     return average(response, values[quantity.argument.name], sigma, rates)

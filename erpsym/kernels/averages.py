@@ -1,4 +1,4 @@
-"""sigma^2 times a response, averaged over a distribution of rates, in any unit of time."""
+"""A response, averaged over a distribution of rates, in any unit of time."""
 
 from collections.abc import Callable
 
@@ -71,7 +71,7 @@ def _for_one_set(
         return _smooth(response, rates, x, inner_sigma, *parameters)
 
     smooth: Callable[[np.ndarray], np.ndarray] = computed
-    if rates.suits_table(response, *shaping) and _is_moderate(inner_sigma) and _is_moderate(low):
+    if rates.suits_table(response, *shaping) and _stays_in_range(response, inner_sigma, low):
         span = span_within(x, *_MODERATE)
         if x.size > _POINTS_A_PANEL * table_size(*span):
             kind = SteepTable if response.exponential and rates.is_steep else Table
@@ -110,6 +110,11 @@ def _is_moderate(values: np.ndarray) -> bool:
     return bool(_MODERATE[0] <= low and high <= _MODERATE[1])
 
 
+def _stays_in_range(response: Response, sigma: np.ndarray, low: np.ndarray) -> bool:
+    """Whether no product can overflow at a moderate argument. Higher powers always could."""
+    return response.amplitude_power == 2 and _is_moderate(sigma) and _is_moderate(low)
+
+
 def _smooth(response: Response, rates: Rates, x: np.ndarray, *parameters: np.ndarray) -> np.ndarray:
     value = _scaled_mean(response, rates, x, *parameters)
     # The exponentials all start at 1, and the rounding of their weights must not show there.
@@ -129,7 +134,7 @@ def _scaled_mean(
     sign = 1 if response.of_time else -1
     # A curve often starts at the time 0, which needs no care.
     is_x_moderate = _is_moderate(x) or (response.of_time and _is_moderate(x + (x == 0)))
-    if is_x_moderate and _is_moderate(sigma) and _is_moderate(low):
+    if is_x_moderate and _stays_in_range(response, sigma, low):
         value = rates.mean(response, y, *shaping) * (sigma * sigma)
         for _ in range(abs(response.time_power)):
             if sign * response.time_power > 0:
@@ -144,7 +149,7 @@ def _scaled_mean(
     tail = np.select([y > clipped, y < clipped], [response.fast_power, response.slow_power])
     return product_of_powers(
         (rates.mean(response, clipped, *shaping), 1),
-        (sigma, 2),
+        (sigma, response.amplitude_power),
         (x, sign * (response.time_power + tail)),
         (low, tail),
         (clipped, -tail),

@@ -35,6 +35,13 @@ FID_INTERVALS = Intervals((1.0,), 1.0, [(1.0, 1)], "cpmg", 0)
 ECHO_INTERVALS = Intervals((0.5, 0.5), 0.0, [(0.5, 2)], "cpmg", 1)
 
 
+def fid_or_echo(intervals: Intervals, for_fid: Any, for_echo: Any) -> Any:
+    """Choose between the two, for a quantity that has no other sequence."""
+    if not intervals.family or intervals.number > 1:
+        raise ValueError("this quantity is available for the sequences fid and echo only")
+    return for_echo if intervals.number else for_fid
+
+
 def free_intervals(sequence: str | ArrayLike) -> Intervals:
     if isinstance(sequence, str):
         return _from_text(sequence)

@@ -5,7 +5,7 @@ from typing import Any
 
 
 class Response:
-    """The result T^time_power k(y) for one unit fluctuator, where y = gamma T.
+    """The result sigma^amplitude_power T^time_power k(y) for one fluctuator, where y = gamma T.
 
     T is the `argument` "t" or "tau". For "omega" it is 1/omega, and with no argument any T serves.
     k is `series` below `crossover`, and `closed` above it. It tends to y^slow_power at 0 and to
@@ -24,6 +24,7 @@ class Response:
         *,
         argument: str = "",
         time_power: int = 0,
+        amplitude_power: int = 2,
         slow_power: int = 0,
         fast_power: int = 0,
         exponential: bool = False,
@@ -37,6 +38,7 @@ class Response:
         self.argument = argument
         self.of_time = argument in ("t", "tau")
         self.time_power = time_power
+        self.amplitude_power = amplitude_power
         self.slow_power = slow_power
         self.fast_power = fast_power
         self.exponential = exponential

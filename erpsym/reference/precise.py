@@ -103,6 +103,9 @@ class _Printer(FixedSettings, MpmathPrinter):
     def _print_Infinity(self, expr: sp.Expr) -> str:
         return "mpmath.inf"
 
+    def _print_NegativeInfinity(self, expr: sp.Expr) -> str:
+        return "-mpmath.inf"
+
     def _print_NaN(self, expr: sp.Expr) -> str:
         return "mpmath.nan"
 

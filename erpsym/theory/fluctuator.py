@@ -75,7 +75,7 @@ def phase_variance(sequence: PulseSequence) -> OneFluctuator:
     integrand = 2 * telegraph_correlation(late - early)
     integrator = Integrator()
     free = integrator.integrate(integrator.integrate(integrand, early, 0, late), late, 0, t)
-    free = _tidy(free)
+    free = by_powers(free)
     steps = [
         *integrator.steps,
         step(
@@ -86,7 +86,7 @@ def phase_variance(sequence: PulseSequence) -> OneFluctuator:
     ]
     expr = free
     if sequence != FID:
-        expr = _tidy(pulses.over_gaps(free, sequence))
+        expr = by_powers(pulses.over_gaps(free, sequence))
         steps.append(step("Sum that over all pairs of jumps of the sign function", q, expr))
     return OneFluctuator(expr, tuple(steps))
 
@@ -95,12 +95,12 @@ def phase_variance(sequence: PulseSequence) -> OneFluctuator:
 def allan_variance() -> OneFluctuator:
     """½⟨(ȳ₂ − ȳ₁)²⟩. The two means differ by the phase of an echo of length 2τ, divided by τ."""
     echo = phase_variance(ECHO)
-    expr = _tidy(echo.expr.subs(t, 2 * tau) / (2 * tau**2))
+    expr = by_powers(echo.expr.subs(t, 2 * tau) / (2 * tau**2))
     description = "Take the echo's variance over two windows, and divide by twice a window squared"
     return OneFluctuator(expr, (*echo.steps, step(description, q, expr)))
 
 
-def _tidy(expr: sp.Expr) -> sp.Expr:
+def by_powers(expr: sp.Expr) -> sp.Expr:
     """One term for each power and each exponential of γ."""
     terms = split_terms(expr, gamma).items()
     return by_term(

@@ -48,6 +48,10 @@ class Quantity:
     # The power of the time unit, with σ and D counted as pure numbers.
     time_power: int | None
     takes_sequence: bool = False
+    # Whether the sequence must be free induction or the echo.
+    is_fid_or_echo: bool = False
+    # The power to which the amplitude σ and the coupling D enter.
+    amplitude_power: int = 2
     # Its float64 routine, as "module:function". The JAX and C runtimes have one of the same name.
     routine: str = ""
     # Its definition in ASCII, for the comment of an exported function that has no short formula.
@@ -63,7 +67,8 @@ class Quantity:
 
     @property
     def scale(self) -> sp.Expr:
-        return sp.Mul(*(symbol**2 for symbol in (sigma, coupling) if symbol in self.parameters))
+        amplitude = sp.Mul(*(x for x in (sigma, coupling) if x in self.parameters))
+        return amplitude**self.amplitude_power
 
     @property
     def routine_name(self) -> str:
@@ -81,6 +86,10 @@ class Quantity:
             raise ValueError(f"{self.name} does not depend on the density")
         if is_single(density) and not isinstance(self, BandAverage):
             raise ValueError(f"a single rate has no {self.name}: it is not spread over a band")
+
+    def require_sequence(self, sequence: PulseSequence) -> None:
+        if self.is_fid_or_echo and sequence not in (FID, ECHO):
+            raise ValueError(f"{self.name} is available for the sequences fid and echo only")
 
     def free_parameters(self, law: RateLaw, sequence: PulseSequence) -> tuple[sp.Symbol, ...]:
         """The law's own stand in place of n. The coupling is last, because it has a default."""
@@ -207,7 +216,7 @@ class Density(Quantity):
 class BandAverage(Quantity):
     """One fluctuator's result, `kernel`, averaged over the rates.
 
-    Its float64 code is generated. It needs a `routine` only if it takes a sequence, to give the
+    Its float64 code is generated. It needs a `routine` only if it takes any sequence, to give the
     response for each. With `of_sources` it is a method of every source, and so also a function of
     an exported model.
     """

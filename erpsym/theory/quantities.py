@@ -7,7 +7,7 @@ import sympy as sp
 
 from erpsym.base.sequences import ECHO, FID, PulseSequence
 from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
-from erpsym.theory import fluctuator
+from erpsym.theory import cumulants, fluctuator
 from erpsym.theory.kinds import (
     BandAverage,
     ClosedForm,
@@ -80,6 +80,20 @@ _DECLARED = (
         is_exported=True,
         shorthands=(("fid_variance", FID), ("echo_variance", ECHO)),
         of_sources=True,
+    ),
+    BandAverage(
+        name="fourth_cumulant",
+        summary="Fourth cumulant of the phase",
+        text="κ_4(t)",
+        tex=r"\kappa_4(t)",
+        parameters=(t, *_BAND, coupling),
+        time_power=4,
+        amplitude_power=4,
+        kernel=cumulants.fourth_cumulant,
+        takes_sequence=True,
+        is_fid_or_echo=True,
+        definition="the mean over the rates of <phi^4> - 3 <phi^2>^2 for one fluctuator of "
+        "amplitude sigma",
     ),
     BandAverage(
         name="allan_variance",
@@ -163,6 +177,7 @@ QUANTITIES: dict[str, Quantity] = {quantity.name: quantity for quantity in _DECL
 @lru_cache(maxsize=256)
 def closed_form(name: str, law: sp.Expr | RateLaw = n, sequence: PulseSequence = FID) -> ClosedForm:
     """In place of a power law, give its exponent: a number, the symbol n, or `WHOLE_N`."""
+    QUANTITIES[name].require_sequence(sequence)
     form = QUANTITIES[name].solve(
         law if isinstance(law, RateLaw) else RateLaw.power(sp.S(law)), sequence
     )

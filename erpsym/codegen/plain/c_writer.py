@@ -28,6 +28,7 @@ class _Printer(Printer):
         "and": "&&",
         "or": "||",
         "pulses": "sequence",
+        "pulse_count": "pulse_count(sequence)",
         "net_area": "net_area(sequence)",
     }
 
@@ -98,6 +99,10 @@ class _Writer(Writer):
     def branch(self, statement: statements.If, depth: int) -> Iterator[str]:
         yield from self.line(f"if ({self.code(statement.condition)}) {{", depth, statement.note)
         yield from self._block(list(statement.body), depth)
+
+    def refusal(self, statement: statements.Refuse, depth: int) -> Iterator[str]:
+        text = f"if ({self.code(statement.condition)}) return NAN;"
+        return self.line(text, depth, f"it needs {statement.needed}")
 
     def loop(self, statement: statements.ForEachInterval, depth: int) -> Iterator[str]:
         yield from self.line("for (size_t j = 0; j <= pulse_count(sequence); j++) {", depth)

@@ -11,12 +11,14 @@ from erpsym.base.sequences import ECHO, FID, PulseSequence
 from erpsym.codegen import coefficients, responses
 from erpsym.codegen.plain.statements import (
     NET_AREA,
+    PULSE_COUNT,
     PULSES,
     SERIES,
     SHARE,
     Assign,
     ForEachInterval,
     If,
+    Refuse,
     Routine,
     Series,
     Start,
@@ -47,7 +49,7 @@ TINY = sp.Float("1e-100")
 def one_fluctuator(quantity: BandAverage, sequence: PulseSequence | None) -> Routine:
     """Its result for unit amplitude. Without a fixed sequence, it takes the pulses too."""
     if sequence is None:
-        return _pulsed_variance()
+        return _fid_or_echo(quantity) if quantity.is_fid_or_echo else _pulsed_variance()
     x = quantity.parameters[0]
     result = quantity.kernel(sequence).expr
     form = responses.band_responses()[quantity.response_name(sequence)]
@@ -74,6 +76,17 @@ def one_fluctuator(quantity: BandAverage, sequence: PulseSequence | None) -> Rou
     ]
     comment = f"{form.about} of a unit fluctuator, as a series where its formula cancels."
     return Routine(name, comment, (x, gamma), body)
+
+
+def _fid_or_echo(quantity: BandAverage) -> Routine:
+    free, echo = (one_fluctuator(quantity, sequence) for sequence in (FID, ECHO))
+    body: list[Statement] = [
+        If(sp.Eq(PULSE_COUNT, 0), [returning(free(t, gamma))]),
+        Refuse((PULSE_COUNT > 1) | sp.Ne(NET_AREA, 0), "the sequence fid or echo"),
+        returning(echo(t, gamma)),
+    ]
+    comment = f"{quantity.summary} of a unit fluctuator."
+    return Routine(f"one_{quantity.name}", comment, (t, gamma, PULSES), body, (free, echo))
 
 
 def of_size(expr: sp.Expr) -> sp.Expr:

@@ -147,7 +147,13 @@ def program(selection: Selection) -> Program:
     checks = []
     for function in selection.functions:
         *_, check = selection.checks(function)
-        bound = SIGNAL_ERROR if function.is_signal else BAND_ERROR * float(abs(check.value))
+        # A quantity that changes sign keeps its own, wider bound.
+        signed_bound = check.bound if function.quantity.is_fid_or_echo else 0
+        bound = (
+            SIGNAL_ERROR
+            if function.is_signal
+            else max(BAND_ERROR * float(abs(check.value)), signed_bound)
+        )
         checks.append(replace(check, bound=bound))
     functions = [_function(selection, function) for function in selection.functions]
     return Program([catalog.COUPLING], functions, checks, selection.sequence)

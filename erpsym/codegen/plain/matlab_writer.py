@@ -32,6 +32,7 @@ class _Printer(Printer):
         "or": "|",
         "!=": "~=",
         "pulses": "lengths, net_area",
+        "pulse_count": "numel(lengths) - 1",
         "net_area": "net_area",
     }
 
@@ -79,6 +80,9 @@ class _Writer(Writer):
         if isinstance(statement.body[-1], statements.Return):
             yield from self.line("return", depth + 1)
         yield from self.line("end", depth)
+
+    def refusal(self, statement: statements.Refuse, depth: int) -> Iterator[str]:
+        return self.line(f"refuse({self.code(statement.condition)}, '{statement.needed}');", depth)
 
     def loop(self, statement: statements.ForEachInterval, depth: int) -> Iterator[str]:
         yield from self.line("for share = lengths", depth)

@@ -27,6 +27,7 @@ class _Printer(Printer):
         "and": "&",
         "or": "|",
         "pulses": "lengths, net_area",
+        "pulse_count": "len(lengths) - 1",
         "net_area": "net_area",
     }
 
@@ -70,6 +71,10 @@ class _Writer(Writer):
     def branch(self, statement: statements.If, depth: int) -> Iterator[str]:
         yield from self.line(f"if {self.code(statement.condition)}:", depth, statement.note)
         yield from self.lines(statement.body, depth + 1)
+
+    def refusal(self, statement: statements.Refuse, depth: int) -> Iterator[str]:
+        yield from self.line(f"if {self.code(statement.condition)}:", depth)
+        yield from self.line(f'raise ValueError("must have {statement.needed}")', depth + 1)
 
     def loop(self, statement: statements.ForEachInterval, depth: int) -> Iterator[str]:
         yield from self.line("for share in lengths:", depth)

@@ -9,8 +9,9 @@ import sympy as sp
 from erpsym.base.sequences import PulseSequence
 from erpsym.codegen.catalog import Check
 
-# The pulse sequence as a routine passes it on, and the alternating sum of its intervals.
+# The pulse sequence as a routine passes it on, its count, and the alternating sum of its intervals.
 PULSES = sp.Symbol("pulses")
+PULSE_COUNT = sp.Symbol("pulse_count", real=True)
 NET_AREA = sp.Symbol("net_area", real=True)
 # In a loop over the intervals, the share of t that the present one takes.
 SHARE = sp.Symbol("share", positive=True)
@@ -64,6 +65,13 @@ class If(NamedTuple):
     note: str = ""
 
 
+class Refuse(NamedTuple):
+    """If the condition holds, it is an error that says what the caller must have."""
+
+    condition: sp.Basic
+    needed: str
+
+
 class ForEachInterval(NamedTuple):
     body: "Sequence[Statement]"
 
@@ -72,7 +80,9 @@ class Return(NamedTuple):
     values: tuple[sp.Expr, ...]
 
 
-Statement: TypeAlias = Assign | Start | Unpack | Series | Mean | If | ForEachInterval | Return
+Statement: TypeAlias = (
+    Assign | Start | Unpack | Series | Mean | If | Refuse | ForEachInterval | Return
+)
 
 
 def returning(*values: sp.Expr) -> Return:

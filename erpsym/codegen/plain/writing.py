@@ -14,12 +14,14 @@ from erpsym.base.version import PAPER, __version__
 from erpsym.codegen import catalog
 from erpsym.codegen.plain.statements import (
     NET_AREA,
+    PULSE_COUNT,
     PULSES,
     Assign,
     ForEachInterval,
     If,
     Mean,
     Program,
+    Refuse,
     Return,
     Series,
     Start,
@@ -46,7 +48,7 @@ class Printer(FixedSettings, PositiveFirst, StrPrinter):
     _print_Max = _print_Function
 
     def _print_Symbol(self, expr: sp.Symbol) -> str:
-        return self.words[expr.name] if expr in (PULSES, NET_AREA) else expr.name
+        return self.words[expr.name] if expr in (PULSES, PULSE_COUNT, NET_AREA) else expr.name
 
     def _print_Float(self, expr: sp.Float) -> str:
         return repr(float(expr))
@@ -121,6 +123,7 @@ class Writer:
             Series: self.series,
             Mean: self.mean,
             If: self.branch,
+            Refuse: self.refusal,
             ForEachInterval: self.loop,
             Return: self.result,
         }
@@ -165,6 +168,9 @@ class Writer:
         raise NotImplementedError
 
     def branch(self, statement: If, depth: int) -> Iterator[str]:
+        raise NotImplementedError
+
+    def refusal(self, statement: Refuse, depth: int) -> Iterator[str]:
         raise NotImplementedError
 
     def loop(self, statement: ForEachInterval, depth: int) -> Iterator[str]:

@@ -95,7 +95,7 @@ def _checked(value: jax.Array, sigma: jax.Array) -> jax.Array:
 
 
 def average(response: Response, argument: ArrayLike, sigma: ArrayLike, rule: Rule) -> jax.Array:
-    """sigma^2 times the mean response."""
+    """The mean response."""
     x, sigma = floats(argument, sigma)
     if not response.of_time:
         return _checked(_at_frequency(response, jnp.abs(x), sigma, rule), sigma)
@@ -120,8 +120,15 @@ def average(response: Response, argument: ArrayLike, sigma: ArrayLike, rule: Rul
         beyond = finite > capped
         outer = (jnp.where(beyond, capped, 1) / jnp.where(beyond, finite, 1)) ** -growth
         inner = capped**response.time_power
-    value = (sigma * outer * shrunk) * (sigma * inner * mean)
-    limit = jnp.where((sigma > 0) & (growth > 0), jnp.inf, 0)
+    half = sigma ** (response.amplitude_power // 2)
+    value = (half * outer * shrunk) * (half * inner * mean)
+    limit = jnp.zeros(())
+    if growth > 0:
+        limit = jnp.where(
+            sigma > 0,
+            jnp.copysign(jnp.inf, jax.lax.stop_gradient(response.closed(jnp.array(_FAR)))),
+            0,
+        )
     value = jnp.where(x == jnp.inf, limit + 0 * mean, value)
     return _checked(jnp.where(x >= 0, value, jnp.nan), sigma)
 

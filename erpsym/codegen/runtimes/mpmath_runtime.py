@@ -91,6 +91,14 @@ def _jumps(times: list[Fraction]) -> list[tuple[Fraction, int]]:
     return [(time, (-1) ** j * (2 if 0 < time < 1 else 1)) for j, time in enumerate(times)]
 
 
+def for_fid_or_echo(sequence: str | list[Number], for_fid: Any, for_echo: Any) -> Any:
+    """Choose between two formulas, for a quantity that has no other sequence."""
+    pulses = _switching_times(sequence)[1:-1]
+    if pulses not in ([], [Fraction(1, 2)]):
+        raise ValueError("this quantity is available for the sequences fid and echo only")
+    return for_echo if pulses else for_fid
+
+
 def pulsed_variance(
     sequence: str | list[Number], free_variance: Callable[..., mpmath.mpf]
 ) -> Callable[..., mpmath.mpf]:

@@ -89,7 +89,7 @@ static double product_of_powers(int count, const double *bases, const int *power
     return ldexp(mantissa, exponent);
 }
 
-/* sigma^2 times the average at one x >= 0, but for the slowest exponential. */
+/* The average at one x >= 0, but for the slowest exponential. */
 static double smooth_part(const response *r, const quadrature *q, double x, double sigma) {
     int of_time = r->argument == OF_T || r->argument == OF_TAU;
     double y = of_time ? q->low * x : q->low / x;
@@ -99,7 +99,7 @@ static double smooth_part(const response *r, const quadrature *q, double x, doub
     double clipped = fmin(fmax(y, 0x1p-700), 0x1p300);
     int tail = r->fast_power * (y > clipped) + r->slow_power * (y < clipped);
     double bases[] = {mean(r, q, clipped), sigma, x, q->low, clipped};
-    int powers[] = {1, 2, (of_time ? 1 : -1) * (r->time_power + tail), tail, -tail};
+    int powers[] = {1, r->amplitude_power, (of_time ? 1 : -1) * (r->time_power + tail), tail, -tail};
     return product_of_powers(5, bases, powers);
 }
 
@@ -143,7 +143,8 @@ static void average_into(response r, const double *x, size_t count, double sigma
         most = is_moderate(size) && size > most ? size : most;
     }
     uint64_t first = bits_of(least) >> SHIFT, panels = (bits_of(most) >> SHIFT) - first + 1;
-    if (most > 0 && count / 12 > panels && q->smooth && is_moderate(inner_sigma) && is_moderate(q->low))
+    int stays_in_range = r.amplitude_power == 2 && is_moderate(inner_sigma) && is_moderate(q->low);
+    if (most > 0 && count / 12 > panels && q->smooth && stays_in_range)
         table = calloc((size_t)panels * TERMS, sizeof(double));
     for (uint64_t p = 0; table && p < panels; p++)
         fit_panel(table + p * TERMS, first + p, &r, q, inner_sigma);
@@ -203,11 +204,22 @@ static double sum_of_squares(double y, erp_sequence sequence) {
     return g * g + stored;
 }
 
+static int is_fid_or_echo(erp_sequence s) {
+    return is_sequence(s) && (s.count == 0 || (s.count == 1 && interval(s, 0) == 0.5));
+}
+
+/* For a quantity that has no other sequence. A list without its times is invalid, and gives NaN. */
+static response fid_or_echo(erp_sequence s, response for_fid, response for_echo) {
+    response r = s.count ? for_echo : for_fid;
+    if (!is_fid_or_echo(s))
+        r.sequence = (erp_sequence){ERP_TIMES, 1, NULL};
+    return r;
+}
+
 static response variance_response(erp_sequence s) {
-    int valid = is_sequence(s);
-    if (valid && (s.count == 0 || (s.count == 1 && interval(s, 0) == 0.5)))
+    if (is_fid_or_echo(s))
         return s.count ? ECHO_PHASE_VARIANCE : FID_PHASE_VARIANCE;
-    response r = valid && net_area(s) == 0 ? ECHO_PHASE_VARIANCE : FID_PHASE_VARIANCE;
+    response r = is_sequence(s) && net_area(s) == 0 ? ECHO_PHASE_VARIANCE : FID_PHASE_VARIANCE;
     r.pulsed = sum_of_squares;
     r.sequence = s;
     return r;
