@@ -6,15 +6,15 @@
 #include <string.h>
 #include <math.h>
 
-/* One unit fluctuator's result T^time_power k(y), where y = gamma T and T is the time or 1/omega.
-   k tends to y^slow_power at 0 and to y^fast_power at infinity, unless it is an exponential.
-   White noise of unit level gives `white` times T^(time_power - 1). */
+/* One fluctuator's result sigma^amplitude_power T^time_power k(y), where y = gamma T and T is the
+   time or 1/omega. k tends to y^slow_power at 0 and to y^fast_power at infinity, unless it is an
+   exponential. White noise of unit level gives `white` times T^(time_power - 1). */
 typedef struct {
     double (*plain)(double y);
     double (*pulsed)(double y, erp_sequence sequence);
     erp_sequence sequence;
     enum { OF_T, OF_TAU, OF_OMEGA, OF_NOTHING } argument;
-    int time_power, slow_power, fast_power, exponential;
+    int time_power, amplitude_power, slow_power, fast_power, exponential;
     double white;
 } response;
 
@@ -127,14 +127,14 @@ static double correlation_at(double y) {
     return exp(-2*y);
 }
 
-static const response CORRELATION = {.plain = correlation_at, .argument = OF_TAU, .time_power = 0, .slow_power = 0, .fast_power = 0, .exponential = 1, .white = 0.0};
+static const response CORRELATION = {.plain = correlation_at, .argument = OF_TAU, .time_power = 0, .amplitude_power = 2, .slow_power = 0, .fast_power = 0, .exponential = 1, .white = 0.0};
 
 /* Spectral density. */
 static double spectrum_at(double y) {
     return 1.0/(2*3.141592653589793*y + (1.0/2.0)*3.141592653589793/y);
 }
 
-static const response SPECTRUM = {.plain = spectrum_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 1.0};
+static const response SPECTRUM = {.plain = spectrum_at, .argument = OF_OMEGA, .time_power = 1, .amplitude_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 1.0};
 
 /* Variance of the phase (fid). */
 static double fid_phase_variance_at(double y) {
@@ -145,14 +145,14 @@ static double fid_phase_variance_at(double y) {
         4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
         -1.2529113058213587e-08,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.25)
         return polynomial(series, 14, y);
     double m = expm1(-2*y);
     return ((1.0/2.0)*m/y + 1)/y;
 }
 
-static const response FID_PHASE_VARIANCE = {.plain = fid_phase_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 0, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
+static const response FID_PHASE_VARIANCE = {.plain = fid_phase_variance_at, .argument = OF_T, .time_power = 2, .amplitude_power = 2, .slow_power = 0, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
 
 /* Variance of the phase (echo). */
 static double echo_phase_variance_at(double y) {
@@ -165,28 +165,28 @@ static double echo_phase_variance_at(double y) {
         -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
         1.622427388301662e-16, -1.3520231459322325e-17,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 1.0)
         return polynomial(series, 23, y);
     double m = expm1(-y);
     return (m*(1 - 1.0/2.0*m)/y + 1)/y;
 }
 
-static const response ECHO_PHASE_VARIANCE = {.plain = echo_phase_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
+static const response ECHO_PHASE_VARIANCE = {.plain = echo_phase_variance_at, .argument = OF_T, .time_power = 2, .amplitude_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
 
 /* Effective switching rate. */
 static double effective_rate_at(double y) {
     return y;
 }
 
-static const response EFFECTIVE_RATE = {.plain = effective_rate_at, .argument = OF_NOTHING, .time_power = -1, .slow_power = 1, .fast_power = 1, .exponential = 0, .white = 0.0};
+static const response EFFECTIVE_RATE = {.plain = effective_rate_at, .argument = OF_NOTHING, .time_power = -1, .amplitude_power = 2, .slow_power = 1, .fast_power = 1, .exponential = 0, .white = 0.0};
 
 /* Correlation time. */
 static double correlation_time_at(double y) {
     return (1.0/2.0)/y;
 }
 
-static const response CORRELATION_TIME = {.plain = correlation_time_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
+static const response CORRELATION_TIME = {.plain = correlation_time_at, .argument = OF_NOTHING, .time_power = 1, .amplitude_power = 2, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Coefficient of a in what one interval leaves carried. */
 static double carried_a_at(double y) {
@@ -197,7 +197,7 @@ static double carried_a_at(double y) {
         -4.275559831115387e-06, 6.577784355562133e-07, -9.39683479366019e-08,
         1.2529113058213587e-08,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.25)
         return polynomial(series, 15, y);
     double m = expm1(-2*y);
@@ -218,7 +218,7 @@ static double leaked_a_at(double y) {
         4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
         -1.2529113058213587e-08,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.25)
         return polynomial(series, 15, y);
     double m = expm1(-2*y);
@@ -242,7 +242,7 @@ static double stored_aa_at(double y) {
         -1.1298311951906724e-07, 2.152063524154054e-08, -3.912846502773962e-09,
         6.804953684463214e-10, -1.1341592178152293e-10,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.5)
         return polynomial(series, 23, y);
     double m = expm1(-2*y);
@@ -258,7 +258,7 @@ static double stored_ga_at(double y) {
         0.00020527072378924232, -4.829973083941338e-05, 1.0733355409497472e-05,
         -2.2596623903813447e-06,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.25)
         return polynomial(series, 19, y);
     double m = expm1(-2*y);
@@ -445,7 +445,7 @@ static double product_of_powers(int count, const double *bases, const int *power
     return ldexp(mantissa, exponent);
 }
 
-/* sigma^2 times the average at one x >= 0, but for the slowest exponential. */
+/* The average at one x >= 0, but for the slowest exponential. */
 static double smooth_part(const response *r, const quadrature *q, double x, double sigma) {
     int of_time = r->argument == OF_T || r->argument == OF_TAU;
     double y = of_time ? q->low * x : q->low / x;
@@ -455,7 +455,7 @@ static double smooth_part(const response *r, const quadrature *q, double x, doub
     double clipped = fmin(fmax(y, 0x1p-700), 0x1p300);
     int tail = r->fast_power * (y > clipped) + r->slow_power * (y < clipped);
     double bases[] = {mean(r, q, clipped), sigma, x, q->low, clipped};
-    int powers[] = {1, 2, (of_time ? 1 : -1) * (r->time_power + tail), tail, -tail};
+    int powers[] = {1, r->amplitude_power, (of_time ? 1 : -1) * (r->time_power + tail), tail, -tail};
     return product_of_powers(5, bases, powers);
 }
 
@@ -499,7 +499,8 @@ static void average_into(response r, const double *x, size_t count, double sigma
         most = is_moderate(size) && size > most ? size : most;
     }
     uint64_t first = bits_of(least) >> SHIFT, panels = (bits_of(most) >> SHIFT) - first + 1;
-    if (most > 0 && count / 12 > panels && q->smooth && is_moderate(inner_sigma) && is_moderate(q->low))
+    int stays_in_range = r.amplitude_power == 2 && is_moderate(inner_sigma) && is_moderate(q->low);
+    if (most > 0 && count / 12 > panels && q->smooth && stays_in_range)
         table = calloc((size_t)panels * TERMS, sizeof(double));
     for (uint64_t p = 0; table && p < panels; p++)
         fit_panel(table + p * TERMS, first + p, &r, q, inner_sigma);
@@ -559,11 +560,14 @@ static double sum_of_squares(double y, erp_sequence sequence) {
     return g * g + stored;
 }
 
+static int is_fid_or_echo(erp_sequence s) {
+    return is_sequence(s) && (s.count == 0 || (s.count == 1 && interval(s, 0) == 0.5));
+}
+
 static response variance_response(erp_sequence s) {
-    int valid = is_sequence(s);
-    if (valid && (s.count == 0 || (s.count == 1 && interval(s, 0) == 0.5)))
+    if (is_fid_or_echo(s))
         return s.count ? ECHO_PHASE_VARIANCE : FID_PHASE_VARIANCE;
-    response r = valid && net_area(s) == 0 ? ECHO_PHASE_VARIANCE : FID_PHASE_VARIANCE;
+    response r = is_sequence(s) && net_area(s) == 0 ? ECHO_PHASE_VARIANCE : FID_PHASE_VARIANCE;
     r.pulsed = sum_of_squares;
     r.sequence = s;
     return r;

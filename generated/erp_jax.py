@@ -36,7 +36,7 @@ __all__ = [
 
 
 class _Response:
-    """The result T^time_power k(y) for one unit fluctuator, where y = gamma T.
+    """The result sigma^amplitude_power T^time_power k(y) for one fluctuator, where y = gamma T.
 
     T is the `argument` "t" or "tau". For "omega" it is 1/omega, and with no argument any T serves.
     k is `series` below `crossover`, and `closed` above it. It tends to y^slow_power at 0 and to
@@ -55,6 +55,7 @@ class _Response:
         *,
         argument: str = "",
         time_power: int = 0,
+        amplitude_power: int = 2,
         slow_power: int = 0,
         fast_power: int = 0,
         exponential: bool = False,
@@ -68,6 +69,7 @@ class _Response:
         self.argument = argument
         self.of_time = argument in ("t", "tau")
         self.time_power = time_power
+        self.amplitude_power = amplitude_power
         self.slow_power = slow_power
         self.fast_power = fast_power
         self.exponential = exponential
@@ -112,7 +114,7 @@ def _correlation_drop_closed(y: jax.Array) -> jax.Array:
 
 
 _CORRELATION_DROP = _Response(_correlation_drop_closed)
-_CORRELATION = _Response(_correlation_closed, argument='tau', exponential=True, drop=_CORRELATION_DROP)
+_CORRELATION = _Response(_correlation_closed, argument='tau', amplitude_power=2, exponential=True, drop=_CORRELATION_DROP)
 
 
 def _spectrum_closed(y: jax.Array) -> jax.Array:
@@ -120,7 +122,7 @@ def _spectrum_closed(y: jax.Array) -> jax.Array:
     return 2/(jnp.pi*(y**2 + 4))
 
 
-_SPECTRUM = _Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=1.0)
+_SPECTRUM = _Response(_spectrum_closed, argument='omega', time_power=1, amplitude_power=2, slow_power=1, fast_power=-1, white=1.0)
 
 
 def _fid_phase_variance_closed(y: jax.Array) -> jax.Array:
@@ -135,7 +137,7 @@ def _fid_phase_variance_drop_closed(y: jax.Array) -> jax.Array:
     return 1 + (-1/2*m/y - 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _FID_PHASE_VARIANCE_DROP = _Response(_fid_phase_variance_drop_closed, (
     0.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
     -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
@@ -146,14 +148,14 @@ _FID_PHASE_VARIANCE_DROP = _Response(_fid_phase_variance_drop_closed, (
     2.0523716248486557e-14, -1.8657923862260506e-15, 1.622428161935696e-16,
     -1.3520234682797467e-17,
 ), 1.0)
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _FID_PHASE_VARIANCE = _Response(_fid_phase_variance_closed, (
     1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
     -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
     4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
     -1.2529113058213587e-08,
-), 0.25, argument='t', time_power=2, fast_power=-1, white=6.283185307179586, drop=_FID_PHASE_VARIANCE_DROP)
+), 0.25, argument='t', time_power=2, amplitude_power=2, fast_power=-1, white=6.283185307179586, drop=_FID_PHASE_VARIANCE_DROP)
 
 
 def _echo_phase_variance_closed(y: jax.Array) -> jax.Array:
@@ -162,7 +164,7 @@ def _echo_phase_variance_closed(y: jax.Array) -> jax.Array:
     return (m*(1 - 1/2*m)/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _ECHO_PHASE_VARIANCE = _Response(_echo_phase_variance_closed, (
     0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
     0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
@@ -171,7 +173,7 @@ _ECHO_PHASE_VARIANCE = _Response(_echo_phase_variance_closed, (
     1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
     -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
     1.622427388301662e-16, -1.3520231459322325e-17,
-), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
+), 1.0, argument='t', time_power=2, amplitude_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
 
 
 def _effective_rate_closed(y: jax.Array) -> jax.Array:
@@ -179,7 +181,7 @@ def _effective_rate_closed(y: jax.Array) -> jax.Array:
     return y
 
 
-_EFFECTIVE_RATE = _Response(_effective_rate_closed, time_power=-1, slow_power=1, fast_power=1)
+_EFFECTIVE_RATE = _Response(_effective_rate_closed, time_power=-1, amplitude_power=2, slow_power=1, fast_power=1)
 
 
 def _correlation_time_closed(y: jax.Array) -> jax.Array:
@@ -187,7 +189,7 @@ def _correlation_time_closed(y: jax.Array) -> jax.Array:
     return (1/2)/y
 
 
-_CORRELATION_TIME = _Response(_correlation_time_closed, time_power=1, slow_power=-1, fast_power=-1, white=3.141592653589793)
+_CORRELATION_TIME = _Response(_correlation_time_closed, time_power=1, amplitude_power=2, slow_power=-1, fast_power=-1, white=3.141592653589793)
 
 
 def _carried_a_closed(y: jax.Array) -> jax.Array:
@@ -196,7 +198,7 @@ def _carried_a_closed(y: jax.Array) -> jax.Array:
     return -1/2*m/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _CARRIED_A = _Response(_carried_a_closed, (
     1.0, -1.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
     -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
@@ -220,7 +222,7 @@ def _leaked_a_closed(y: jax.Array) -> jax.Array:
     return (1/2)*m/y + 1
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _LEAKED_A = _Response(_leaked_a_closed, (
     0.0, 1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
@@ -245,7 +247,7 @@ def _stored_aa_closed(y: jax.Array) -> jax.Array:
     return (m*(1/2 - 1/4*m)/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _STORED_AA = _Response(_stored_aa_closed, (
     0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
     0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
@@ -263,7 +265,7 @@ def _stored_ga_closed(y: jax.Array) -> jax.Array:
     return m**2/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _STORED_GA = _Response(_stored_ga_closed, (
     0.0, 4.0, -8.0, 9.333333333333334, -8.0, 5.511111111111111, -3.2, 1.6126984126984127,
     -0.7195767195767195, 0.2883950617283951, -0.10497354497354497, 0.03500828389717279,
@@ -644,7 +646,7 @@ def _checked(value: jax.Array, sigma: jax.Array) -> jax.Array:
 
 
 def _average(response: _Response, argument: ArrayLike, sigma: ArrayLike, rule: _Rule) -> jax.Array:
-    """sigma^2 times the mean response."""
+    """The mean response."""
     x, sigma = _floats(argument, sigma)
     if not response.of_time:
         return _checked(_at_frequency(response, jnp.abs(x), sigma, rule), sigma)
@@ -669,8 +671,15 @@ def _average(response: _Response, argument: ArrayLike, sigma: ArrayLike, rule: _
         beyond = finite > capped
         outer = (jnp.where(beyond, capped, 1) / jnp.where(beyond, finite, 1)) ** -growth
         inner = capped**response.time_power
-    value = (sigma * outer * shrunk) * (sigma * inner * mean)
-    limit = jnp.where((sigma > 0) & (growth > 0), jnp.inf, 0)
+    half = sigma ** (response.amplitude_power // 2)
+    value = (half * outer * shrunk) * (half * inner * mean)
+    limit = jnp.zeros(())
+    if growth > 0:
+        limit = jnp.where(
+            sigma > 0,
+            jnp.copysign(jnp.inf, jax.lax.stop_gradient(response.closed(jnp.array(_FAR)))),
+            0,
+        )
     value = jnp.where(x == jnp.inf, limit + 0 * mean, value)
     return _checked(jnp.where(x >= 0, value, jnp.nan), sigma)
 

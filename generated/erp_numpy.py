@@ -30,7 +30,7 @@ __all__ = [
 
 
 class _Response:
-    """The result T^time_power k(y) for one unit fluctuator, where y = gamma T.
+    """The result sigma^amplitude_power T^time_power k(y) for one fluctuator, where y = gamma T.
 
     T is the `argument` "t" or "tau". For "omega" it is 1/omega, and with no argument any T serves.
     k is `series` below `crossover`, and `closed` above it. It tends to y^slow_power at 0 and to
@@ -49,6 +49,7 @@ class _Response:
         *,
         argument: str = "",
         time_power: int = 0,
+        amplitude_power: int = 2,
         slow_power: int = 0,
         fast_power: int = 0,
         exponential: bool = False,
@@ -62,6 +63,7 @@ class _Response:
         self.argument = argument
         self.of_time = argument in ("t", "tau")
         self.time_power = time_power
+        self.amplitude_power = amplitude_power
         self.slow_power = slow_power
         self.fast_power = fast_power
         self.exponential = exponential
@@ -472,7 +474,7 @@ def _correlation_closed(y: np.ndarray) -> np.ndarray:
     return np.exp(-2*y)
 
 
-_CORRELATION = _Response(_correlation_closed, argument='tau', exponential=True)
+_CORRELATION = _Response(_correlation_closed, argument='tau', amplitude_power=2, exponential=True)
 
 
 def _spectrum_closed(y: np.ndarray) -> np.ndarray:
@@ -493,7 +495,7 @@ def _spectrum_mean_2(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
     return c1*y*np.log1p(c0/(y**2 + (1/4)/ratio**2))
 
 
-_SPECTRUM = _Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=1.0, closed_means={1: _spectrum_mean_1, 2: _spectrum_mean_2})
+_SPECTRUM = _Response(_spectrum_closed, argument='omega', time_power=1, amplitude_power=2, slow_power=1, fast_power=-1, white=1.0, closed_means={1: _spectrum_mean_1, 2: _spectrum_mean_2})
 
 
 def _fid_phase_variance_closed(y: np.ndarray) -> np.ndarray:
@@ -502,14 +504,14 @@ def _fid_phase_variance_closed(y: np.ndarray) -> np.ndarray:
     return ((1/2)*m/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _FID_PHASE_VARIANCE = _Response(_fid_phase_variance_closed, (
     1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
     -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
     4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
     -1.2529113058213587e-08,
-), 0.25, argument='t', time_power=2, fast_power=-1, white=6.283185307179586)
+), 0.25, argument='t', time_power=2, amplitude_power=2, fast_power=-1, white=6.283185307179586)
 
 
 def _echo_phase_variance_closed(y: np.ndarray) -> np.ndarray:
@@ -518,7 +520,7 @@ def _echo_phase_variance_closed(y: np.ndarray) -> np.ndarray:
     return (m*(1 - 1/2*m)/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _ECHO_PHASE_VARIANCE = _Response(_echo_phase_variance_closed, (
     0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
     0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
@@ -527,7 +529,7 @@ _ECHO_PHASE_VARIANCE = _Response(_echo_phase_variance_closed, (
     1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
     -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
     1.622427388301662e-16, -1.3520231459322325e-17,
-), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
+), 1.0, argument='t', time_power=2, amplitude_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
 
 
 def _effective_rate_closed(y: np.ndarray) -> np.ndarray:
@@ -535,7 +537,7 @@ def _effective_rate_closed(y: np.ndarray) -> np.ndarray:
     return y
 
 
-_EFFECTIVE_RATE = _Response(_effective_rate_closed, time_power=-1, slow_power=1, fast_power=1)
+_EFFECTIVE_RATE = _Response(_effective_rate_closed, time_power=-1, amplitude_power=2, slow_power=1, fast_power=1)
 
 
 def _correlation_time_closed(y: np.ndarray) -> np.ndarray:
@@ -543,7 +545,7 @@ def _correlation_time_closed(y: np.ndarray) -> np.ndarray:
     return (1/2)/y
 
 
-_CORRELATION_TIME = _Response(_correlation_time_closed, time_power=1, slow_power=-1, fast_power=-1, white=3.141592653589793)
+_CORRELATION_TIME = _Response(_correlation_time_closed, time_power=1, amplitude_power=2, slow_power=-1, fast_power=-1, white=3.141592653589793)
 
 
 def _carried_a_closed(y: np.ndarray) -> np.ndarray:
@@ -552,7 +554,7 @@ def _carried_a_closed(y: np.ndarray) -> np.ndarray:
     return -1/2*m/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _CARRIED_A = _Response(_carried_a_closed, (
     1.0, -1.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
     -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
@@ -576,7 +578,7 @@ def _leaked_a_closed(y: np.ndarray) -> np.ndarray:
     return (1/2)*m/y + 1
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _LEAKED_A = _Response(_leaked_a_closed, (
     0.0, 1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
@@ -601,7 +603,7 @@ def _stored_aa_closed(y: np.ndarray) -> np.ndarray:
     return (m*(1/2 - 1/4*m)/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _STORED_AA = _Response(_stored_aa_closed, (
     0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
     0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
@@ -619,7 +621,7 @@ def _stored_ga_closed(y: np.ndarray) -> np.ndarray:
     return m**2/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 _STORED_GA = _Response(_stored_ga_closed, (
     0.0, 4.0, -8.0, 9.333333333333334, -8.0, 5.511111111111111, -3.2, 1.6126984126984127,
     -0.7195767195767195, 0.2883950617283951, -0.10497354497354497, 0.03500828389717279,
@@ -1116,7 +1118,7 @@ def _for_one_set(
         return _smooth(response, rates, x, inner_sigma, *parameters)
 
     smooth: object = computed
-    if rates.suits_table(response, *shaping) and _is_moderate(inner_sigma) and _is_moderate(low):
+    if rates.suits_table(response, *shaping) and _stays_in_range(response, inner_sigma, low):
         span = _span_within(x, *_MODERATE)
         if x.size > _POINTS_A_PANEL * _table_size(*span):
             kind = _SteepTable if response.exponential and rates.is_steep else _Table
@@ -1155,6 +1157,11 @@ def _is_moderate(values: np.ndarray) -> bool:
     return bool(_MODERATE[0] <= low and high <= _MODERATE[1])
 
 
+def _stays_in_range(response: _Response, sigma: np.ndarray, low: np.ndarray) -> bool:
+    """Whether no product can overflow at a moderate argument. Higher powers always could."""
+    return response.amplitude_power == 2 and _is_moderate(sigma) and _is_moderate(low)
+
+
 def _smooth(response: _Response, rates: _Rates, x: np.ndarray, *parameters: np.ndarray) -> np.ndarray:
     value = _scaled_mean(response, rates, x, *parameters)
     # The exponentials all start at 1, and the rounding of their weights must not show there.
@@ -1174,7 +1181,7 @@ def _scaled_mean(
     sign = 1 if response.of_time else -1
     # A curve often starts at the time 0, which needs no care.
     is_x_moderate = _is_moderate(x) or (response.of_time and _is_moderate(x + (x == 0)))
-    if is_x_moderate and _is_moderate(sigma) and _is_moderate(low):
+    if is_x_moderate and _stays_in_range(response, sigma, low):
         value = rates.mean(response, y, *shaping) * (sigma * sigma)
         for _ in range(abs(response.time_power)):
             if sign * response.time_power > 0:
@@ -1189,7 +1196,7 @@ def _scaled_mean(
     tail = np.select([y > clipped, y < clipped], [response.fast_power, response.slow_power])
     return _product_of_powers(
         (rates.mean(response, clipped, *shaping), 1),
-        (sigma, 2),
+        (sigma, response.amplitude_power),
         (x, sign * (response.time_power + tail)),
         (low, tail),
         (clipped, -tail),

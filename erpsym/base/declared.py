@@ -6,6 +6,7 @@ QUANTITY_NAMES = (
     "correlation",
     "spectrum",
     "phase_variance",
+    "fourth_cumulant",
     "allan_variance",
     "effective_rate",
     "correlation_time",
@@ -36,6 +37,7 @@ EXPORTED_BY_DEFAULT = (
 EXPORTED_ON_REQUEST = (
     "density",
     "normalization",
+    "fourth_cumulant",
     "allan_variance",
     "relaxation_rate",
     "dephasing_rate",

@@ -221,7 +221,7 @@ def _correlation_closed(y: np.ndarray) -> np.ndarray:
     return np.exp(-2*y)
 
 
-CORRELATION = Response(_correlation_closed, argument='tau', exponential=True)
+CORRELATION = Response(_correlation_closed, argument='tau', amplitude_power=2, exponential=True)
 
 
 def _spectrum_closed(y: np.ndarray) -> np.ndarray:
@@ -242,7 +242,7 @@ def _spectrum_mean_2(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
     return c1*y*np.log1p(c0/(y**2 + (1/4)/ratio**2))
 
 
-SPECTRUM = Response(_spectrum_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=1.0, closed_means={1: _spectrum_mean_1, 2: _spectrum_mean_2})
+SPECTRUM = Response(_spectrum_closed, argument='omega', time_power=1, amplitude_power=2, slow_power=1, fast_power=-1, white=1.0, closed_means={1: _spectrum_mean_1, 2: _spectrum_mean_2})
 
 
 def _fid_phase_variance_closed(y: np.ndarray) -> np.ndarray:
@@ -251,14 +251,14 @@ def _fid_phase_variance_closed(y: np.ndarray) -> np.ndarray:
     return ((1/2)*m/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 FID_PHASE_VARIANCE = Response(_fid_phase_variance_closed, (
     1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
     -0.0007054673721340388, 0.00014109347442680775, -2.565335898669232e-05,
     4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
     -1.2529113058213587e-08,
-), 0.25, argument='t', time_power=2, fast_power=-1, white=6.283185307179586)
+), 0.25, argument='t', time_power=2, amplitude_power=2, fast_power=-1, white=6.283185307179586)
 
 
 def _echo_phase_variance_closed(y: np.ndarray) -> np.ndarray:
@@ -267,7 +267,7 @@ def _echo_phase_variance_closed(y: np.ndarray) -> np.ndarray:
     return (m*(1 - 1/2*m)/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 ECHO_PHASE_VARIANCE = Response(_echo_phase_variance_closed, (
     0.0, 0.3333333333333333, -0.25, 0.11666666666666667, -0.041666666666666664,
     0.012301587301587301, -0.003125, 0.0006999559082892416, -0.00014054232804232804,
@@ -276,7 +276,52 @@ ECHO_PHASE_VARIANCE = Response(_echo_phase_variance_closed, (
     1.8424603970627936e-10, -2.0472094573725967e-11, 2.1549737648205952e-12,
     -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
     1.622427388301662e-16, -1.3520231459322325e-17,
-), 1.0, argument='t', time_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
+), 1.0, argument='t', time_power=2, amplitude_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
+
+
+def _fid_fourth_cumulant_closed(y: np.ndarray) -> np.ndarray:
+    """Fourth cumulant of the phase (fid)."""
+    m = np.expm1(-2*y)
+    return (-6*m + m*(-3/4*m - 9/2)/y - 9)/y**3
+
+
+# Below the crossover the closed form would lose more digits, or divide by 0.
+FID_FOURTH_CUMULANT = Response(_fid_fourth_cumulant_closed, (
+    -2.0, 3.2, -2.933333333333333, 1.980952380952381, -1.0857142857142856,
+    0.5079365079365079, -0.2091005291005291, 0.07726791726791726, -0.02598685265351932,
+    0.008035421368754701, -0.0023020365877508735, 0.0006147785195404243,
+    -0.00015381678873742366, 3.6207662724936304e-05, -8.047989788834275e-06,
+    1.694520518814369e-06, -3.3892608466297593e-07, 6.45595660209693e-08,
+    -1.1738315613235539e-08, 2.041465662744124e-09, -3.4024598067359067e-10,
+    5.4439499681452756e-11, -8.375319125099723e-12, 1.2407889060153638e-12,
+    -1.7725562403508707e-13, 2.4449056327198762e-14, -3.2598745048472996e-15,
+    4.206289903049061e-16, -5.257862520817546e-17, 6.373166780932169e-18,
+    -7.497843325802462e-19, 8.568963832838978e-20, -9.521070943665218e-21,
+    1.0293049679012547e-21, -1.0834789141321025e-22, 1.1112604250419517e-23,
+), 1.5, argument='t', time_power=4, amplitude_power=4, fast_power=-3)
+
+
+def _echo_fourth_cumulant_closed(y: np.ndarray) -> np.ndarray:
+    """Fourth cumulant of the phase (echo)."""
+    m = np.expm1(-y)
+    return (6*m**2 + m*(m*(m*(3 - 3/4*m) + 9/2) - 9)/y - 9)/y**3
+
+
+# Below the crossover the closed form would lose more digits, or divide by 0.
+ECHO_FOURTH_CUMULANT = Response(_echo_fourth_cumulant_closed, (
+    0.0, 0.2, -0.5, 0.580952380952381, -0.45, 0.26686507936507936, -0.13005952380952382,
+    0.054331409331409335, -0.01999669312169312, 0.006609705880539214,
+    -0.0019897637085137085, 0.0005513469114659591, -0.00014179182259539403,
+    3.406902823883158e-05, -7.689585416726621e-06, 1.6377105491503687e-06,
+    -3.303813154967158e-07, 6.33365450167765e-08, -1.15713161270954e-08,
+    2.0196626784983264e-09, -3.3751882297273885e-10, 5.411209149399523e-11,
+    -8.337529276309626e-12, 1.2365891094671392e-12, -1.768055771592857e-13,
+    2.44024948355281e-14, -3.255218015648791e-15, 4.2017833959695855e-16,
+    -5.253637523527552e-17, 6.369325782305052e-18, -7.494454153503485e-19,
+    8.566058795091846e-20, -9.518650060033167e-21, 1.0291086789907115e-21,
+    -1.083323948635125e-22, 1.1111412205143447e-23, -1.1111710216422038e-24,
+    1.0840910951487948e-25,
+), 1.5, argument='t', time_power=4, amplitude_power=4, slow_power=1, fast_power=-3)
 
 
 def _allan_variance_closed(y: np.ndarray) -> np.ndarray:
@@ -285,7 +330,7 @@ def _allan_variance_closed(y: np.ndarray) -> np.ndarray:
     return (m*(1/2 - 1/4*m)/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 ALLAN_VARIANCE = Response(_allan_variance_closed, (
     0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
     0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
@@ -294,7 +339,7 @@ ALLAN_VARIANCE = Response(_allan_variance_closed, (
     1.2074748458190724e-05, -2.68331837996741e-06, 5.649134426051301e-07,
     -1.1298311951906724e-07, 2.152063524154054e-08, -3.912846502773962e-09,
     6.804953684463214e-10, -1.1341592178152293e-10,
-), 0.5, argument='tau', slow_power=1, fast_power=-1, white=6.283185307179586)
+), 0.5, argument='tau', amplitude_power=2, slow_power=1, fast_power=-1, white=6.283185307179586)
 
 
 def _effective_rate_closed(y: np.ndarray) -> np.ndarray:
@@ -302,7 +347,7 @@ def _effective_rate_closed(y: np.ndarray) -> np.ndarray:
     return y
 
 
-EFFECTIVE_RATE = Response(_effective_rate_closed, time_power=-1, slow_power=1, fast_power=1)
+EFFECTIVE_RATE = Response(_effective_rate_closed, time_power=-1, amplitude_power=2, slow_power=1, fast_power=1)
 
 
 def _correlation_time_closed(y: np.ndarray) -> np.ndarray:
@@ -310,7 +355,7 @@ def _correlation_time_closed(y: np.ndarray) -> np.ndarray:
     return (1/2)/y
 
 
-CORRELATION_TIME = Response(_correlation_time_closed, time_power=1, slow_power=-1, fast_power=-1, white=3.141592653589793)
+CORRELATION_TIME = Response(_correlation_time_closed, time_power=1, amplitude_power=2, slow_power=-1, fast_power=-1, white=3.141592653589793)
 
 
 def _relaxation_rate_closed(y: np.ndarray) -> np.ndarray:
@@ -331,7 +376,7 @@ def _relaxation_rate_mean_2(y: np.ndarray, ratio: np.ndarray) -> np.ndarray:
     return c1*y*np.log1p(c0/(y**2 + (1/4)/ratio**2))
 
 
-RELAXATION_RATE = Response(_relaxation_rate_closed, argument='omega', time_power=1, slow_power=1, fast_power=-1, white=3.141592653589793, closed_means={1: _relaxation_rate_mean_1, 2: _relaxation_rate_mean_2})
+RELAXATION_RATE = Response(_relaxation_rate_closed, argument='omega', time_power=1, amplitude_power=2, slow_power=1, fast_power=-1, white=3.141592653589793, closed_means={1: _relaxation_rate_mean_1, 2: _relaxation_rate_mean_2})
 
 
 def _dephasing_rate_closed(y: np.ndarray) -> np.ndarray:
@@ -339,7 +384,7 @@ def _dephasing_rate_closed(y: np.ndarray) -> np.ndarray:
     return (1/2)/y
 
 
-DEPHASING_RATE = Response(_dephasing_rate_closed, time_power=1, slow_power=-1, fast_power=-1, white=3.141592653589793)
+DEPHASING_RATE = Response(_dephasing_rate_closed, time_power=1, amplitude_power=2, slow_power=-1, fast_power=-1, white=3.141592653589793)
 
 
 def _carried_a_closed(y: np.ndarray) -> np.ndarray:
@@ -348,7 +393,7 @@ def _carried_a_closed(y: np.ndarray) -> np.ndarray:
     return -1/2*m/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 CARRIED_A = Response(_carried_a_closed, (
     1.0, -1.0, 0.6666666666666666, -0.3333333333333333, 0.13333333333333333,
     -0.044444444444444446, 0.012698412698412698, -0.0031746031746031746,
@@ -372,7 +417,7 @@ def _leaked_a_closed(y: np.ndarray) -> np.ndarray:
     return (1/2)*m/y + 1
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 LEAKED_A = Response(_leaked_a_closed, (
     0.0, 1.0, -0.6666666666666666, 0.3333333333333333, -0.13333333333333333,
     0.044444444444444446, -0.012698412698412698, 0.0031746031746031746,
@@ -397,7 +442,7 @@ def _stored_aa_closed(y: np.ndarray) -> np.ndarray:
     return (m*(1/2 - 1/4*m)/y + 1)/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 STORED_AA = Response(_stored_aa_closed, (
     0.0, 1.3333333333333333, -2.0, 1.8666666666666667, -1.3333333333333333,
     0.7873015873015873, -0.4, 0.17918871252204585, -0.07195767195767196,
@@ -415,7 +460,7 @@ def _stored_ga_closed(y: np.ndarray) -> np.ndarray:
     return m**2/y
 
 
-# Below the crossover the closed form would lose over four bits, or divide by 0.
+# Below the crossover the closed form would lose more digits, or divide by 0.
 STORED_GA = Response(_stored_ga_closed, (
     0.0, 4.0, -8.0, 9.333333333333334, -8.0, 5.511111111111111, -3.2, 1.6126984126984127,
     -0.7195767195767195, 0.2883950617283951, -0.10497354497354497, 0.03500828389717279,

@@ -97,14 +97,14 @@ static double correlation_at(double y) {
     return exp(-2*y);
 }
 
-static const response CORRELATION = {.plain = correlation_at, .argument = OF_TAU, .time_power = 0, .slow_power = 0, .fast_power = 0, .exponential = 1, .white = 0.0};
+static const response CORRELATION = {.plain = correlation_at, .argument = OF_TAU, .time_power = 0, .amplitude_power = 2, .slow_power = 0, .fast_power = 0, .exponential = 1, .white = 0.0};
 
 /* Spectral density. */
 static double spectrum_at(double y) {
     return 1.0/(2*3.141592653589793*y + (1.0/2.0)*3.141592653589793/y);
 }
 
-static const response SPECTRUM = {.plain = spectrum_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 1.0};
+static const response SPECTRUM = {.plain = spectrum_at, .argument = OF_OMEGA, .time_power = 1, .amplitude_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 1.0};
 
 /* Variance of the phase (fid). */
 static double fid_phase_variance_at(double y) {
@@ -115,14 +115,14 @@ static double fid_phase_variance_at(double y) {
         4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
         -1.2529113058213587e-08,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.25)
         return polynomial(series, 14, y);
     double m = expm1(-2*y);
     return ((1.0/2.0)*m/y + 1)/y;
 }
 
-static const response FID_PHASE_VARIANCE = {.plain = fid_phase_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 0, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
+static const response FID_PHASE_VARIANCE = {.plain = fid_phase_variance_at, .argument = OF_T, .time_power = 2, .amplitude_power = 2, .slow_power = 0, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
 
 /* Variance of the phase (echo). */
 static double echo_phase_variance_at(double y) {
@@ -135,14 +135,63 @@ static double echo_phase_variance_at(double y) {
         -2.1549819854558418e-13, 2.052367710260443e-14, -1.865790606867772e-15,
         1.622427388301662e-16, -1.3520231459322325e-17,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 1.0)
         return polynomial(series, 23, y);
     double m = expm1(-y);
     return (m*(1 - 1.0/2.0*m)/y + 1)/y;
 }
 
-static const response ECHO_PHASE_VARIANCE = {.plain = echo_phase_variance_at, .argument = OF_T, .time_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
+static const response ECHO_PHASE_VARIANCE = {.plain = echo_phase_variance_at, .argument = OF_T, .time_power = 2, .amplitude_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
+
+/* Fourth cumulant of the phase (fid). */
+static double fid_fourth_cumulant_at(double y) {
+    static const double series[] = {
+        -2.0, 3.2, -2.933333333333333, 1.980952380952381, -1.0857142857142856,
+        0.5079365079365079, -0.2091005291005291, 0.07726791726791726, -0.02598685265351932,
+        0.008035421368754701, -0.0023020365877508735, 0.0006147785195404243,
+        -0.00015381678873742366, 3.6207662724936304e-05, -8.047989788834275e-06,
+        1.694520518814369e-06, -3.3892608466297593e-07, 6.45595660209693e-08,
+        -1.1738315613235539e-08, 2.041465662744124e-09, -3.4024598067359067e-10,
+        5.4439499681452756e-11, -8.375319125099723e-12, 1.2407889060153638e-12,
+        -1.7725562403508707e-13, 2.4449056327198762e-14, -3.2598745048472996e-15,
+        4.206289903049061e-16, -5.257862520817546e-17, 6.373166780932169e-18,
+        -7.497843325802462e-19, 8.568963832838978e-20, -9.521070943665218e-21,
+        1.0293049679012547e-21, -1.0834789141321025e-22, 1.1112604250419517e-23,
+    };
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
+    if (y < 1.5)
+        return polynomial(series, 36, y);
+    double m = expm1(-2*y);
+    return (-6*m + m*(-3.0/4.0*m - 9.0/2.0)/y - 9)/pow(y, 3);
+}
+
+static const response FID_FOURTH_CUMULANT = {.plain = fid_fourth_cumulant_at, .argument = OF_T, .time_power = 4, .amplitude_power = 4, .slow_power = 0, .fast_power = -3, .exponential = 0, .white = 0.0};
+
+/* Fourth cumulant of the phase (echo). */
+static double echo_fourth_cumulant_at(double y) {
+    static const double series[] = {
+        0.0, 0.2, -0.5, 0.580952380952381, -0.45, 0.26686507936507936, -0.13005952380952382,
+        0.054331409331409335, -0.01999669312169312, 0.006609705880539214,
+        -0.0019897637085137085, 0.0005513469114659591, -0.00014179182259539403,
+        3.406902823883158e-05, -7.689585416726621e-06, 1.6377105491503687e-06,
+        -3.303813154967158e-07, 6.33365450167765e-08, -1.15713161270954e-08,
+        2.0196626784983264e-09, -3.3751882297273885e-10, 5.411209149399523e-11,
+        -8.337529276309626e-12, 1.2365891094671392e-12, -1.768055771592857e-13,
+        2.44024948355281e-14, -3.255218015648791e-15, 4.2017833959695855e-16,
+        -5.253637523527552e-17, 6.369325782305052e-18, -7.494454153503485e-19,
+        8.566058795091846e-20, -9.518650060033167e-21, 1.0291086789907115e-21,
+        -1.083323948635125e-22, 1.1111412205143447e-23, -1.1111710216422038e-24,
+        1.0840910951487948e-25,
+    };
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
+    if (y < 1.5)
+        return polynomial(series, 38, y);
+    double m = expm1(-y);
+    return (6*pow(m, 2) + m*(m*(m*(3 - 3.0/4.0*m) + 9.0/2.0) - 9)/y - 9)/pow(y, 3);
+}
+
+static const response ECHO_FOURTH_CUMULANT = {.plain = echo_fourth_cumulant_at, .argument = OF_T, .time_power = 4, .amplitude_power = 4, .slow_power = 1, .fast_power = -3, .exponential = 0, .white = 0.0};
 
 /* Allan variance. */
 static double allan_variance_at(double y) {
@@ -155,42 +204,42 @@ static double allan_variance_at(double y) {
         -1.1298311951906724e-07, 2.152063524154054e-08, -3.912846502773962e-09,
         6.804953684463214e-10, -1.1341592178152293e-10,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.5)
         return polynomial(series, 23, y);
     double m = expm1(-2*y);
     return (m*(1.0/2.0 - 1.0/4.0*m)/y + 1)/y;
 }
 
-static const response ALLAN_VARIANCE = {.plain = allan_variance_at, .argument = OF_TAU, .time_power = 0, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
+static const response ALLAN_VARIANCE = {.plain = allan_variance_at, .argument = OF_TAU, .time_power = 0, .amplitude_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 6.283185307179586};
 
 /* Effective switching rate. */
 static double effective_rate_at(double y) {
     return y;
 }
 
-static const response EFFECTIVE_RATE = {.plain = effective_rate_at, .argument = OF_NOTHING, .time_power = -1, .slow_power = 1, .fast_power = 1, .exponential = 0, .white = 0.0};
+static const response EFFECTIVE_RATE = {.plain = effective_rate_at, .argument = OF_NOTHING, .time_power = -1, .amplitude_power = 2, .slow_power = 1, .fast_power = 1, .exponential = 0, .white = 0.0};
 
 /* Correlation time. */
 static double correlation_time_at(double y) {
     return (1.0/2.0)/y;
 }
 
-static const response CORRELATION_TIME = {.plain = correlation_time_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
+static const response CORRELATION_TIME = {.plain = correlation_time_at, .argument = OF_NOTHING, .time_power = 1, .amplitude_power = 2, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Bloch-Redfield relaxation rate. */
 static double relaxation_rate_at(double y) {
     return 1.0/(2*y + (1.0/2.0)/y);
 }
 
-static const response RELAXATION_RATE = {.plain = relaxation_rate_at, .argument = OF_OMEGA, .time_power = 1, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
+static const response RELAXATION_RATE = {.plain = relaxation_rate_at, .argument = OF_OMEGA, .time_power = 1, .amplitude_power = 2, .slow_power = 1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Bloch-Redfield pure dephasing rate. */
 static double dephasing_rate_at(double y) {
     return (1.0/2.0)/y;
 }
 
-static const response DEPHASING_RATE = {.plain = dephasing_rate_at, .argument = OF_NOTHING, .time_power = 1, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
+static const response DEPHASING_RATE = {.plain = dephasing_rate_at, .argument = OF_NOTHING, .time_power = 1, .amplitude_power = 2, .slow_power = -1, .fast_power = -1, .exponential = 0, .white = 3.141592653589793};
 
 /* Coefficient of a in what one interval leaves carried. */
 static double carried_a_at(double y) {
@@ -201,7 +250,7 @@ static double carried_a_at(double y) {
         -4.275559831115387e-06, 6.577784355562133e-07, -9.39683479366019e-08,
         1.2529113058213587e-08,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.25)
         return polynomial(series, 15, y);
     double m = expm1(-2*y);
@@ -222,7 +271,7 @@ static double leaked_a_at(double y) {
         4.275559831115387e-06, -6.577784355562133e-07, 9.39683479366019e-08,
         -1.2529113058213587e-08,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.25)
         return polynomial(series, 15, y);
     double m = expm1(-2*y);
@@ -246,7 +295,7 @@ static double stored_aa_at(double y) {
         -1.1298311951906724e-07, 2.152063524154054e-08, -3.912846502773962e-09,
         6.804953684463214e-10, -1.1341592178152293e-10,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.5)
         return polynomial(series, 23, y);
     double m = expm1(-2*y);
@@ -262,7 +311,7 @@ static double stored_ga_at(double y) {
         0.00020527072378924232, -4.829973083941338e-05, 1.0733355409497472e-05,
         -2.2596623903813447e-06,
     };
-    /* Below the crossover the closed form would lose over four bits, or divide by 0. */
+    /* Below the crossover the closed form would lose more digits, or divide by 0. */
     if (y < 0.25)
         return polynomial(series, 19, y);
     double m = expm1(-2*y);
