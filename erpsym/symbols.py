@@ -4,10 +4,12 @@ from sympy import Symbol
 
 __all__ = [
     "N",
+    "bias",
     "coupling",
     "gamma",
     "gamma_max",
     "gamma_min",
+    "initial",
     "n",
     "omega",
     "sigma",
@@ -27,3 +29,5 @@ omega = Symbol("omega", positive=True)
 t = Symbol("t", positive=True)
 coupling = Symbol("coupling", positive=True)
 v = Symbol("v", positive=True)
+bias = Symbol("bias", real=True)
+initial = Symbol("initial", real=True)

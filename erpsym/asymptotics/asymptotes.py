@@ -7,7 +7,8 @@ from typing import Any
 
 import sympy as sp
 
-from erpsym.asymptotics.band_regimes import band_regimes, missing_regimes
+from erpsym.asymptotics.band_regimes import band_regimes, missing_band_regimes
+from erpsym.asymptotics.biased_regimes import biased_regimes, missing_biased_regimes
 from erpsym.asymptotics.conditions import Comparison, Point
 from erpsym.asymptotics.orders import balances
 from erpsym.asymptotics.regime import Regime
@@ -16,8 +17,22 @@ from erpsym.asymptotics.signal_regimes import filter_regimes, telegraph_regimes
 from erpsym.asymptotics.trends import DEPTHS, Trend, follow, worst_errors
 from erpsym.base.locking import in_turn
 from erpsym.reference.precise import effort, evaluate_expr
-from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
-from erpsym.theory.kinds import ClosedForm, FilterFunction, TelegraphSignal
+from erpsym.symbols import (
+    N,
+    bias,
+    coupling,
+    gamma,
+    gamma_max,
+    gamma_min,
+    initial,
+    n,
+    omega,
+    sigma,
+    t,
+    tau,
+    v,
+)
+from erpsym.theory.kinds import BiasedSignal, ClosedForm, FilterFunction, TelegraphSignal
 from erpsym.theory.presentation import Presentation, display_math, present
 
 # A steep law has no logarithms, and its closed form loses |n| digits to each decade of separation.
@@ -42,12 +57,16 @@ _GENERIC = {
     tau: Fraction(3, 10),
     t: Fraction(7, 10),
     N: Fraction(3),
+    bias: Fraction(43, 100),
+    initial: Fraction(-29, 100),
 }
+# Pairs of bias and initial: in no simple relation, in equilibrium, and only prepared.
+_PREPARATIONS = (("0.43", "-0.29"), ("-0.61", "-0.61"), ("0", "0.83"))
 
 
 def generic_point(form: ClosedForm) -> dict[sp.Symbol, Fraction]:
     own = {x: Fraction(13 + 4 * index, 10) for index, x in enumerate(form.law.parameters)}
-    return own | _GENERIC
+    return _GENERIC | own
 
 
 def exponents(form: ClosedForm) -> Sequence[Any]:
@@ -58,7 +77,10 @@ def exponents(form: ClosedForm) -> Sequence[Any]:
     return [x for x in _EXPONENTS if not form.whole_n or (x >= 1 and x % 1 == 0)]
 
 
-def exponent_values(form: ClosedForm) -> list[Point]:
+def held_values(form: ClosedForm) -> list[Point]:
+    """The values to try for the symbols that set no scale."""
+    if isinstance(form.quantity, BiasedSignal):
+        return [{bias: Fraction(x), initial: Fraction(y)} for x, y in _PREPARATIONS]
     return [{n: x} for x in exponents(form)] if n in form.parameters else [{}]
 
 
@@ -98,8 +120,18 @@ class Asymptote:
 
 
 def regimes(form: ClosedForm, terms: int = 1) -> list[Regime]:
-    by_kind = {TelegraphSignal: telegraph_regimes, FilterFunction: filter_regimes}
+    by_kind = {
+        TelegraphSignal: telegraph_regimes,
+        BiasedSignal: biased_regimes,
+        FilterFunction: filter_regimes,
+    }
     return by_kind.get(type(form.quantity), band_regimes)(form, terms)
+
+
+def missing_regimes(form: ClosedForm) -> dict[str, str]:
+    """The usual regimes that this formula does not have, each with the reason."""
+    is_biased = isinstance(form.quantity, BiasedSignal)
+    return missing_biased_regimes(form) if is_biased else missing_band_regimes(form)
 
 
 def depths(form: ClosedForm, regime: Regime) -> tuple[int, ...]:
@@ -118,7 +150,8 @@ def region_of(form: ClosedForm, regime: Regime) -> Region:
     """
     named = sp.Tuple(*(x.ratio for x in regime.conditions if isinstance(x, Comparison)))
     in_exponents = sp.Tuple(*(x.exp for x in form.law.weight.atoms(sp.Pow))).free_symbols
-    held = {sigma, coupling, n, *in_exponents, *(set(form.law.parameters) - named.free_symbols)}
+    unnamed = set(form.law.parameters) - named.free_symbols
+    held = {sigma, coupling, n, bias, initial, *in_exponents, *unnamed}
     variables = tuple(x for x in form.parameters if x not in held - {gamma})
     return Region(
         regime.conditions,
@@ -145,7 +178,7 @@ def trends(form: ClosedForm, regime: Regime) -> list[Trend]:
     paths = region_of(form, regime).paths()
     return [
         follow(path.holding(exponent), error_at, depths(form, regime), path is paths[0])
-        for exponent in exponent_values(form)
+        for exponent in held_values(form)
         for path in paths
     ]
 
@@ -184,6 +217,10 @@ def asymptotes(form: ClosedForm, terms: int, rename: Callable[[sp.Basic], sp.Bas
         raise ValueError(
             "this sequence has too many pulses for its asymptotes to be checked in minutes: use "
             "fewer, fix n, or take cpmg:N, which holds for every count"
+        )
+    if terms > 1 and isinstance(form.quantity, BiasedSignal):
+        raise ValueError(
+            "for a biased fluctuator only the leading order is derived: terms must be 1"
         )
     found = Asymptotes(checked(form, regime, rename) for regime in regimes(form, terms))
     found.missing = missing_regimes(form)

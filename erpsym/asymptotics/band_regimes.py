@@ -47,7 +47,7 @@ def band_regimes(form: ClosedForm, terms: int) -> list[Regime]:
     found = [
         _regime(form, name, conditions[name], value)
         for name, value in zip(conditions, (averaged(slow), inside, all_fast), strict=True)
-        if name not in missing_regimes(form)
+        if name not in missing_band_regimes(form)
     ]
     if form.sequence == ANY_CPMG and form.n is not None:
         many = much_greater(N, 1) + much_less(gamma_min * t, N, gamma_max * t)
@@ -96,7 +96,7 @@ def _slowest(kernel: sp.Expr, weight: sp.Expr, terms: int) -> sp.Expr:
     return (kernel * sp.Add(*map(sp.powsimp, slopes))).subs(gamma, gamma_min)
 
 
-def missing_regimes(form: ClosedForm) -> dict[str, str]:
+def missing_band_regimes(form: ClosedForm) -> dict[str, str]:
     """The regimes that a power law has and this density does not, each with the reason."""
     if form.n is not None or form.law.is_single:
         return {}

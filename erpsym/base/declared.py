@@ -13,6 +13,7 @@ QUANTITY_NAMES = (
     "relaxation_rate",
     "dephasing_rate",
     "telegraph_coherence",
+    "biased_coherence",
     "filter_function",
 )
 MAIN_BAND_QUANTITIES = (
@@ -41,5 +42,6 @@ EXPORTED_ON_REQUEST = (
     "allan_variance",
     "relaxation_rate",
     "dephasing_rate",
+    "biased_coherence",
     "filter_function",
 )

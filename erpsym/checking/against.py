@@ -18,7 +18,7 @@ from erpsym.checking.judging import Outcome, Statement
 from erpsym.checking.points import many_pulse_points, plain_point, sample_points
 from erpsym.checking.reference import Reference, first_borne_out
 from erpsym.kernels.limits import MAX_EXPONENT, MAX_PULSES
-from erpsym.symbols import N, gamma, gamma_max, gamma_min, n, v
+from erpsym.symbols import N, bias, gamma, gamma_max, gamma_min, initial, n, v
 
 _POINTS = 40
 _POINTS_BY_QUADRATURE = 6
@@ -116,7 +116,10 @@ class Everywhere:
         for found in points_where(condition, start, self.reference.whole_symbols):
             point = plain | self._space.from_coordinates(found)
             is_affordable = point[N] <= MAX_PULSES or not self.reference.expr.has(sp.Sum)
-            if abs(point[n]) <= MAX_EXPONENT and is_affordable:
+            is_allowed = (
+                max(abs(point[n]) / MAX_EXPONENT, abs(point[bias]), abs(point[initial])) <= 1
+            )
+            if is_allowed and is_affordable:
                 yield point
 
     def _values(self, formula: sp.Expr, point: Point) -> tuple[Any, Any]:
@@ -150,11 +153,12 @@ class Everywhere:
     def _on_a_branch_edge(self, point: Point) -> bool:
         """Where a right general formula may read 0/0."""
         derived = self.reference.expr
-        if any(holds_at(at, point) for at in derived.atoms(sp.Eq) if not at.has(n, v, N)):
+        if any(holds_at(at, point) for at in derived.atoms(sp.Eq) if not at.has(n, v, N, bias)):
             return True
         if derived.has(n):
             return point[n].denominator == 1 and (point[n] <= 2 or not self.reference.form.whole_n)
-        return derived.has(v) and point[v] == point[gamma]
+        is_symmetric = not derived.has(bias) or point[bias] == 0
+        return derived.has(v) and point[v] == point[gamma] and is_symmetric
 
     def ratio(self, formula: sp.Expr) -> Any:
         """The formula over the derived one, if that is a constant other than 0."""

@@ -12,8 +12,7 @@ import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from erpsym.asymptotics.asymptotes import regimes
-from erpsym.asymptotics.band_regimes import missing_regimes
+from erpsym.asymptotics.asymptotes import missing_regimes, regimes
 from erpsym.asymptotics.regime import Regime
 from erpsym.base.exact import as_written
 from erpsym.base.names import require_known
@@ -28,7 +27,7 @@ from erpsym.checking.names import known_names
 from erpsym.checking.reference import Reference
 from erpsym.formulas.derivation import Derivation
 from erpsym.reference.precise import require_evaluable
-from erpsym.symbols import N, gamma, n, v
+from erpsym.symbols import N, bias, gamma, n, v
 from erpsym.syntax.edges import relation
 from erpsym.syntax.parsing import Reading, readings, unknown_symbol
 from erpsym.theory import notation
@@ -73,6 +72,10 @@ def _cases(difference: sp.Expr, reference: sp.Expr) -> list[dict[sp.Symbol, sp.E
     """Substitutions that reach every equality in either formula, if there are such."""
     p = sp.Dummy("p", positive=True)
     equalities = difference.atoms(sp.Eq, sp.Ne)
+    if reference.has(bias):
+        # Critical coupling is the limit of the rest, so only a formula's own cases need more.
+        own_cases = difference.atoms(sp.Piecewise) - reference.atoms(sp.Piecewise)
+        return None if own_cases else [{}]
     if reference.has(v):
         is_covered = all(set(x.args) == {v, gamma} for x in equalities)
         return algebra.coupling_regimes(p) if is_covered else None

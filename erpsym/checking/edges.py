@@ -70,7 +70,7 @@ class WithEdges:
     def _by_kernel(self, point: dict[sp.Symbol, Any], true: mpmath.mpf) -> str | None:
         given = {x.name: float(point[x]) for x in self.reference.form.parameters}
         try:
-            value = float(self.reference.derived.lambdify()(**given))
+            value = self.reference.derived.lambdify()(**given).item()
         except ValueError:
             return None
         is_same = value == true or algebra.agree(value, true, _FLOAT_DIGITS)

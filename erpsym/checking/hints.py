@@ -12,7 +12,7 @@ from erpsym.checking import algebra
 from erpsym.checking.against import Everywhere
 from erpsym.checking.findings import number
 from erpsym.checking.in_regime import InRegime
-from erpsym.symbols import gamma, gamma_max, gamma_min, omega, t, v
+from erpsym.symbols import bias, gamma, gamma_max, gamma_min, omega, t, v
 from erpsym.theory import notation
 from erpsym.theory.kinds import FilterFunction
 
@@ -24,6 +24,8 @@ _OTHER_SYMBOLS = {
     "its v is twice ours (v → v/2)": {v: 2 * v},
     "its v is half ours (v → 2v)": {v: v / 2},
     "its γ and v are twice ours (γ → γ/2 and v → v/2)": {gamma: 2 * gamma, v: 2 * v},
+    "its bias has the other sign (bias → −bias)": {bias: -bias},
+    "its phase has the other sign (i → −i)": {sp.I: -sp.I},
     "its ω is a frequency in cycles (ω → 2πω)": {omega: omega / (2 * sp.pi)},
     "its ω is 2π times ours (ω → ω/2π)": {omega: 2 * sp.pi * omega},
 }

@@ -15,7 +15,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from erpsym.asymptotics.asymptotes import depths, exponent_values, regimes, region_of
+from erpsym.asymptotics.asymptotes import depths, held_values, regimes, region_of
 from erpsym.asymptotics.conditions import Point
 from erpsym.asymptotics.orders import balances
 from erpsym.asymptotics.regime import Regime
@@ -126,7 +126,7 @@ class InRegime:
     def _few_paths(self) -> list[Path]:
         """Each of the regime's own paths and each kind of n, but not every pair of them."""
         form = self.reference.form
-        return _in_rotation(region_of(form, self.regime).paths(), exponent_values(form))
+        return _in_rotation(region_of(form, self.regime).paths(), held_values(form))
 
     def _error(self, formula: sp.Expr, target: sp.Expr) -> Callable[[Point], float]:
         baseline = 0 if formula == self.regime.baseline else self.regime.baseline
@@ -199,13 +199,13 @@ class InRegime:
         region = replace(region, few_pulses=both.has(sp.Sum), watched=tuple(groups))
         paths = region.paths()
         if is_costly:
-            return region, _in_rotation(paths, exponent_values(form))
+            return region, _in_rotation(paths, held_values(form))
         paths += region.every_kind_of_path(_MOST_PATHS)
         paths += [tuned for group in groups if (tuned := _near_one(paths, group))]
         steady = [x for x in paths if x.powers.get(N) == 0 and not region.has_many_pulses]
         for path, count in product(steady[:1], _MANY_PULSES):
             paths.append(replace(path, start=path.start | {N: Fraction(count)}))
-        return region, [path.holding(held) for path in paths for held in exponent_values(form)]
+        return region, [path.holding(held) for path in paths for held in held_values(form)]
 
     def _final_error(self, formula: sp.Expr, path: Path) -> float | None:
         baseline = 0 if formula == self.regime.baseline else self.regime.baseline

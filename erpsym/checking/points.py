@@ -7,16 +7,33 @@ from fractions import Fraction
 import sympy as sp
 
 from erpsym.asymptotics.conditions import Point
-from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
+from erpsym.symbols import (
+    N,
+    bias,
+    coupling,
+    gamma,
+    gamma_max,
+    gamma_min,
+    initial,
+    n,
+    omega,
+    sigma,
+    t,
+    tau,
+    v,
+)
 from erpsym.theory.kinds import ClosedForm, Density
 
 _EXPONENTS = ("2.5", "3", "0.7", "1", "2", "1.3", "0", "4", "-0.6", "5.2", "-1", "6", "9.4")
 _WHOLE_EXPONENTS = ("3", "4", "1", "2", "5", "6", "7", "8", "12", "15")
+# The two lists have lengths without a common factor, so that their pairs differ.
+_BIASES = ("0", "0.87", "-0.52", "1", "1e-9", "-1", "0.14", "-0.999")
+_INITIALS = ("1", "0", "-0.73", "0.36", "-1")
 _FEW_PULSES = (1, 2, 4, 5, 6, 7, 8, 11, 16, 25, 3)
 _MANY_PULSES = (64, 99, 1000, 1001, 2047, 4096)
 _PLAIN = {
     N: "3", sigma: "1", coupling: "1", gamma_min: "0.5", gamma_max: "4.25", omega: "2",
-    tau: "0.3", t: "0.7", v: "2.72", gamma: "1.2",
+    tau: "0.3", t: "0.7", v: "2.72", gamma: "1.2", bias: "0.43", initial: "-0.29",
 }  # fmt: skip
 _MOST_DECADES = 12
 # A telegraph signal written with cosh and sinh may cancel to γt/2 digits or so.
@@ -52,6 +69,8 @@ def sample_points(
         point = {x: between(-0.4, 0.4) for x in form.law.parameters} | {
             n: Fraction(exponents[index % len(exponents)]),
             N: Fraction(counts[(index - 1) % len(counts)]),
+            bias: Fraction(_BIASES[(index - 1) % len(_BIASES)]),
+            initial: Fraction(_INITIALS[index % len(_INITIALS)]),
             sigma: between(-1, 1),
             coupling: between(-1, 1),
             gamma_min: low,

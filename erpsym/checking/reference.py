@@ -83,7 +83,7 @@ class Reference:
         """It counts only if float64 can tell the two values apart, or has the derived one."""
         used = [x for x in self.form.parameters if x != coupling or self.has_coupling]
         try:
-            value = float(self.derived.lambdify()(**{x.name: float(point[x]) for x in used}))
+            value = self.derived.lambdify()(**{x.name: float(point[x]) for x in used}).item()
         except (ValueError, ArithmeticError):
             return None
         is_close = algebra.agree(value, true, _SECOND_ROUTE_DIGITS)

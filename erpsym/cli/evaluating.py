@@ -30,6 +30,8 @@ _PARAMETERS = {
     "coupling": "The coupling D.  [default: 1]",
     "gamma": "One switching rate.",
     "v": "The amplitude of one fluctuator.",
+    "bias": "The mean of a biased fluctuator in equilibrium, over its amplitude.",
+    "initial": "The same at the time 0.  [default: the bias]",
 }
 
 
@@ -73,7 +75,8 @@ def _float(name: str, text: str) -> float:
     "eval",
     help=f"Evaluate a quantity on a grid, as CSV.\n\n{QUANTITIES} It may also be coherence, that "
     "of a band. VALUES is a number, a list such as 0.1,0.5, or START:STOP:COUNT, or "
-    "log:START:STOP:COUNT. There is one row for each combination.",
+    "log:START:STOP:COUNT. There is one row for each combination. A complex value has the columns "
+    "real and imag.",
     epilog=examples(
         "eval phase_variance --sequence echo --n 1 --gamma-min 5e-7 --gamma-max 0.5 --t "
         "log:1e-3:10:5",
@@ -123,9 +126,9 @@ def evaluate(
     else:
         values = _precise(quantity, sequence, density, grids, digits)
     shown = {name: grid for name, grid in grids.items() if len(grid) > 1 or name == variable}
-    columns = [*shown, quantity]
+    columns = [*shown, *([quantity] if len(values[0]) == 1 else ["real", "imag"])]
     places = itertools.product(*shown.values())
-    rows = [[*place, value] for place, value in zip(places, values, strict=True)]
+    rows = [[*place, *value] for place, value in zip(places, values, strict=True)]
     if as_json:
         # Long decimals stay text, which no JSON reader rounds.
         numbers = rows if digits else [[_float("value", x) for x in row] for row in rows]
@@ -175,16 +178,25 @@ def _grids(
     if unused := [name for name in texts if name not in names]:
         raise ValueError(f"{quantity} does not depend on {unused[0]}; it takes {', '.join(names)}")
     defaults = {name: "1" for name in ("sigma", "coupling") if name in names}
-    return {name: _grid(name, text) for name, text in bind(names, defaults | texts).items()}
+    bound = bind(names, defaults | texts)
+    # Unless it is given, `initial` goes along with the bias, and is no axis of its own.
+    return {x: _grid(x, text) for x, text in bound.items() if x in defaults | texts}
 
 
-def _rounded(quantity: str, function: Callable[..., Any], grids: dict[str, list[str]]) -> list[str]:
+def _rounded(
+    quantity: str, function: Callable[..., Any], grids: dict[str, list[str]]
+) -> list[list[str]]:
+    """Each value as text: one number, or a real and an imaginary part."""
     import numpy as np
 
     axes = np.ix_(*([_float(name, text) for text in grid] for name, grid in grids.items()))
-    values = function(*(x.item() if x.size == 1 else x for x in axes))
+    given = (x.item() if x.size == 1 else x for x in axes)
+    values = function(**dict(zip(grids, given, strict=True)))
     values = np.exp(-values / 2) if quantity == "coherence" else values
-    return list(map(repr, np.ravel(values).tolist()))
+    parts = (values.real, values.imag) if np.iscomplexobj(values) else (values,)
+    return [
+        list(map(repr, row)) for row in zip(*(np.ravel(x).tolist() for x in parts), strict=True)
+    ]
 
 
 def _precise(
@@ -193,7 +205,7 @@ def _precise(
     density: str | None,
     grids: dict[str, list[str]],
     digits: int,
-) -> list[str]:
+) -> list[list[str]]:
     import itertools
 
     import mpmath
@@ -207,7 +219,7 @@ def _precise(
     # The formula for one n is far quicker to evaluate, which repays deriving it unless n is swept.
     is_swept = digits <= 50 and len(grids.get("n", ())) > 10
     rows = list(itertools.product(*grids.values()))
-    values: list[str] = []
+    values: list[list[str]] = []
     with progress() as show:
         for row in rows:
             show(f"Value {len(values) + 1} of {len(rows)}")
@@ -215,5 +227,7 @@ def _precise(
             derived = erpsym.derive(
                 quantity, None if is_swept else point.pop("n", None), sequence, density
             )
-            values.append(mpmath.nstr(derived.evaluate(digits, **point), digits, strip_zeros=False))
+            value = derived.evaluate(digits, **point)
+            parts = (value.real, value.imag) if derived.form.quantity.is_complex else (value,)
+            values.append([mpmath.nstr(x, digits, strip_zeros=False) for x in parts])
     return values

@@ -33,6 +33,8 @@ _PROSE = (
     "over", "times", "cdot", "frac", "left", "right", "plus", "minus", "divided", "by", "per", "to",
     "of", "the", "squared", "cubed", "then", "when", "is", "in", "not", "nan",
 )  # fmt: skip
+# A quantity of a band has no bias, so the names of a biased fluctuator are free.
+_RESERVED = {*symbols.__all__, "D", "digits", "A_P"} - {"bias", "initial"}
 _CALLER_OF_DERIVE = 5
 # Dirac's function by name, or a delta in front of a bracket that holds the rate and a difference.
 _DELTA = re.compile(
@@ -119,9 +121,7 @@ def _in_pieces(kink: sp.Expr) -> sp.Expr:
 
 
 def _parameter(name: str) -> sp.Symbol:
-    if name in (*symbols.__all__, "D", "digits", "A_P") or (
-        name.startswith("gamma_b") and name[7:].isdigit()
-    ):
+    if name in _RESERVED or (name.startswith("gamma_b") and name[7:].isdigit()):
         raise ValueError(
             f"{name} has another meaning here: give the density's parameter another name"
         )

@@ -19,7 +19,7 @@ from erpsym.formulas.densities import read_density
 from erpsym.formulas.functions import NumericFunction, bind
 from erpsym.kernels.limits import MAX_PULSES
 from erpsym.reference.precise import evaluate_expr, evaluate_form
-from erpsym.theory.kinds import ClosedForm
+from erpsym.theory.kinds import ClosedForm, Quantity
 from erpsym.theory.laws import BAND, SINGLE, RateLaw
 from erpsym.theory.presentation import Presentation, display_math
 from erpsym.theory.quantities import QUANTITIES, WHOLE_N, closed_form
@@ -90,7 +90,7 @@ class Derivation:
         given = bind([symbol.name for symbol in self.form.parameters], parameters)
         form = self.form
         exactly = {name: exact.exact(name, value) for name, value in given.items()}
-        values = _in_domain(exactly, str(form.quantity.argument))
+        values = _in_domain(exactly, form.quantity)
         if form.n is None:
             _require_a_density(form.law, values)
         if form.whole_n and not (values["n"] >= 1 and values["n"] % 1 == 0):
@@ -145,23 +145,28 @@ def _require_a_density(law: RateLaw, values: dict[str, Any]) -> None:
             raise ValueError(f"density is negative or not real at the rate {rate:.6g}")
 
 
-def _in_domain(values: dict[str, Any], variable: str) -> dict[str, Any]:
-    """The quantity's own `variable` may be infinite, and so may a time."""
+def _in_domain(values: dict[str, Any], quantity: Quantity) -> dict[str, Any]:
+    """The quantity's own variable may be infinite, and so may a time."""
+    variable = str(quantity.argument)
+    signed = {x.name for x in (symbols.bias, symbols.initial) if x in quantity.parameters}
     checked = {name: abs(x) if name in _EVEN else x for name, x in values.items()}
     for name, value in checked.items():
-        _require_in_range(name, value, may_be_infinite=name in (variable, "t"))
+        _require_in_range(name, value, name in (variable, "t"), signed)
     if checked.get("gamma_min", 0) > checked.get("gamma_max", 0):
         raise ValueError("gamma_min must not exceed gamma_max")
     return checked
 
 
-def _require_in_range(name: str, value: Any, may_be_infinite: bool) -> None:
+def _require_in_range(name: str, value: Any, may_be_infinite: bool, signed: set[str]) -> None:
     if name == "N":
         exact.whole_number("N", value, MAX_PULSES)
     elif value != value:  # NaN passes through
         return
     elif name == "n":
         exact.exponent(value)
+    elif name in signed:
+        if abs(value) > 1:
+            raise ValueError(f"{name} must lie between -1 and 1")
     elif name in ("gamma_min", "gamma_max") and value <= 0:
         raise ValueError(f"{name} must be positive")
     elif value < 0:

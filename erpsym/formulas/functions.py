@@ -28,7 +28,7 @@ from erpsym.theory.quantities import QUANTITIES
 
 
 def bind(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, Any]:
-    """Match keywords to parameters, in the order of `names`. `coupling` defaults to 1."""
+    """Match keywords to `names`, in order. `coupling` defaults to 1, and `initial` to `bias`."""
     for name in given:
         if name == "n" and name not in names:
             raise ValueError("n is not a parameter here: it was fixed in derive, or plays no part")
@@ -36,6 +36,8 @@ def bind(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, Any]:
         if name not in names and not (name == "sigma" and {"v", "omega"}.isdisjoint(names)):
             raise unknown_name("parameter", name, names)
     values = {"coupling": 1, **given}
+    if "v" in names and "bias" in given and given.get("initial") is None:
+        values["initial"] = given["bias"]
     if missing := [name for name in names if name not in values]:
         raise ValueError(f"no value given for {', '.join(missing)}")
     return {name: values[name] for name in names}
@@ -119,7 +121,7 @@ class NumericFunction:
         if not apart:
             return self._at(quantity, values)
         given = {name: real(name, values[name]) for name in names}
-        out = np.full(common_shape(**given), np.nan)
+        out = np.full(common_shape(**given), np.nan, complex if quantity.is_complex else float)
         columns = np.stack([np.broadcast_to(given[name], out.shape) for name in apart], axis=-1)
         for row in np.unique(columns.reshape(-1, len(apart)), axis=0):
             if (at := (columns == row).all(axis=-1)).any():

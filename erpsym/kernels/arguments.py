@@ -78,6 +78,13 @@ def positive(name: str, value: ArrayLike) -> np.ndarray:
     return number
 
 
+def up_to_one(name: str, value: ArrayLike) -> np.ndarray:
+    number = real(name, value)
+    if anywhere(abs(number) > 1):
+        raise ValueError(f"{name} must lie between -1 and 1")
+    return number
+
+
 def common_shape(**arguments: np.ndarray) -> tuple[int, ...]:
     shape: tuple[int, ...] = ()
     try:

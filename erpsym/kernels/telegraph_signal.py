@@ -55,7 +55,7 @@ def _strong(d: np.ndarray, v: np.ndarray, gamma: np.ndarray, entries: int) -> li
     ringing = ratio < 1 / _MANY_RADIANS
     if anywhere(ringing) and anywhere(ringing := ringing & (v * d > _MANY_RADIANS)):
         # The phase is kept in two parts, so that many oscillations cost no digits.
-        rest = _product_error(v, d) - gamma * d * (ratio / (1 + root))
+        rest = product_error(v, d) - gamma * d * (ratio / (1 + root))
         (cos_1, sin_1), (cos_2, sin_2) = _turned(v * d / 2), _turned(rest / 2)
         cos = np.where(ringing, cos_1 * cos_2 - sin_1 * sin_2, cos)
         sin = np.where(ringing, sin_1 * cos_2 + cos_1 * sin_2, sin)
@@ -70,7 +70,7 @@ def _turned(half_angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return scale - 1, scale * tangent
 
 
-def _product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+def product_error(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """What rounding drops from a * b, found by splitting each factor into halves."""
     a1, b1 = ((x.view(np.int64) & _LEADING_BITS).view(np.float64) for x in (a, b))
     a2 = a - a1

@@ -58,6 +58,14 @@ class _Sums:
         return mpmath.log(x)
 
 
+def _without_noise(result: mpmath.mpc, previous: mpmath.mpc) -> mpmath.mpc:
+    """A part of a complex value that changes with the precision is only rounding, and is 0."""
+    if not isinstance(result, mpmath.mpc):
+        return result
+    pairs = ((result.real, previous.real), (result.imag, previous.imag))
+    return mpmath.mpc(*(now if abs(now - before) < abs(now) / 2 else 0 for now, before in pairs))
+
+
 def guarded(
     formula: Callable[..., mpmath.mpf],
     *values: Fraction | float,
@@ -113,7 +121,7 @@ def _until_confirmed(
             guard = max(needed + _SPARE_BITS, guard * 3 // 2)
             previous = None
         elif agrees:
-            return +result
+            return _without_noise(+result, previous)
         else:
             guard = guard + (_SPARE_BITS if previous is None else guard)
             previous = result

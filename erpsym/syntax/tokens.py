@@ -91,12 +91,16 @@ class _Tokeniser:
         else:
             self._emit("NUMBER", item.text, self.index + 1)
 
+    def _opens_a_condition(self) -> bool:
+        """Whether what comes next is one of SymPy's conditions, which & may join."""
+        return self._ahead(1).is_mark("(") or self._ahead(1).text in ("Eq", "Ne")
+
     def _mark(self, item: Lexeme) -> None:
         kind = _MARKS.get(item.text)
         end = self.index + 1
         if item.is_mark("|"):
             kind, end = self._bar()
-        elif item.is_mark("&") and self._previous() == "_CLOSE" and self._ahead(1).is_mark("("):
+        elif item.is_mark("&") and self._previous() == "_CLOSE" and self._opens_a_condition():
             kind = "_AND"
         elif item.is_mark("^"):
             self._delimit_exponent()

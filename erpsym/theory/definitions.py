@@ -6,7 +6,7 @@ import sympy as sp
 
 from erpsym.base.sequences import PulseSequence
 from erpsym.kernels.sequences import FAMILIES, cpmg_tick
-from erpsym.symbols import gamma, omega, tau
+from erpsym.symbols import bias, gamma, omega, tau
 
 
 def rate_weight(n: sp.Expr) -> sp.Expr:
@@ -17,6 +17,11 @@ def rate_weight(n: sp.Expr) -> sp.Expr:
 def telegraph_correlation(lag: sp.Expr) -> sp.Expr:
     """⟨ζ(s + lag) ζ(s)⟩ for a fluctuator of unit amplitude, at lag ≥ 0."""
     return sp.exp(-2 * gamma * lag)
+
+
+def leaving_rate(state: int) -> sp.Expr:
+    """The rate at which a biased fluctuator leaves the state +1 or −1."""
+    return gamma * (1 - state * bias)
 
 
 def cosine_transform(correlation: sp.Expr) -> sp.Integral:

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from erpsym.base.sequences import ANY_CPMG, ECHO, FID, PulseSequence
-from erpsym.symbols import N, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, v
-from erpsym.theory import expansion, filter_forms, fluctuator, notation, pulses, telegraph
+from erpsym.symbols import N, bias, coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, v
+from erpsym.theory import biased, expansion, filter_forms, fluctuator, notation, pulses, telegraph
 from erpsym.theory.integration import Integrator
 from erpsym.theory.laws import (
     BAND,
@@ -50,6 +50,7 @@ class Quantity:
     takes_sequence: bool = False
     # Whether the sequence must be free induction or the echo.
     is_fid_or_echo: bool = False
+    is_complex: bool = False
     # The power to which the amplitude σ and the coupling D enter.
     amplitude_power: int = 2
     # Its float64 routine, as "module:function". The JAX and C runtimes have one of the same name.
@@ -321,6 +322,25 @@ class TelegraphSignal(Quantity):
     def edges(self, form: ClosedForm) -> list[Case]:
         static = telegraph.static_coherence(form.sequence)
         return [(((v, _ZERO),), sp.S.One), (((gamma, _ZERO),), static), (((t, sp.oo),), _ZERO)]
+
+
+class BiasedSignal(Quantity):
+    def solve(self, law: RateLaw, sequence: PulseSequence) -> ClosedForm:
+        solution = biased.coherence(sequence, self.label(law, sequence))
+        return ClosedForm(self, law, sequence, solution.expr, solution.steps)
+
+    def presentation(self, form: ClosedForm) -> Presentation:
+        return biased.coherence(form.sequence, form.label).shown
+
+    def edges(self, form: ClosedForm) -> list[Case]:
+        at_end = (t, sp.oo)
+        settled = biased.once_settled(form.sequence)
+        return [
+            *((((x, _ZERO),), sp.S.One) for x in (v, t)),
+            (((gamma, _ZERO),), biased.without_switching(form.sequence)),
+            *(((at_end, (bias, sp.S(x))), settled.subs(bias, x)) for x in biased.STATES),
+            ((at_end,), _ZERO),
+        ]
 
 
 class FilterFunction(Quantity):

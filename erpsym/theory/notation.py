@@ -10,6 +10,8 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 from sympy.printing.str import StrPrinter
 
+from erpsym.symbols import bias, initial
+
 _PAPER_NAMES = {"gamma_min": "gamma_m", "gamma_max": "gamma_c", "coupling": "D"}
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 # A bracket with more LaTeX than this stands after a fraction, and not above its bar.
@@ -82,7 +84,14 @@ class _Latex(FixedSettings, PositiveFirst, LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         if expr in self.spelled:
             return self.spelled[expr]
+        if expr in (bias, initial):  # in italics, a word would read as a product
+            return rf"\mathrm{{{expr.name}}}\,"
         return super()._print_Symbol(_renamed(expr), style)
+
+    def _print_And(self, expr: sp.And) -> str:
+        if all(isinstance(x, sp.Eq) for x in expr.args):
+            return r" \text{ and } ".join(map(self._print, expr.args))
+        return super()._print_And(expr)
 
     def _print_Mul(self, expr: sp.Mul) -> str:
         long = [x for x in expr.args if self._is_long(x)]

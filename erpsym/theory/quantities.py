@@ -6,10 +6,24 @@ from functools import lru_cache
 import sympy as sp
 
 from erpsym.base.sequences import ECHO, FID, PulseSequence
-from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
+from erpsym.symbols import (
+    bias,
+    coupling,
+    gamma,
+    gamma_max,
+    gamma_min,
+    initial,
+    n,
+    omega,
+    sigma,
+    t,
+    tau,
+    v,
+)
 from erpsym.theory import cumulants, fluctuator
 from erpsym.theory.kinds import (
     BandAverage,
+    BiasedSignal,
     ClosedForm,
     Density,
     FilterFunction,
@@ -158,6 +172,19 @@ _DECLARED = (
         "pulse",
         is_exported=True,
         shorthands=(("telegraph_fid", FID), ("telegraph_echo", ECHO)),
+    ),
+    BiasedSignal(
+        name="biased_coherence",
+        summary="Coherence under one biased fluctuator",
+        text="Φ(t)",
+        tex=r"\Phi(t)",
+        parameters=(t, v, gamma, bias, initial),
+        time_power=0,
+        takes_sequence=True,
+        is_complex=True,
+        routine="erpsym.kernels.biased_signal:biased_signal",
+        definition="Phi' = i v X and X' = i v Phi - 2 gamma (X - bias Phi) from Phi = 1 and "
+        "X = initial, with v reversed at each pulse",
     ),
     FilterFunction(
         name="filter_function",
