@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from erpsym.fitting.curves import Curve
     from erpsym.fitting.estimate import fit, fit_jointly
     from erpsym.formulas.derivation import Derivation, derive
+    from erpsym.numerics.biased import BiasedFluctuator
     from erpsym.numerics.ensemble import Ensemble
     from erpsym.numerics.noise import Noise
     from erpsym.numerics.sources import Band, Fluctuator
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Band",
+    "BiasedFluctuator",
     "Curve",
     "Derivation",
     "Ensemble",
@@ -47,6 +49,7 @@ __all__ = [
 
 _HOMES = {
     "Band": "numerics.sources",
+    "BiasedFluctuator": "numerics.biased",
     "Curve": "fitting.curves",
     "Derivation": "formulas.derivation",
     "Ensemble": "numerics.ensemble",

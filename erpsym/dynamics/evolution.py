@@ -12,10 +12,10 @@ from erpsym.base.progress import progress
 from erpsym.dynamics import factors, operators, pieces
 from erpsym.dynamics.exponentials import by_exponentials
 from erpsym.dynamics.integration import by_integration
-from erpsym.dynamics.system import AveragedSystem
+from erpsym.dynamics.system import AveragedSystem, Switching
 from erpsym.dynamics.validity import GaussianWatch, rounding_doubt
 from erpsym.kernels.arguments import not_negative
-from erpsym.kernels.processes import Finite, Flat, Gaussian, Telegraph
+from erpsym.kernels.processes import Biased, Finite, Flat, Gaussian, Telegraph
 from erpsym.numerics.exponentials import exponentials
 from erpsym.numerics.kinds import by_kind
 from erpsym.numerics.noise import Noise, single_processes
@@ -106,7 +106,7 @@ def _resolution(given: float | None, duration: float) -> float:
 class _Noise(NamedTuple):
     """The parts of a noise, sorted by how they enter the equations. Silent ones are left out."""
 
-    fluctuators: list[Telegraph]
+    fluctuators: list[Switching]
     bands: list[Gaussian]
     white_level: float
 
@@ -115,9 +115,12 @@ def _sorted_noise(noise: Noise, size: int) -> _Noise:
     if not isinstance(noise, Noise):
         raise ValueError("noise must be a source such as a Band or a Fluctuator, or a sum of them")
     kinds = by_kind(
-        single_processes(noise, "evolve"), (Telegraph, Gaussian, Flat), "evolve", _ADVICE
+        single_processes(noise, "evolve"), (Telegraph, Biased, Gaussian, Flat), "evolve", _ADVICE
     )
-    fluctuators = [x for x in kinds[Telegraph] if x.sigma]
+    fluctuators = [Switching(x.sigma, x.gamma) for x in kinds[Telegraph] if x.sigma]
+    fluctuators += [
+        Switching(x.height, x.gamma, x.bias, x.initial) for x in kinds[Biased] if x.height
+    ]
     if 2 ** len(fluctuators) * size**2 > MAX_STATE:
         raise ValueError(
             f"noise has too many fluctuators: 2^{len(fluctuators)} × {size}² unknowns, and the "

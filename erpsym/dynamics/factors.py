@@ -22,7 +22,8 @@ def _in_eigenbasis(
 
 
 def dephase(states: np.ndarray, times: np.ndarray, V: np.ndarray, noise: Noise) -> None:
-    _in_eigenbasis(states, V, lambda rows, gaps: noise.coherence(times[rows, None], coupling=gaps))
+    """An entry turns by exp(−i gap ∫ξ), which is the coherence at the coupling −gap."""
+    _in_eigenbasis(states, V, lambda rows, gaps: noise.coherence(times[rows, None], coupling=-gaps))
 
 
 def rotate(states: np.ndarray, times: np.ndarray, H0: np.ndarray) -> float:

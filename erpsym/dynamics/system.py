@@ -5,14 +5,23 @@ operator K for each exponential in the correlation function of the bands.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from erpsym.dynamics.operators import Hermitian
-from erpsym.kernels.processes import Telegraph
 
 _MAX_ENTRIES = 2**25
+
+
+class Switching(NamedTuple):
+    """A fluctuator between ±sigma. Its mean, over sigma, relaxes from `initial` to `bias`."""
+
+    sigma: float
+    gamma: float
+    bias: float = 0.0
+    initial: float = 0.0
 
 
 def commutator(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -35,7 +44,7 @@ class AveragedSystem:
         H0: Hermitian,
         V: Hermitian,
         collapse: Sequence[np.ndarray],
-        fluctuators: Sequence[Telegraph],
+        fluctuators: Sequence[Switching],
         exponentials: np.ndarray,
         white_level: float,
     ) -> None:
@@ -53,11 +62,16 @@ class AveragedSystem:
         index = np.arange(self.moments)
         damping = np.zeros(self.moments)
         self.noise = sparse.csr_array((self.moments,) * 2)
+        # A bias draws a moment that holds ζᵢ towards the one without it.
+        self.drift = sparse.csr_array((self.moments,) * 2)
+        self.initial_moments = np.ones(self.moments)
         for bit, part in enumerate(fluctuators):
-            damping += 2 * part.gamma * (index >> bit & 1)
-            self.noise += sparse.csr_array(
-                (np.full(self.moments, part.sigma), (index, index ^ 1 << bit))
-            )
+            is_held = index >> bit & 1
+            flipped = (index, index ^ 1 << bit)
+            damping += 2 * part.gamma * is_held
+            self.noise += sparse.csr_array((np.full(self.moments, part.sigma), flipped))
+            self.drift += sparse.csr_array((2.0 * part.gamma * part.bias * is_held, flipped))
+            self.initial_moments *= np.where(is_held, part.initial, 1)
         self.amplitudes, self.rates = np.reshape(
             [(x.sigma, x.gamma) for x in fluctuators], (-1, 2)
         ).T
@@ -95,7 +109,7 @@ class AveragedSystem:
 
     def initial(self, rho: np.ndarray) -> np.ndarray:
         state = np.zeros((self.damping.size, *rho.shape), complex)
-        state[0] = rho
+        state[: self.moments] = self.initial_moments[:, None, None] * rho
         return state.ravel()
 
     def bath(self, rho: np.ndarray) -> np.ndarray:
@@ -119,8 +133,11 @@ class AveragedSystem:
             K = memory.sum(axis=0)
             change[self.moments :] += self.variances[:, None, None] * V
         driven = -commutator(self.white * V + (0 if K is None else K), moments)
+        rows = moments.reshape(self.moments, -1)
         if self.moments > 1:
-            driven -= 1j * (self.noise @ moments.reshape(self.moments, -1)).reshape(moments.shape)
+            driven -= 1j * (self.noise @ rows).reshape(moments.shape)
+        if self.drift.nnz:
+            change[: self.moments] += (self.drift @ rows).reshape(moments.shape)
         change[: self.moments] += commutator(V, driven)
         if self.collapse:
             change[: self.moments] += self.bath(moments)
@@ -136,9 +153,11 @@ class AveragedSystem:
         bath = bath + kick @ _rotation(self.white * V + (0 if K is None else K))
         noise = self.noise.copy()
         noise.resize((size, size))
+        drift = self.drift.copy()
+        drift.resize((size, size))
         blocks = (
             (sparse.eye_array(size), _rotation(self.H0(t))),
-            (sparse.diags_array(-self.damping[:size]), sparse.eye_array(one.size)),
+            (drift - sparse.diags_array(self.damping[:size]), sparse.eye_array(one.size)),
             (sparse.diags_array(1.0 * (np.arange(size) < self.moments)), bath),
             (noise, kick),
         )

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from erpsym.kernels.arguments import amplitude, common_shape
+from erpsym.kernels.arguments import amplitude, common_shape, real
 from erpsym.kernels.arrays import anywhere, product_of_powers
 from erpsym.kernels.averages import average, band_constant, checked_argument
+from erpsym.kernels.biased_signal import biased_signal
 from erpsym.kernels.finite_signal import finite_signal
 from erpsym.kernels.intervals import Intervals
 from erpsym.kernels.pulsed_variance import variance_response
@@ -24,6 +25,8 @@ class Process:
 
     # What to call it in a message.
     description = "fluctuators"
+    # Whether its coherence is complex, as it is for noise that has a mean.
+    is_complex = False
 
     def __init__(self, sigma: np.ndarray, rates: Rates) -> None:
         self.sigma = sigma
@@ -96,6 +99,38 @@ class Telegraph(Process):
         return self.sigma
 
 
+class Biased(Process):
+    """One fluctuator that jumps between +-height, and has the mean bias * height in equilibrium.
+
+    Its mean at the time 0 is initial * height. Its averages are those of the fluctuations in
+    equilibrium, whose size is `sigma`.
+    """
+
+    description = "a biased fluctuator"
+    is_complex = True
+
+    def __init__(
+        self, height: np.ndarray, gamma: ArrayLike, bias: np.ndarray, initial: np.ndarray
+    ) -> None:
+        super().__init__(height * np.sqrt((1 - bias) * (1 + bias)) + 0 * initial, OneRate(gamma))
+        self.height = height
+        self.gamma = self.rates.low
+        self.bias = bias
+        self.initial = initial
+
+    def coherence(
+        self, t: ArrayLike, intervals: Intervals, coupling: ArrayLike = 1.0
+    ) -> np.ndarray:
+        v = amplitude(self.height, coupling)
+        # A coupling of the other sign sees the two states exchanged.
+        sign = np.copysign(1.0, real("coupling", coupling))
+        common_shape(coupling=sign, bias=np.asarray(self.bias), initial=np.asarray(self.initial))
+        return biased_signal(t, v, self.gamma, sign * self.bias, sign * self.initial, intervals)
+
+    def beat_frequency(self) -> np.ndarray | float:
+        return self.height
+
+
 class Flat(Gaussian):
     """White noise: a fluctuator whose rate and variance grow without bound, at a fixed S(0)."""
 
@@ -128,6 +163,7 @@ class Together(Process):
 
     def __init__(self, processes: Sequence[Process]) -> None:
         self.processes = processes
+        self.is_complex = any(each.is_complex for each in processes)
 
     def mean_of(self, response: Response, x: ArrayLike, coupling: ArrayLike = 1.0) -> np.ndarray:
         return _combined(np.add, (each.mean_of(response, x, coupling) for each in self.processes))

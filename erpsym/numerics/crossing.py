@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 _LEVEL = np.exp(-1)
 _STEPS_PER_RADIAN = 8
 _MAX_FINE_STEPS = 200_000
+_WINDOW = 512
+_RESOLVED = 1e-12
 
 Signal = Callable[[ArrayLike], np.ndarray]
 
 
 def first_crossing(signal: Signal, variance: Signal, frequency: float) -> float:
-    """`variance` is that of the phase, and `frequency` bounds any beats."""
+    """`variance` bounds that of the phase, and `frequency` bounds any beats."""
     # The signal is at least 1 − variance/2, so nothing happens while the variance is small.
     octaves = np.ldexp(1.0, np.arange(-1022, 1024, 2))
     grown = np.flatnonzero(variance(octaves) > 0.05)
@@ -24,13 +26,28 @@ def first_crossing(signal: Signal, variance: Signal, frequency: float) -> float:
         start *= 256
         if start > 1e100 * earliest or start == np.inf:
             return np.inf
-    # That grid may have stepped over beats, so go back over the stretch before it. Beats that
-    # survive very many periods are small, and can move the crossing only by a few of them.
+    # That grid may have stepped over beats, so go back over the stretch before it.
+    found = _while_beats_cross(signal, earliest, found, frequency * _STEPS_PER_RADIAN)
     steps = int(min((found - earliest) * frequency * _STEPS_PER_RADIAN, _MAX_FINE_STEPS))
     if steps:
         grid = found - np.arange(steps + 1, 0, -1) / (frequency * _STEPS_PER_RADIAN)
         return _scan(signal, np.maximum(grid, 0)) or found
     return found
+
+
+def _while_beats_cross(signal: Signal, early: float, late: float, density: float) -> float:
+    """Halve a stretch that is too long to scan with `density` steps to the unit of time.
+
+    Over so many periods, the depth of the beats changes slowly, so a short window tells whether
+    they reach the level yet.
+    """
+    while (late - early) * density > _MAX_FINE_STEPS and late - early > _RESOLVED * late:
+        middle = early + (late - early) / 2
+        if (crossing := _scan(signal, middle + np.arange(_WINDOW) / density)) is None:
+            early = middle
+        else:
+            late = crossing
+    return late
 
 
 @np.errstate(over="ignore")

@@ -92,11 +92,20 @@ class Noise(ABC):
         if strength.ndim or not np.isfinite(strength):
             raise ValueError("coupling must be one finite number for coherence_time")
         single_processes(self, "coherence_time")
-        return crossing.first_crossing(
-            lambda t: self.coherence(t, pulses, strength),
-            lambda t: self.phase_variance(t, pulses, strength),
-            frequency=float(strength * self.process.beat_frequency()),
-        )
+        frequency = float(strength * self.process.beat_frequency())
+
+        def signal(t: ArrayLike) -> np.ndarray:
+            coherence = self.coherence(t, pulses, strength)
+            return abs(coherence) if self.process.is_complex else coherence
+
+        @np.errstate(all="ignore")
+        def variance_bound(t: ArrayLike) -> np.ndarray:
+            """Out of equilibrium, a phase may spread further, but no faster than it turns."""
+            variance = self.phase_variance(t, pulses, strength)
+            is_in_equilibrium = not self.process.is_complex
+            return variance if is_in_equilibrium else variance + np.multiply(frequency, t) ** 2
+
+        return crossing.first_crossing(signal, variance_bound, frequency)
 
     def trace(
         self,
@@ -123,6 +132,7 @@ class Noise(ABC):
         within tolerance·χ(0) and whose spectrum is within that relative error.
         """
         processes = single_processes(self, "to_qutip")
+        qutip_bridge.require_zero_mean(processes)
         if tolerance is None:
             return qutip_bridge.exact_environment(self.correlation, self.spectrum)
         tolerance = float(plain_number("tolerance", tolerance))

@@ -1,6 +1,6 @@
 """Noise sources as QuTiP environments. QuTiP takes C(t) = χ and the two-sided spectrum 2πS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
 
@@ -8,8 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from erpsym.base.names import require_extra
+from erpsym.kernels.processes import Process
 
 Curve = Callable[[ArrayLike], np.ndarray]
+
+
+def require_zero_mean(processes: Iterable[Process]) -> None:
+    if any(process.is_complex for process in processes):
+        raise ValueError(
+            "a QuTiP environment is stationary and has no mean, so it cannot stand for a biased "
+            "fluctuator: use evolve, or add bias·sigma·V to the Hamiltonian and convert "
+            "Fluctuator(sigma·√(1 − bias²), gamma)"
+        )
 
 
 @cache

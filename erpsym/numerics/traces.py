@@ -1,4 +1,4 @@
-"""Stationary time traces, exact at any increasing times. Each has the shape (count, times)."""
+"""Time traces, exact at any increasing times. Each has the shape (count, times)."""
 
 from __future__ import annotations  # so that numpy.random loads only when it is used
 
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from erpsym.kernels.processes import Finite, Flat, Gaussian, Process, Telegraph
+from erpsym.kernels.processes import Biased, Finite, Flat, Gaussian, Process, Telegraph
 from erpsym.numerics.distribution import distribution_of
 from erpsym.numerics.kinds import entry_for
 
@@ -47,6 +47,23 @@ def _of_fluctuator(
     return fluctuator.sigma * _flips(times, np.full(count, fluctuator.gamma), rng)
 
 
+def _of_biased_fluctuator(
+    fluctuator: Biased, times: np.ndarray, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    """At the rate 2γ it forgets its state, and takes a new one from equilibrium."""
+    if times[0] < 0 and fluctuator.initial != fluctuator.bias:
+        raise ValueError("times must not be negative for a fluctuator that is prepared at t = 0")
+    means = np.full(times.size, fluctuator.bias)
+    means[0] += (fluctuator.initial - fluctuator.bias) * np.exp(
+        -2 * fluctuator.gamma * abs(times[0])
+    )
+    fresh = np.where(rng.random((count, times.size)) < (1 + means) / 2, 1.0, -1.0)
+    chances = np.append(1.0, -np.expm1(-2 * fluctuator.gamma * np.diff(times)))
+    forgets = rng.random(fresh.shape) < chances
+    latest = np.maximum.accumulate(np.where(forgets, np.arange(times.size), 0), axis=1)
+    return fluctuator.height * np.take_along_axis(fresh, latest, axis=1)
+
+
 def _of_finite_band(
     band: Finite, times: np.ndarray, count: int, rng: np.random.Generator
 ) -> np.ndarray:
@@ -68,6 +85,7 @@ def _of_gaussian_band(
 
 _TRACERS: dict[type, _Tracer] = {
     Telegraph: _Tracer(_of_fluctuator, lambda _: 1),
+    Biased: _Tracer(_of_biased_fluctuator, lambda _: 2),
     Finite: _Tracer(_of_finite_band, lambda band: band.count),
     Gaussian: _Tracer(_of_gaussian_band, lambda band: band.rates.rule(*band.rates.shaping)[0].size),
 }
