@@ -53,19 +53,21 @@ class CompiledC:
         command = ["cc", *C_FLAGS, "-shared", "-fPIC", str(source), "-lm", "-o", str(library)]
         subprocess.run(command, check=True)
         self.library = ctypes.CDLL(str(library))
+        self.complex_names = re.findall(r"_Complex erp_(\w+)", source.read_text(encoding="utf-8"))
 
     def __getattr__(self, name: str) -> Any:
         def call(x: Any, *rest: Any) -> Any:
-            if np.ndim(x) == 0:
+            is_complex = name in self.complex_names  # ctypes can take those only in an array
+            if np.ndim(x) == 0 and not is_complex:
                 function = self.library[f"erp_{name}"]
                 function.restype = ctypes.c_double
                 return function(*map(_to_c, (x, *rest)))
-            x = np.ascontiguousarray(x, dtype=float)
-            out = np.empty_like(x)
+            x = np.asarray(x, dtype=float, order="C")
+            out = np.empty(x.shape, complex if is_complex else float)
             self.library[f"erp_{name}_array"](
                 x.ctypes, ctypes.c_size_t(x.size), *map(_to_c, rest), out.ctypes
             )
-            return out
+            return out[()]
 
         return call
 

@@ -67,7 +67,7 @@ JAX = _JaxTarget(
     "give NaN",
     array_type="jax.Array",
     band_error=1e-13,
-    runtimes=("erpsym.codegen.runtimes.jax_pulses",),
+    runtimes=("erpsym.codegen.runtimes.jax_pulses", "erpsym.codegen.runtimes.jax_biased"),
     model_runtime="erpsym.codegen.runtimes.jax_model",
     power_law="_power_law",
     any_intervals="_pulse_intervals(sequence)",

@@ -4,6 +4,10 @@ from erpsym.base.sequences import ECHO, FID, PulseSequence
 from erpsym.codegen import c_layout, catalog
 from erpsym.codegen.c_layout import CExport, CFunction
 from erpsym.codegen.catalog import Exported, Selection
+from erpsym.codegen.plain import c_writer
+from erpsym.codegen.plain.biased import biased_signal
+from erpsym.codegen.plain.functions import public_routine
+from erpsym.codegen.plain.statements import with_their_needs
 from erpsym.theory.kinds import BandAverage
 
 PURPOSE = (
@@ -44,6 +48,10 @@ def _call(function: Exported, given: dict[str, str]) -> str:
 
 def _function(selection: Selection, function: Exported) -> CFunction:
     notes = selection.description(function, function.accuracy(), c_layout.NOTES_WIDTH)
+    if function.quantity.is_complex:
+        return CFunction(
+            notes, c_writer.public_function(public_routine(selection, function)).bodies
+        )
     call = _call(function, selection.passed_on(function))
     names = selection.arguments(function)
     typed = [f"double {name}" for name in names]
@@ -55,11 +63,18 @@ def _function(selection: Selection, function: Exported) -> CFunction:
     return CFunction(notes, c_layout.scalar_and_array(function.name, names[0], typed[1:], call))
 
 
+def biased_definitions() -> list[str]:
+    """A biased fluctuator needs no tables, so the plain export's routines serve here too."""
+    return list(map(c_writer.helper_definition, with_their_needs([biased_signal()])))
+
+
 def c_export(selection: Selection) -> CExport:
+    is_complex = any(function.quantity.is_complex for function in selection.functions)
     return CExport(
         banner=catalog.banner(PURPOSE),
         functions=[_function(selection, function) for function in selection.functions],
         checks=[check for function in selection.functions for check in selection.checks(function)],
         checked="in mpmath",
         sequence=selection.sequence,
+        data=biased_definitions() if is_complex else [],
     )

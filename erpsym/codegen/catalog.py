@@ -13,7 +13,7 @@ from erpsym.base.version import PAPER, __version__
 from erpsym.reference.precise import evaluate_form
 from erpsym.symbols import coupling, n, omega, sigma, tau
 from erpsym.theory import expansion, notation, telegraph
-from erpsym.theory.kinds import BandAverage, ClosedForm, Quantity, TelegraphSignal
+from erpsym.theory.kinds import BandAverage, BiasedSignal, ClosedForm, Quantity, TelegraphSignal
 from erpsym.theory.quantities import QUANTITIES, closed_form
 
 SAMPLE_SEQUENCE = PulseSequence("udd", 3)
@@ -35,14 +35,18 @@ _BAND_CONVENTION = (
     "Rates have the density A_n / gamma^n on [gamma_min, gamma_max]; chi = exp(-2 gamma |tau|) "
     "for each."
 )
-SIGNAL_CONVENTION = "The qubit frequency jumps between +v and -v, leaving each at the rate gamma."
+_SIGNAL_CONVENTION = "The qubit frequency jumps between +v and -v, leaving each at the rate gamma."
+_BIASED_CONVENTION = (
+    "The qubit frequency leaves +v at the rate gamma (1 - bias), and -v at gamma (1 + bias). Its "
+    "mean starts at initial * v. The result is complex."
+)
 _UNDER = {FID: "in free induction", ECHO: "in a spin echo", None: "for any sequence"}
 # The points of a self-test. "x" is the function's variable, whatever that is called.
 _SAMPLES = (
     {"x": 0.1, "n": 1.0, "sigma": 1.0, "gamma_min": 5e-7, "gamma_max": 0.5}
-    | {"v": 2.72, "gamma": 1.2},
+    | {"v": 2.72, "gamma": 1.2, "bias": 0.5, "initial": 0.5},
     {"x": 2.0, "n": 2.5, "sigma": 2.72, "gamma_min": 0.5, "gamma_max": 4.25}
-    | {"v": 1.0, "gamma": 3.0},
+    | {"v": 1.0, "gamma": 3.0, "bias": -0.25, "initial": 1.0},
 )
 
 
@@ -57,8 +61,9 @@ class Check:
     bound: float
 
     @property
-    def number(self) -> float:
-        return float(self.value)
+    def number(self) -> float | complex:
+        number = complex(self.value)
+        return number if number.imag else number.real
 
 
 @dataclass(frozen=True)
@@ -72,7 +77,12 @@ class Exported:
     @property
     def is_signal(self) -> bool:
         """A coherence, whose error is measured absolutely."""
-        return isinstance(self.quantity, TelegraphSignal)
+        return isinstance(self.quantity, TelegraphSignal | BiasedSignal)
+
+    @property
+    def convention(self) -> str:
+        """For a signal."""
+        return _BIASED_CONVENTION if self.quantity.is_complex else _SIGNAL_CONVENTION
 
     @property
     def is_of_band(self) -> bool:
@@ -185,7 +195,7 @@ class Selection:
             f"Formula: {function.formula}.",
         ]
         if function.is_signal:
-            paragraphs.append(SIGNAL_CONVENTION)
+            paragraphs.append(function.convention)
         if function.is_of_band:
             fixed = "" if self.n is None else f" Here n = {self.n}."
             paragraphs.append(_BAND_CONVENTION + fixed)

@@ -35,6 +35,7 @@ can cancel badly."""
 _POINT = {
     "n": "2.5", "sigma": "1.5", "coupling": "1", "gamma_min": "0.5", "gamma_max": "4.25",
     "tau": "0.8", "omega": "2", "t": "1.5", "v": "1.2", "gamma": "2", "N": "4",
+    "bias": "0.5", "initial": "-0.25",
 }  # fmt: skip
 _DIGITS = 10
 _NORMALIZATION = catalog.OFFERED["normalization"]
@@ -53,11 +54,12 @@ def _formula(shown: Presentation, form: ClosedForm, exponent: str | None = None)
     """With its check value, for which a general formula may be given the `exponent`."""
     point = check_point(form) | ({n: exponent} if exponent else {})
     place = ", ".join(f"${latex(symbol)} = {value}$" for symbol, value in point.items())
-    value = mpmath.nstr(evaluate_form(form, point, _DIGITS + 5), _DIGITS)
+    exact = evaluate_form(form, point, _DIGITS + 5)
+    real, imaginary = (sp.Float(mpmath.nstr(x, _DIGITS), _DIGITS) for x in (exact.real, exact.imag))
+    value = real + imaginary * sp.I if exact.imag else real
     lines = typesetting.paragraphs(typesetting.equation_lines(shown))
     return (
-        f"\\begin{{formula}}\n{lines}\n\\end{{formula}}\n"
-        f"Check value at {place}: ${latex(sp.Float(value, _DIGITS))}$."
+        f"\\begin{{formula}}\n{lines}\n\\end{{formula}}\nCheck value at {place}: ${latex(value)}$."
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from erpsym.base.sequences import ECHO, FID, PulseSequence
 from erpsym.codegen import catalog
 from erpsym.codegen.catalog import Check
-from erpsym.kernels.processes import Flat, Process
+from erpsym.kernels.processes import Biased, Flat, Process
 from erpsym.kernels.rates import Discrete
 from erpsym.numerics.noise import Noise, Source, single_processes
 from erpsym.theory.kinds import BandAverage
@@ -95,6 +95,11 @@ class Model:
         rates = (float(part.effective_rate()) for part in switching)
         time = 1 / loudness if 0 < loudness < math.inf else 1.0
         return time, min(filter(None, rates), default=1.0)
+
+
+def biased_values(one: Biased) -> dict[str, float]:
+    values = {"sigma": one.height, "gamma": one.gamma, "bias": one.bias, "initial": one.initial}
+    return {name: float(value) for name, value in values.items()}
 
 
 def _described(part: Source) -> str:

@@ -9,7 +9,7 @@ from erpsym.codegen.bundling import private
 from erpsym.codegen.catalog import Exported, Selection
 from erpsym.reference.precise import function_source
 from erpsym.symbols import coupling, t, v
-from erpsym.theory.kinds import ClosedForm, FilterFunction, TelegraphSignal
+from erpsym.theory.kinds import BiasedSignal, ClosedForm, FilterFunction, TelegraphSignal
 
 _PURPOSE = "the closed forms in mpmath, right to the caller's precision. Inputs are read exactly"
 _RUNTIMES = ["erpsym.reference.guard", "erpsym.codegen.runtimes.mpmath_runtime"]
@@ -34,6 +34,9 @@ class _Formulas:
             echo = self._closed_form(self.selection.form(function, ECHO))
             return f"_for_fid_or_echo(sequence, {self._closed_form(form)}, {echo})"
         # The runtime builds any sequence from free induction.
+        if isinstance(function.quantity, BiasedSignal):
+            echo = self._closed_form(self.selection.form(function, ECHO))
+            return f"_pulsed_biased(sequence, {self._closed_form(form)}, {echo})"
         if isinstance(function.quantity, TelegraphSignal):
             return f"_pulsed_telegraph(sequence, {self._closed_form(form)}, {self._reach(form)})"
         return f"_pulsed_variance(sequence, {self._closed_form(form)})"
@@ -70,8 +73,9 @@ def _function(selection: Selection, function: Exported, formula: str) -> str:
     if selection.n is not None:
         # A fixed n stands in the formulas as a constant, whose length also calls for guard bits.
         arguments.append(f"constant_bits={selection.n.denominator.bit_length()}")
+    kind = "mpc" if function.quantity.is_complex else "mpf"
     return layout.python_function(
-        f"{function.name}({', '.join(parameters)}) -> mpmath.mpf",
+        f"{function.name}({', '.join(parameters)}) -> mpmath.{kind}",
         selection.description(function, "the precision of mpmath.mp.", layout.NOTES_WIDTH),
         [f"return _guarded({', '.join(arguments)})"],
     )

@@ -6,8 +6,8 @@ from typing import Any
 from erpsym.base.sequences import FID
 from erpsym.codegen import layout
 from erpsym.codegen.array_targets import ArrayTarget, response_code
-from erpsym.codegen.models import Model, ModelFunction
-from erpsym.kernels.processes import Finite, Flat, Gaussian, Process, Telegraph
+from erpsym.codegen.models import Model, ModelFunction, biased_values
+from erpsym.kernels.processes import Biased, Finite, Flat, Gaussian, Process, Telegraph
 from erpsym.kernels.rates import PowerLaw, Rates
 from erpsym.numerics.kinds import entry_for
 
@@ -16,6 +16,7 @@ _CALLS: dict[type, Callable[[Any], str]] = {
     Gaussian: lambda band: f"_Gaussian({float(band.sigma)!r}, RATES)",
     Finite: lambda band: f"_Finite({float(band.sigma)!r}, RATES, {band.count})",
     Telegraph: lambda one: f"_Telegraph({float(one.sigma)!r}, {float(one.gamma)!r})",
+    Biased: lambda one: f"_Biased({', '.join(map(repr, biased_values(one).values()))})",
     Flat: lambda white: f"_Flat({float(white.level)!r})",
 }
 

@@ -16,10 +16,18 @@ _ABOUT = "C99: link with -lm, and do not use -ffast-math. Bad arguments give NaN
 # A function of one of these has an array form too.
 _VARIABLES = ("t", "tau", "omega", "gamma")
 
+_FOR_COMPLEX = {"exp": "cexp", "expm1": "complex_expm1", "sqrt": "csqrt", "Abs": "cabs"}
+
+
+def _is_complex(atom: sp.Basic) -> bool:
+    return atom == sp.I or (atom.is_Symbol and not atom.is_real)
+
 
 class _Printer(Printer):
     words: ClassVar = {
         "Abs": "fabs",
+        "conjugate": "conj",
+        "i": "I",
         "Max": "fmax",
         "choice": "({} ? {} : {})",
         "pi": "PI",
@@ -31,6 +39,11 @@ class _Printer(Printer):
         "pulse_count": "pulse_count(sequence)",
         "net_area": "net_area(sequence)",
     }
+
+    def call(self, name: str, *arguments: sp.Basic) -> str:
+        if name in _FOR_COMPLEX and any(map(_is_complex, arguments[0].atoms())):
+            name = _FOR_COMPLEX[name]
+        return super().call(name, *arguments)
 
     def _print_Rational(self, expr: sp.Rational) -> str:
         return f"{expr.p}.0/{expr.q}" if expr.q != 1 else str(expr.p)
@@ -61,7 +74,7 @@ class _Writer(Writer):
     def _target(self, symbol: sp.Symbol) -> str:
         is_new = symbol not in self.declared
         self.declared.add(symbol)
-        return f"double {symbol}" if is_new else str(symbol)
+        return f"{c_layout.number_type(_is_complex(symbol))} {symbol}" if is_new else str(symbol)
 
     def assign(self, statement: statements.Assign, depth: int) -> Iterator[str]:
         text = f"{self._target(statement.target)} = {self.code(statement.value)};"
@@ -73,7 +86,8 @@ class _Writer(Writer):
         return self.line(f"double {', '.join(pairs)};", depth)
 
     def unpack(self, statement: statements.Unpack, depth: int) -> Iterator[str]:
-        yield from self.line(f"double {', '.join(map(str, statement.targets))};", depth)
+        kind = c_layout.number_type(_is_complex(statement.targets[0]))
+        yield from self.line(f"{kind} {', '.join(map(str, statement.targets))};", depth)
         addresses = ", ".join(f"&{x}" for x in statement.targets)
         yield from self.line(f"{self.code(statement.call).removesuffix(')')}, {addresses});", depth)
 
@@ -121,7 +135,9 @@ class _Writer(Writer):
     def parameters(self) -> list[str]:
         given = self.routine.parameters
         typed = ["erp_sequence sequence" if x == PULSES else f"double {x}" for x in given]
-        return typed + [f"double *{x}" for x in self.routine.results]
+        return typed + [
+            f"{c_layout.number_type(_is_complex(x))} *{x}" for x in self.routine.results
+        ]
 
     def body(self) -> list[str]:
         ranges = (chain.replace("abs(", "fabs(") for chain in self.routine.ranges)
@@ -141,22 +157,23 @@ def _notes(text: str) -> list[str]:
     return writing.wrapped(text, "", "", ending="/*  */")
 
 
-def _helper(routine: Routine) -> str:
+def helper_definition(routine: Routine) -> str:
     writer = _Writer(routine)
-    kind = "void" if routine.results else "double"
+    kind = "void" if routine.results else c_layout.number_type(routine.is_complex)
     signature = f"static {kind} {routine.name}({', '.join(writer.parameters())})"
     comment = c_layout.comment(_notes(routine.comment))
     return f"{comment}\n{c_layout.definition(signature, writer.body())}"
 
 
-def _function(routine: Routine) -> CFunction:
+def public_function(routine: Routine) -> CFunction:
     writer = _Writer(routine)
     name = c_layout.public(routine.name)
     typed = writer.parameters()
-    bodies = {f"double {name}({', '.join(typed)})": writer.body()}
+    kind = c_layout.number_type(routine.is_complex)
+    bodies = {f"{kind} {name}({', '.join(typed)})": writer.body()}
     x, *others = map(writer.code, routine.parameters)
     if x in _VARIABLES:
-        array = ", ".join([f"const double *{x}", "size_t count", *typed[1:], "double *out"])
+        array = ", ".join([f"const double *{x}", "size_t count", *typed[1:], f"{kind} *out"])
         each = f"out[i] = {name}({', '.join([f'{x}[i]', *others])});"
         bodies[f"void {name}_array({array})"] = [f"for (size_t i = 0; i < count; i++) {each}"]
     return CFunction(_notes(routine.comment), bodies)
@@ -170,10 +187,10 @@ def c_export(program: Program) -> CExport:
     ]
     return CExport(
         banner=_notes(writing.banner(program, _ABOUT)),
-        functions=list(map(_function, program.functions)),
+        functions=list(map(public_function, program.functions)),
         checks=program.checks,
         checked="apart from this file",
         sequence=program.sequence,
-        data=[*filter(None, ["\n".join(constants)]), *map(_helper, program.helpers)],
+        data=[*filter(None, ["\n".join(constants)]), *map(helper_definition, program.helpers)],
         runtimes=("plain.c",),
     )

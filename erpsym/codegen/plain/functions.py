@@ -8,7 +8,7 @@ import sympy as sp
 
 from erpsym.codegen import catalog
 from erpsym.codegen.catalog import Exported, Selection
-from erpsym.codegen.plain import bands, fluctuators
+from erpsym.codegen.plain import bands, biased, fluctuators
 from erpsym.codegen.plain.statements import (
     PULSES,
     SHARE,
@@ -24,7 +24,14 @@ from erpsym.codegen.plain.statements import (
 )
 from erpsym.kernels.limits import MAX_EXPONENT
 from erpsym.symbols import coupling, gamma, gamma_max, gamma_min, n, omega, sigma, t
-from erpsym.theory.kinds import BandAverage, Density, FilterFunction, Normalization, TelegraphSignal
+from erpsym.theory.kinds import (
+    BandAverage,
+    BiasedSignal,
+    Density,
+    FilterFunction,
+    Normalization,
+    TelegraphSignal,
+)
 
 BAND_ERROR = 1e-13
 SIGNAL_ERROR = 1e-12
@@ -35,6 +42,8 @@ RANGES = {
     "gamma_max": "0 < gamma_min <= gamma_max",
     "v": "v >= 0",
     "gamma": "gamma >= 0",
+    "bias": "abs(bias) <= 1",
+    "initial": "abs(initial) <= 1",
 }
 _BAND = "The rates have the density A_n/gamma^n"
 _FILTER_ACCURACY = "Its square root errs by about 1e-16 max(1, omega t) for each pulse."
@@ -88,6 +97,11 @@ def _signal(function: Exported, exponent: sp.Expr) -> _Body:
     return _Body(fluctuators.telegraph_body(function.sequence), (fluctuators.free_step(),))
 
 
+def _biased(function: Exported, exponent: sp.Expr) -> _Body:
+    one = biased.biased_signal()
+    return _Body([returning(one(*one.parameters))], (one,))
+
+
 def _filter(function: Exported, exponent: sp.Expr) -> _Body:
     """An interval adds its sign times sin(half its phase), turned to the phase at its middle."""
     sign, start, half, across, along = sp.symbols("sign start half across along", real=True)
@@ -108,6 +122,7 @@ _BODIES: dict[type, Callable[[Exported, sp.Expr], _Body]] = {
     Density: _normalised,
     Normalization: _normalised,
     TelegraphSignal: _signal,
+    BiasedSignal: _biased,
     FilterFunction: _filter,
 }
 
@@ -119,13 +134,13 @@ def _comment(selection: Selection, function: Exported) -> str:
             f"{_BAND}." if selection.n is None else f"{_BAND}, with n = {selection.n}."
         )
     if function.is_signal:
-        sentences.append(catalog.SIGNAL_CONVENTION)
+        sentences.append(function.convention)
     if isinstance(function.quantity, FilterFunction):
         sentences.append(_FILTER_ACCURACY)
     return " ".join(sentences)
 
 
-def _function(selection: Selection, function: Exported) -> Routine:
+def public_routine(selection: Selection, function: Exported) -> Routine:
     exponent = n if selection.n is None else sp.Rational(selection.n)
     body = _BODIES[type(function.quantity)](function, exponent)
     names = selection.arguments(function)
@@ -139,6 +154,7 @@ def _function(selection: Selection, function: Exported) -> Routine:
         body.statements,
         body.needs,
         is_public=True,
+        is_complex=function.quantity.is_complex,
         ranges=tuple(RANGES[name] for name in names if name in RANGES),
     )
 
@@ -155,5 +171,5 @@ def program(selection: Selection) -> Program:
             else max(BAND_ERROR * float(abs(check.value)), signed_bound)
         )
         checks.append(replace(check, bound=bound))
-    functions = [_function(selection, function) for function in selection.functions]
+    functions = [public_routine(selection, function) for function in selection.functions]
     return Program([catalog.COUPLING], functions, checks, selection.sequence)

@@ -22,6 +22,8 @@ _LONGEST_NAME = 63
 class _Printer(Printer):
     words: ClassVar = {
         "Abs": "abs",
+        "conjugate": "conj",
+        "i": "1i",
         "Max": "max",
         "polynomial": "polyval",
         "choice": "choose({}, {}, {})",

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from erpsym.base.sequences import FID
-from erpsym.codegen.models import Model, ModelFunction
-from erpsym.codegen.plain import fluctuators, functions
+from erpsym.codegen.models import Model, ModelFunction, biased_values
+from erpsym.codegen.plain import biased, fluctuators, functions
 from erpsym.codegen.plain.statements import (
     NET_AREA,
     PULSES,
@@ -20,7 +20,7 @@ from erpsym.codegen.plain.statements import (
     Statement,
     returning,
 )
-from erpsym.kernels.processes import Finite, Flat, Gaussian, Telegraph
+from erpsym.kernels.processes import Biased, Finite, Flat, Gaussian, Telegraph
 from erpsym.kernels.rates import PowerLaw
 from erpsym.numerics.kinds import entry_for
 from erpsym.symbols import gamma, omega, t, v
@@ -30,7 +30,6 @@ from erpsym.theory.quantities import QUANTITIES
 
 _PURPOSE = "a plain export"
 _USE_THE_FULL_ONE = "export it to numpy, c or jax without plain"
-total = sp.Symbol("total", real=True)
 
 
 class _Term(NamedTuple):
@@ -87,6 +86,19 @@ class _Fluctuator(_Source):
         return _Term(_telegraph()(t, self["sigma"], self["gamma"], PULSES), needs=(_telegraph(),))
 
 
+class _Biased(_Fluctuator):
+    def mean_of(self, quantity: BandAverage) -> _Term:
+        """Those of the fluctuations in equilibrium."""
+        if abs(self.values["bias"]) == 1:
+            return _Term(sp.S.Zero)
+        term = super().mean_of(quantity)
+        return _Term((1 - self["bias"]) * (1 + self["bias"]) * term.value, needs=term.needs)
+
+    def signal(self) -> _Term:
+        one = biased.biased_signal()
+        return _Term(one(t, *(self[name] for name in self.values), PULSES), needs=(one,))
+
+
 class _White(_Source):
     def mean_of(self, quantity: BandAverage) -> _Term:
         result = quantity.kernel(FID).expr
@@ -132,6 +144,7 @@ _SOURCES: dict[type, Callable[[Any, int], _Source]] = {
     Telegraph: lambda one, number: _Fluctuator(
         "a fluctuator", number, {"sigma": float(one.sigma), "gamma": float(one.gamma)}
     ),
+    Biased: lambda one, number: _Biased("a biased fluctuator", number, biased_values(one)),
     Flat: lambda white, number: _White("white noise", number, {"level": float(white.level)}),
 }
 # Longer sums and products are built up a line at a time.
@@ -143,6 +156,7 @@ def _combined(terms: list[_Term], operation: type[sp.Add | sp.Mul]) -> _Term:
     needs = tuple(routine for term in terms for routine in term.needs)
     if len(terms) <= _MOST_TERMS:
         return _Term(operation(*(term.value for term in terms)), tuple(statements), needs)
+    total = sp.Symbol("total", real=not any(routine.is_complex for routine in needs))
     statements.append(Assign(total, terms[0].value))
     statements += [Assign(total, operation(total, term.value)) for term in terms[1:]]
     return _Term(total, tuple(statements), needs)
@@ -178,6 +192,7 @@ def _function(function: ModelFunction, sources: list[_Source]) -> Routine:
         [*term.statements, returning(value)],
         term.needs,
         is_public=True,
+        is_complex=any(routine.is_complex for routine in term.needs),
         ranges=(functions.RANGES["t"],) if x == t else (),
     )
 

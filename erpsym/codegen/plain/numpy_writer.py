@@ -21,6 +21,8 @@ class _Printer(Printer):
     words: ClassVar = {name: f"np.{name}" for name in (*_FUNCTIONS, "pi", "inf", "nan")} | {
         "atan": "np.arctan",
         "Abs": "abs",
+        "conjugate": "np.conj",
+        "i": "1j",
         "Max": "np.maximum",
         "polynomial": "np.polyval",
         "choice": "np.where({}, {}, {})",

@@ -105,9 +105,18 @@ class Routine:
     is_public: bool = False
     ranges: tuple[str, ...] = ()
     results: tuple[sp.Symbol, ...] = ()
+    is_complex: bool = False
 
     def __call__(self, *arguments: sp.Expr) -> sp.Expr:
         return sp.Function(self.name)(*arguments)
+
+
+def with_their_needs(routines: Sequence[Routine]) -> list[Routine]:
+    """Each comes once, and after those that it needs."""
+    found: dict[str, Routine] = {}
+    for routine in routines:
+        found |= {x.name: x for x in (*with_their_needs(routine.needs), routine)}
+    return list(found.values())
 
 
 @dataclass(frozen=True)
@@ -122,15 +131,4 @@ class Program:
 
     @property
     def helpers(self) -> list[Routine]:
-        """The private routines, each after those that it needs."""
-        found: dict[str, Routine] = {}
-
-        def visit(routine: Routine) -> None:
-            for needed in routine.needs:
-                visit(needed)
-            if not routine.is_public:
-                found.setdefault(routine.name, routine)
-
-        for function in self.functions:
-            visit(function)
-        return list(found.values())
+        return [x for x in with_their_needs(self.functions) if not x.is_public]

@@ -56,6 +56,9 @@ class Printer(FixedSettings, PositiveFirst, StrPrinter):
     def _print_Pi(self, expr: sp.Expr) -> str:
         return self.words["pi"]
 
+    def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
+        return self.words["i"]
+
     def _print_Infinity(self, expr: sp.Expr) -> str:
         return self.words["inf"]
 

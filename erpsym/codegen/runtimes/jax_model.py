@@ -6,6 +6,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
+from erpsym.codegen.runtimes.jax_biased import biased_signal
 from erpsym.codegen.runtimes.jax_pulses import variance_response
 from erpsym.codegen.runtimes.jax_runtime import (
     Rule,
@@ -121,6 +122,17 @@ class Telegraph:
 
     def coherence(self, t: jax.Array, intervals: Intervals) -> jax.Array:
         return telegraph_signal(t[..., None], self.sigma, self.gamma, intervals).prod(axis=-1)
+
+
+class Biased(Telegraph):
+    """Its averages are those of the fluctuations in equilibrium."""
+
+    def __init__(self, height: float, gamma: float, bias: float, initial: float) -> None:
+        super().__init__(height * math.sqrt((1 - bias) * (1 + bias)), gamma)
+        self.parameters = (height, gamma, bias, initial)
+
+    def coherence(self, t: jax.Array, intervals: Intervals) -> jax.Array:
+        return biased_signal(t, *self.parameters, intervals)
 
 
 def _static(response: Response, x: jax.Array, sigma: jax.Array) -> jax.Array:

@@ -78,7 +78,7 @@ def power_law(n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike) -> Rule:
     return unit[..., 0], rates, weights
 
 
-def _horner(coefficients: tuple[float, ...], x: jax.Array) -> jax.Array:
+def horner(coefficients: tuple[float, ...], x: jax.Array) -> jax.Array:
     return jnp.polyval(jnp.array(coefficients[::-1]), x, unroll=len(coefficients))
 
 
@@ -86,7 +86,7 @@ def response_at(response: Response, y: jax.Array) -> jax.Array:
     if not response.series:
         return response.closed(y)
     below = y < response.crossover
-    series = _horner(response.series, jnp.where(below, y, 0))
+    series = horner(response.series, jnp.where(below, y, 0))
     return jnp.where(below, series, response.closed(jnp.where(below, 1, y)))
 
 
@@ -151,7 +151,7 @@ def band_constant(response: Response, sigma: ArrayLike, rule: Rule) -> jax.Array
     return _checked(sigma * (sigma * unit**-response.time_power * mean), sigma)
 
 
-def _product_error(a: jax.Array, b: jax.Array) -> jax.Array:
+def product_error(a: jax.Array, b: jax.Array) -> jax.Array:
     """What rounding drops from a * b, found by splitting each factor into halves."""
     a, b = jax.lax.stop_gradient((a, b))
     a1, b1 = ((x.view(jnp.int64) & -(2**27)).view(jnp.float64) for x in (a, b))
@@ -165,7 +165,7 @@ def _product_error(a: jax.Array, b: jax.Array) -> jax.Array:
 def _critical(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
     """Series in (gamma^2 - v^2) d^2, which passes smoothly through v = gamma."""
     square = ((gamma - v) * d) * ((gamma + v) * d)
-    even, odd = _horner(EVEN_SERIES, square), _horner(ODD_SERIES, square)
+    even, odd = horner(EVEN_SERIES, square), horner(ODD_SERIES, square)
     return [entry(jnp.exp(-gamma * d), even, odd, d, v, gamma) for entry in CRITICAL_STEP]
 
 
@@ -189,7 +189,7 @@ def _strong(d: jax.Array, v: jax.Array, gamma: jax.Array) -> list[jax.Array]:
     """In units of v. The phase is kept in two parts, so that many oscillations cost no digits."""
     ratio, root = _root(gamma, v)
     phase = v * d
-    rest = _product_error(v, d) - gamma * d * (ratio / (1 + root))
+    rest = product_error(v, d) - gamma * d * (ratio / (1 + root))
     cos = jnp.cos(phase)
     sin = jnp.sin(phase)
     cos_rest = jnp.cos(rest)

@@ -3,7 +3,7 @@
 
 /* `strength` is sigma, or the level of a flat spectrum. The correlation needs the fine rule. */
 typedef struct {
-    enum { GAUSSIAN, FINITE, FLUCTUATOR, WHITE } kind;
+    enum { GAUSSIAN, FINITE, FLUCTUATOR, BIASED, WHITE } kind;
     double strength, number;
     quadrature rule, fine_rule;
 } source;
@@ -82,6 +82,8 @@ static void source_coherence_into(const source *s, const double *t, size_t count
             out[i] = finite_signal(t[i], s, sequence);
         else if (s->kind == FLUCTUATOR)
             out[i] = telegraph(t[i], s->strength, s->rule.low, sequence);
+        else if (s->kind == BIASED)
+            out[i] = 1; /* its factor is complex, and the caller supplies it */
         else
             out[i] = exp(-out[i] / 2);
     }

@@ -17,6 +17,7 @@ from erpsym.kernels.limits import (
 from erpsym.kernels.sequences import FAMILIES, family_and_number, listed_times
 
 Number: TypeAlias = int | float | str | Fraction | mpmath.mpf
+_SHARES = ("bias", "initial")
 
 
 def _exact(name: str, value: Number) -> Fraction | float:
@@ -42,9 +43,11 @@ def read_exactly(**given: Number) -> list[Fraction | float]:
             values[name] = abs(value)
         elif name == "n" and abs(value) > MAX_EXPONENT:
             raise ValueError(f"n must lie between -{MAX_EXPONENT} and {MAX_EXPONENT}")
+        elif name in _SHARES and abs(value) > 1:
+            raise ValueError(f"{name} must lie between -1 and 1")
         elif name.startswith("gamma_") and value <= 0:
             raise ValueError(f"{name} must be positive")
-        elif name != "n" and value < 0:
+        elif name not in ("n", *_SHARES) and value < 0:
             raise ValueError(f"{name} must not be negative")
         elif name not in ("t", variable) and value == float("inf"):
             raise ValueError(f"{name} must be finite")
@@ -167,8 +170,47 @@ def pulsed_telegraph(
     return formula
 
 
+def pulsed_biased(
+    sequence: str | list[Number],
+    free_signal: Callable[..., mpmath.mpc],
+    echo_signal: Callable[..., mpmath.mpc],
+) -> Callable[..., mpmath.mpc]:
+    """Propagate the signal and the mixed moment over each free interval; a pulse reverses v."""
+
+    def formula(
+        add: Any,
+        t: mpmath.mpf,
+        v: mpmath.mpf,
+        gamma: mpmath.mpf,
+        bias: mpmath.mpf,
+        initial: mpmath.mpf,
+    ) -> mpmath.mpc:
+        times = _switching_times(sequence)
+        lengths = [late - early for early, late in pairwise(times)]
+        if t in (0, mpmath.inf) or v == 0 or gamma == 0:  # only the net area can matter
+            area = sum(lengths[::2]) - sum(lengths[1::2])
+            if area == 0:
+                return echo_signal(add, t, v, gamma, bias, initial)
+            value = free_signal(add, t * mpmath.mpmathify(abs(area)), v, gamma, bias, initial)
+            return value if area > 0 else mpmath.conj(value)
+        signal = 1
+        mixed = initial
+        for index, length in enumerate(lengths):
+            d = mpmath.mpmathify(length) * t
+            # The free signal is linear in `initial`, which gives the propagator's first row.
+            stay = free_signal(add, d, v, gamma, bias, 0)
+            gain = free_signal(add, d, v, gamma, bias, 1) - stay
+            reach = gain / (1j * v)
+            step = [stay, gain, gain + 2 * gamma * bias * reach, stay - 2 * gamma * reach]
+            stay, gain, drive, relax = map(mpmath.conj, step) if index % 2 else step
+            signal, mixed = add(-1, stay * signal, gain * mixed), drive * signal + relax * mixed
+        return signal
+
+    return formula
+
+
 def compare_precisely(*rows: tuple[Callable[..., mpmath.mpf], tuple, str]) -> None:
     with mpmath.workdps(30):
         for function, arguments, expected in rows:
-            if not abs(function(*arguments) / mpmath.mpf(expected) - 1) < 1e-28:
+            if not abs(function(*arguments) / mpmath.mpmathify(expected) - 1) < 1e-28:
                 raise AssertionError(f"{function.__name__}{arguments} should be {expected}")

@@ -31,3 +31,9 @@ static int next_rate(band_walk *w) {
 static double product_error(double a, double b) {
     return fma(a, b, -(a * b));
 }
+
+/* exp(z) - 1, without cancellation at small z. */
+static double _Complex complex_expm1(double _Complex z) {
+    double x = creal(z), y = cimag(z);
+    return expm1(x) * cos(y) - 2 * pow(sin(y / 2), 2) + exp(x) * sin(y) * I;
+}
