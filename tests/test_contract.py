@@ -12,7 +12,7 @@ import pytest
 import sympy as sp
 
 import erpsym
-from erpsym import Band, Ensemble, Fluctuator, White
+from erpsym import Band, BiasedFluctuator, Ensemble, Fluctuator, White
 from erpsym.codegen.catalog import OFFERED
 from erpsym.codegen.models import MODEL_FUNCTIONS
 from erpsym.kernels.processes import Telegraph
@@ -33,6 +33,8 @@ USUAL = {
     "v": 2.0,
     "gamma": 1.5,
     "t": 2.0,
+    "bias": 0.25,
+    "initial": -0.5,
 }
 CHANGES = (
     {},
@@ -43,12 +45,15 @@ CHANGES = (
     {"v": 0.0},
     {"v": 1.5},
     {"gamma": 0.0},
+    {"bias": -1.0},
+    {"bias": 0.0, "v": 1.5},
 )
 SOURCES = {
     "band": Band(1.5, 1.25, 0.5, 4),
     "ensemble": Ensemble(lambda rate: rate**-1.5, 1.25, 0.5, 4),
     "finite": Band(1.5, 1.25, 0.5, 4).finite(3),
     "fluctuator": Fluctuator(1.25, 1.5),
+    "biased": BiasedFluctuator(1.25 / 0.8, 1.5, -0.6, 1),
     "static": Fluctuator(1.25, 0),
     "white": White(0.3),
 }
@@ -111,8 +116,8 @@ def expected_of(kind, quantity, x):
     """From the band's closed form, or as a limit of one fluctuator's result."""
     derived = erpsym.derive(quantity.name)
     at = {} if quantity.argument is None else {quantity.argument.name: x}
-    if kind in ("band", "ensemble", "finite", "fluctuator"):
-        low, high = (1.5, 1.5) if kind == "fluctuator" else (0.5, 4)
+    if kind in ("band", "ensemble", "finite", "fluctuator", "biased"):
+        low, high = (1.5, 1.5) if kind in ("fluctuator", "biased") else (0.5, 4)
         return derived.evaluate(n=1.5, sigma=1.25, gamma_min=low, gamma_max=high, **at)
     result = (quantity.scale * derived.form.kernel).subs(erpsym.symbols.coupling, 1)
     if kind == "static":
