@@ -18,7 +18,7 @@ import inspect
 import jax
 import jax.numpy as jnp
 import numpy as np
-from numpy.typing import ArrayLike
+from jax.typing import ArrayLike
 
 __all__ = [
     "correlation",

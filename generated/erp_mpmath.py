@@ -115,6 +115,14 @@ class _Sums:
         return mpmath.log(x)
 
 
+def _without_noise(result: mpmath.mpc, previous: mpmath.mpc) -> mpmath.mpc:
+    """A part of a complex value that changes with the precision is only rounding, and is 0."""
+    if not isinstance(result, mpmath.mpc):
+        return result
+    pairs = ((result.real, previous.real), (result.imag, previous.imag))
+    return mpmath.mpc(*(now if abs(now - before) < abs(now) / 2 else 0 for now, before in pairs))
+
+
 def _guarded(
     formula: object,
     *values: Fraction | float,
@@ -170,7 +178,7 @@ def _until_confirmed(
             guard = max(needed + _SPARE_BITS, guard * 3 // 2)
             previous = None
         elif agrees:
-            return +result
+            return _without_noise(+result, previous)
         else:
             guard = guard + (_SPARE_BITS if previous is None else guard)
             previous = result
@@ -260,6 +268,7 @@ def _family_and_number(name: str) -> tuple[str, int]:
 
 
 _Number: object = int | float | str | Fraction | mpmath.mpf
+_SHARES = ("bias", "initial")
 
 
 def _exact(name: str, value: _Number) -> Fraction | float:
@@ -285,9 +294,11 @@ def _read_exactly(**given: _Number) -> list[Fraction | float]:
             values[name] = abs(value)
         elif name == "n" and abs(value) > _MAX_EXPONENT:
             raise ValueError(f"n must lie between -{_MAX_EXPONENT} and {_MAX_EXPONENT}")
+        elif name in _SHARES and abs(value) > 1:
+            raise ValueError(f"{name} must lie between -1 and 1")
         elif name.startswith("gamma_") and value <= 0:
             raise ValueError(f"{name} must be positive")
-        elif name != "n" and value < 0:
+        elif name not in ("n", *_SHARES) and value < 0:
             raise ValueError(f"{name} must not be negative")
         elif name not in ("t", variable) and value == float("inf"):
             raise ValueError(f"{name} must be finite")
@@ -392,7 +403,7 @@ def _pulsed_telegraph(
 def _compare_precisely(*rows: object) -> None:
     with mpmath.workdps(30):
         for function, arguments, expected in rows:
-            if not abs(function(*arguments) / mpmath.mpf(expected) - 1) < 1e-28:
+            if not abs(function(*arguments) / mpmath.mpmathify(expected) - 1) < 1e-28:
                 raise AssertionError(f"{function.__name__}{arguments} should be {expected}")
 
 

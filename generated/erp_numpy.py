@@ -143,20 +143,23 @@ def _product_of_powers(*factors: object) -> np.ndarray:
 
 
 def _in_blocks(
-    function: object, *arguments: np.ndarray, size: int = _BLOCK
+    function: object,
+    *arguments: np.ndarray,
+    size: int = _BLOCK,
+    kind: type = float,
 ) -> np.ndarray:
     """An elementwise function of broadcast arguments, at most `size` elements at a time."""
     whole = np.broadcast(*arguments)
     if whole.size <= size:
         return function(*arguments)
-    out = np.empty(whole.shape)
+    out: np.ndarray = np.empty(whole.shape, kind)
     axis = next(axis for axis in range(-out.ndim, 0) if out.shape[axis] > 1)
     rows = max(size * out.shape[axis] // out.size, 1)
     varies = [x.ndim >= -axis and x.shape[axis] > 1 for x in arguments]
     for start in range(0, out.shape[axis], rows):
         cut: object = (..., slice(start, start + rows), *[slice(None)] * (-axis - 1))
         parts = (x[cut] if along else x for x, along in zip(arguments, varies, strict=True))
-        out[cut] = _in_blocks(function, *parts, size=size)
+        out[cut] = _in_blocks(function, *parts, size=size, kind=kind)
     return out
 
 
