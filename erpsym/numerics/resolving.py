@@ -10,6 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from erpsym.kernels.derived import GAUSS_NODES, GAUSS_WEIGHTS
+from erpsym.numerics import singular_ends
 
 # The first samples then lie under 0.025 apart in ln γ, so a feature that wide cannot be missed.
 _FIRST_WIDTH = 0.25
@@ -19,6 +20,9 @@ _NARROWEST = 6e-16
 _MOST_PANELS = 20_000
 _NEGLIGIBLE = 3e-13
 _UNDERFLOW = 1e-290
+# How near to a singular end the density is sampled, in ln γ. Nearer in it is simpler, but noisier.
+_END_MARGINS = (2.0**-14, 2.0**-16, 2.0**-18)
+_DOUBTFUL_END = 5e-10
 _POINTS = GAUSS_NODES.size
 _TO_SERIES = legendre.legvander(2 * GAUSS_NODES - 1, _POINTS - 1) * np.outer(
     GAUSS_WEIGHTS, 2 * np.arange(_POINTS) + 1
@@ -131,12 +135,84 @@ def resolved(density: Any, low: float, high: float) -> ResolvedDensity:
     is_resolved = isinstance(density, ResolvedDensity)
     if is_resolved and (density.left[0], density.right[-1]) == (low, high):
         return density
-    return _resolve(_as_function(density), low, high)
+    function = _as_function(density)
+    try:
+        found = _resolve(function, low, high, unit=low)
+    except ValueError:
+        ends = [end for end in (low, high) if _may_be_singular(function, end)]
+        if not ends:
+            raise
+        found = _with_singular_ends(function, low, high, ends)
+    with np.errstate(under="ignore"):
+        return ResolvedDensity(found.left, found.right, found.values * (1 / found.masses().sum()))
 
 
 @np.errstate(all="ignore")
-def _resolve(density: Callable[[Any], Any], low: float, high: float) -> ResolvedDensity:
-    """Halve each panel until a polynomial follows the density there, relative to its own size."""
+def _may_be_singular(density: Callable[[Any], Any], end: float) -> bool:
+    """Whether it has no finite value at this end, or vanishes there as a root might."""
+    try:
+        return not _sampled(density, np.array([end]))[0]
+    except ValueError:
+        return True
+
+
+@np.errstate(all="ignore")
+def _with_singular_ends(
+    density: Callable[[Any], Any], low: float, high: float, ends: list[float]
+) -> ResolvedDensity:
+    widest = np.log(high / low) / 2 ** (singular_ends.SAMPLED_PANELS + 1)
+    reaches = np.minimum(_END_MARGINS, widest)
+    tails = {}
+    for end in ends:
+        inward = reaches if end == low else -reaches
+        tried = (_near_end(density, end, reach, unit=low) for reach in inward)
+        tails[end] = min(tried, key=lambda pair: pair[1])
+    start = tails[low][0].right.max() if low in tails else low
+    stop = tails[high][0].left.min() if high in tails else high
+    for end, (_, doubt) in tails.items():
+        if doubt == np.inf:
+            raise ValueError(f"density is not finite when integrated up to the rate {end:.6g}")
+    parts = [_resolve(density, start, stop, unit=low), *(tail for tail, _ in tails.values())]
+    for end, (_, doubt) in tails.items():
+        if not doubt <= _DOUBTFUL_END * sum(part.masses().sum() for part in parts):
+            raise ValueError(
+                f"density is unresolved near the rate {end:.6g}: it is no sum of a few powers of "
+                "the distance from there, or the band is too narrow"
+            )
+    left, right, values = (
+        np.concatenate(column)
+        for column in zip(*((x.left, x.right, x.values) for x in parts), strict=True)
+    )
+    order = np.argsort(left)
+    return ResolvedDensity(left[order], right[order], values[order])
+
+
+def _near_end(
+    density: Callable[[Any], Any], end: float, reach: float, unit: float
+) -> tuple[ResolvedDensity, float]:
+    """The density between `end` and e^reach times it, and by how much its mass may be wrong."""
+    halvings = np.arange(-singular_ends.SAMPLED_PANELS, singular_ends.CONTINUED_PANELS + 1)
+    edges = np.append(end * np.exp(reach * 0.5**halvings), end)
+    left, right = np.minimum(edges[:-1], edges[1:]), np.maximum(edges[:-1], edges[1:])
+    shares = GAUSS_WEIGHTS * _width(left, right)[:, None]
+    outer, inner = np.split(np.arange(left.size), [singular_ends.SAMPLED_PANELS])
+    rates = _nodes(left[outer], right[outer])
+    masses, doubt = singular_ends.continued(
+        _sampled(density, rates) * (rates / unit) * shares[outer]
+    )
+    if not (shares > 0).all():
+        raise ValueError("the band is too narrow for a density that is singular at a cutoff")
+    return ResolvedDensity(left[inner], right[inner], masses / shares[inner]), doubt
+
+
+@np.errstate(all="ignore")
+def _resolve(
+    density: Callable[[Any], Any], low: float, high: float, unit: float
+) -> ResolvedDensity:
+    """Halve each panel until a polynomial follows the density there, relative to its own size.
+
+    The result is not normalised, and counts rates in the given `unit`.
+    """
     span = float(_width(np.array(low), np.array(high)))
     # The first panels are graded, as a correlation at long times comes from the lowest rates.
     steps = np.linspace(0, span, int(span / _FIRST_WIDTH) + 2)
@@ -148,7 +224,7 @@ def _resolve(density: Callable[[Any], Any], low: float, high: float) -> Resolved
         # The ends show a step that lies outside the first or last node.
         rates = np.column_stack([_nodes(left, right), left, right])
         raw = _sampled(density, rates)
-        values = raw * (rates / low)
+        values = raw * (rates / unit)
         series = values[:, :_POINTS] @ _TO_SERIES
         misfit = np.abs(np.column_stack([series[:, -2:], series @ _TO_ENDS - values[:, _POINTS:]]))
         smooth = (misfit.max(axis=1) <= _RESOLVED * values.max(axis=1)) | (
@@ -176,7 +252,7 @@ def _resolve(density: Callable[[Any], Any], low: float, high: float) -> Resolved
     if doubtful.sum() > _NEGLIGIBLE * masses.sum():
         rate = found.left[doubtful.argmax()]
         raise ValueError(f"density is unresolved near the rate {rate:.6g}: it is too sharp there")
-    return ResolvedDensity(found.left, found.right, found.values * (1 / masses.sum()))
+    return found
 
 
 @np.errstate(under="ignore")

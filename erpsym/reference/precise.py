@@ -9,6 +9,7 @@ import mpmath
 import sympy as sp
 from sympy.printing.pycode import MpmathPrinter
 
+from erpsym.base.deadline import require_time
 from erpsym.base.exact import exact
 from erpsym.reference.guard import expint, guarded
 from erpsym.reference.integrals import MAX_INTEGRAL_DIGITS, integrate
@@ -74,7 +75,7 @@ class _Printer(FixedSettings, MpmathPrinter):
         self.depth += 1
         parts = [self._print(x) for x in (variable, expr.function, *ends)]
         self.depth -= 1
-        return "_integrate(lambda {}: {}, {}, {}, add.target + 12)".format(*parts)
+        return "_integrate(lambda {}: {}, {}, {}, add)".format(*parts)
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         if expr.args[-1].cond is not sp.true:  # where no case applies, it is undefined
@@ -181,6 +182,7 @@ def _compiled(
 def _run(
     cases: tuple[Case, ...], values: Mapping[sp.Symbol, Fraction | float], digits: int
 ) -> mpmath.mpf:
+    require_time()
     formula, bits, is_broken = _compiled(tuple(values), cases)
     if digits > MAX_INTEGRAL_DIGITS and cases[-1][1].has(sp.Integral):
         raise ValueError(f"digits must not exceed {MAX_INTEGRAL_DIGITS} for an unsolved integral")
