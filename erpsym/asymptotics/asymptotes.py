@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import mpmath
 import sympy as sp
 
 from erpsym.asymptotics.band_regimes import band_regimes, missing_band_regimes
@@ -12,9 +13,10 @@ from erpsym.asymptotics.biased_regimes import biased_regimes, missing_biased_reg
 from erpsym.asymptotics.conditions import Comparison, Point
 from erpsym.asymptotics.orders import balances
 from erpsym.asymptotics.regime import Regime
-from erpsym.asymptotics.regions import Region
+from erpsym.asymptotics.regions import Path, Region
 from erpsym.asymptotics.signal_regimes import filter_regimes, telegraph_regimes
 from erpsym.asymptotics.trends import DEPTHS, Trend, follow, worst_errors
+from erpsym.base import deadline
 from erpsym.base.locking import in_turn
 from erpsym.reference.precise import effort, evaluate_expr
 from erpsym.symbols import (
@@ -33,6 +35,7 @@ from erpsym.symbols import (
     v,
 )
 from erpsym.theory.kinds import BiasedSignal, ClosedForm, FilterFunction, TelegraphSignal
+from erpsym.theory.laws import normalization, pieces
 from erpsym.theory.presentation import Presentation, display_math, present
 
 # A steep law has no logarithms, and its closed form loses |n| digits to each decade of separation.
@@ -45,6 +48,9 @@ _MANY_PULSES_DEPTHS = (2, 4, 16)
 _EXPONENTS = tuple(Fraction(k, 2) for k in (-3, -2, -1, 0, 1, 2, 3, 4, 6))
 _DIGITS = 20
 MAX_TERMS = 6
+# A user's density can make a check slow or impossible. It is then given up, with the reason.
+SECONDS_FOR_A_DENSITY = 40
+GIVING_UP = (TimeoutError, ArithmeticError, ValueError, mpmath.libmp.NoConvergence)
 _MOST_FUNCTIONS = 3000
 _GENERIC = {
     sigma: Fraction(3, 2),
@@ -172,10 +178,22 @@ def relative_error(exact: sp.Expr, leading: sp.Expr) -> Callable[[Point], float]
     return error_at
 
 
+def _has_mass(form: ClosedForm, path: Path) -> bool:
+    """A density that is 0 beyond a step is no density once the whole band lies there."""
+    if all(weight != 0 for weight, _, _ in pieces(form.law)[0]):
+        return True
+    try:
+        return all(evaluate_expr(normalization(form.law), path.point(x), 5) for x in DEPTHS[:2])
+    except ZeroDivisionError:
+        return False
+
+
 def trends(form: ClosedForm, regime: Regime) -> list[Trend]:
     """The asymptote against the exact formula, on each path and for one n on each branch."""
     error_at = relative_error(form.expr - regime.baseline, regime.expr - regime.baseline)
     paths = region_of(form, regime).paths()
+    if form.law.is_users_own and not (paths := [x for x in paths if _has_mass(form, x)]):
+        raise ValueError("the density vanishes on the whole band in this regime")
     return [
         follow(path.holding(exponent), error_at, depths(form, regime), path is paths[0])
         for exponent in held_values(form)
@@ -222,6 +240,25 @@ def asymptotes(form: ClosedForm, terms: int, rename: Callable[[sp.Basic], sp.Bas
         raise ValueError(
             "for a biased fluctuator only the leading order is derived: terms must be 1"
         )
-    found = Asymptotes(checked(form, regime, rename) for regime in regimes(form, terms))
+    found = Asymptotes()
     found.missing = missing_regimes(form)
+    if not form.law.is_users_own:
+        found += [checked(form, regime, rename) for regime in regimes(form, terms)]
+        return found
+    with deadline.within(SECONDS_FOR_A_DENSITY):
+        waiting = regimes(form, terms)
+        for index, regime in enumerate(waiting):
+            try:
+                with deadline.within(deadline.seconds_left() / (len(waiting) - index)):
+                    found.append(checked(form, regime, rename))
+            except GIVING_UP as error:
+                found.missing[regime.name] = reason_for_giving_up(error)
     return found
+
+
+def reason_for_giving_up(error: Exception) -> str:
+    if isinstance(error, TimeoutError):
+        return "its check was given up, as it took too long"
+    if isinstance(error, ZeroDivisionError):
+        return "its check was given up, as the formula is 0 or undefined on a path into it"
+    return f"its check was given up, as {error}"

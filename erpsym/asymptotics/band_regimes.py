@@ -98,7 +98,7 @@ def _slowest(kernel: sp.Expr, weight: sp.Expr, terms: int) -> sp.Expr:
 
 def missing_band_regimes(form: ClosedForm) -> dict[str, str]:
     """The regimes that a power law has and this density does not, each with the reason."""
-    if form.n is not None or form.law.is_single:
+    if not form.law.is_users_own:
         return {}
     if form.kernel is None or (x := form.quantity.argument) is None:
         return {"wide": "what happens as the band widens depends on the density's own scales"}

@@ -58,7 +58,8 @@ def own_scales(law: RateLaw) -> list[sp.Expr]:
     """The rates from which on the density may leave the power that it has at low rates."""
     if law.exponent is not None:
         return []
-    return list(dict.fromkeys([*breaks(law), *_rates_where_one(balances(_lowest_piece(law)))]))
+    scales = [*breaks(law), *_rates_where_one(balances(_lowest_piece(law)))]
+    return [rate for rate in dict.fromkeys(scales) if rate != gamma_max]
 
 
 def widths_at_lower_cutoff(law: RateLaw) -> list[sp.Expr]:
@@ -78,12 +79,16 @@ def no_rise_above_power(law: RateLaw) -> Proviso:
     """Otherwise the fast fluctuators could outweigh those that the asymptote counts."""
     constant, exponent = power_at_low_rates(law) or (sp.S.One, sp.S.Zero)
     power = constant / gamma**exponent
+    at_cutoff = law.weight.subs(gamma, gamma_max)
+    is_singular = at_cutoff.has(sp.zoo, sp.nan, sp.oo, -sp.oo)
 
     def holds_at(point: Mapping[sp.Symbol, Fraction]) -> bool:
         low, high = point[gamma_min], point[gamma_max]
         scales = (Fraction(str(2 * size_at(x, point))) for x in own_scales(law))
-        rates = [high, *(rate for rate in scales if low < rate < high)]
+        top = (low + high) / 2 if is_singular or at_cutoff == 0 else high
+        rates = [top, *(rate for rate in scales if low < rate < high)]
         return all(size_at(law.weight / power, {**point, gamma: x}) < _FAR_ABOVE for x in rates)
 
     bound = notation.pretty(law.constant_name * power)
-    return Proviso(f"P(γ) ≲ {bound} throughout the band", holds_at)
+    place = "away from γ_c" if is_singular else "throughout the band"
+    return Proviso(f"P(γ) ≲ {bound} {place}", holds_at)

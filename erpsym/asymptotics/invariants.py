@@ -1,5 +1,6 @@
 """What must hold for a formula whatever its parameters: sum rules, dimensions and limits."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,7 +9,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from erpsym.asymptotics.asymptotes import exponents, generic_point
+from erpsym.asymptotics.asymptotes import GIVING_UP, exponents, generic_point, reason_for_giving_up
 from erpsym.reference.precise import evaluate_expr
 from erpsym.symbols import gamma, gamma_max, gamma_min, n, omega, sigma, t, tau, v
 from erpsym.theory.kinds import ClosedForm
@@ -20,8 +21,11 @@ _DIGITS = 20
 
 @dataclass(frozen=True)
 class Invariant:
+    """If a user's density defeats the test, `given_up` says why, and the error is NaN."""
+
     statement: str
     error: float
+    given_up: str = ""
 
     @property
     def holds(self) -> bool:
@@ -32,20 +36,26 @@ def invariants(form: ClosedForm) -> list[Invariant]:
     """What must hold for this formula, each tested on the closed form itself."""
     tests: dict[str, Callable[[ClosedForm, dict[sp.Symbol, Any]], mpmath.mpf]] = {}
     if form.quantity.name in _SUM_RULES:
-        statement, test = _SUM_RULES[form.quantity.name]
-        tests[statement] = test
+        statement, rule = _SUM_RULES[form.quantity.name]
+        tests[statement] = rule
     power = form.quantity.time_power
     # The dimensions of a density's own parameters are not known.
-    if form.n is not None or form.law.is_single:
+    if not form.law.is_users_own:
         tests[f"has the dimension of time^{'(1 − n)' if power is None else power}"] = _rescaled
     if form.kernel is not None and not form.law.is_single:
         tests["a narrow band acts as one fluctuator"] = _narrow
     points = [{**generic_point(form), n: exponent} for exponent in exponents(form)]
-    with mpmath.workdps(15):
-        return [
-            Invariant(statement, max(float(abs(test(form, point) - 1)) for point in points))
-            for statement, test in tests.items()
-        ]
+    found = []
+    for statement, test in tests.items():
+        try:
+            with mpmath.workdps(15):
+                errors = [float(abs(test(form, point) - 1)) for point in points]
+            found.append(Invariant(statement, max(errors)))
+        except GIVING_UP as error:
+            if not form.law.is_users_own:
+                raise
+            found.append(Invariant(statement, math.nan, reason_for_giving_up(error)))
+    return found
 
 
 def _value(expr: sp.Expr, point: dict[sp.Symbol, Any], **changes: Any) -> mpmath.mpf:

@@ -1,5 +1,7 @@
 """`erpsym derive` and `erpsym limits`."""
 
+import math
+import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +23,9 @@ if TYPE_CHECKING:
     from erpsym.asymptotics.asymptotes import Asymptotes
     from erpsym.asymptotics.invariants import Invariant
 
+# For a user's density, checks that are not done by then are given up, and named.
+_SECONDS_FOR_LIMITS = 45
+_SHARE_FOR_REGIMES = 0.8
 
 _format_option = click.option(
     "--format",
@@ -111,13 +116,20 @@ def limits(
 ) -> int:
     import erpsym
     from erpsym.asymptotics.invariants import invariants
+    from erpsym.base import deadline
     from erpsym.reports import formats
 
     results: list[dict[str, Any]] = []
-    for name, pulses in [(quantity, sequence)] if quantity else _main_quantities(sequence, density):
+    wanted = [(quantity, sequence)] if quantity else list(_main_quantities(sequence, density))
+    end = time.monotonic() + _SECONDS_FOR_LIMITS
+    for index, (name, pulses) in enumerate(wanted):
         derived = erpsym.derive(name, n, pulses, density)
-        found = derived.asymptotes(terms)
-        rules = invariants(derived.form)
+        share = (end - time.monotonic()) / (len(wanted) - index)
+        share = share if derived.form.law.is_users_own else math.inf
+        with deadline.within(share):
+            with deadline.within(share * _SHARE_FOR_REGIMES):
+                found = derived.asymptotes(terms)
+            rules = invariants(derived.form)
         results.append({"quantity": name, "sequence": pulses} | _limits_as_data(found, rules))
         if not as_json:
             title = f"{name}, {pulses}" if pulses else name
@@ -157,5 +169,10 @@ def _limits_as_data(found: "Asymptotes", rules: list["Invariant"]) -> dict[str, 
         }
         for x in found
     ]
-    tested = [{"statement": x.statement, "error": x.error, "holds": x.holds} for x in rules]
-    return {"asymptotes": asymptotes, "missing": found.missing, "invariants": tested}
+    tested = [
+        {"statement": x.statement, "error": x.error, "holds": x.holds}
+        for x in rules
+        if not x.given_up
+    ]
+    missing = found.missing | {x.statement: x.given_up for x in rules if x.given_up}
+    return {"asymptotes": asymptotes, "missing": missing, "invariants": tested}

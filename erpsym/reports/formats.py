@@ -51,6 +51,12 @@ def _step_lines(equation: sp.Basic) -> list[str]:
     return typesetting.equation_lines(present(left, right))
 
 
+def _invariant(rule: Invariant) -> str:
+    if rule.given_up:
+        return f"not known: {rule.statement}, because {rule.given_up}"
+    return f"{_mark(rule.holds)}: {rule.statement} (error {rule.error:.0e})"
+
+
 def limits(
     title: str, found: Asymptotes, rules: Sequence[Invariant], label: sp.Symbol, style: str
 ) -> str:
@@ -61,7 +67,7 @@ def limits(
     for asymptote in found:
         lines += _asymptote(asymptote, style)
     lines += [remark(f"{name}: no asymptote, because {why}") for name, why in found.missing.items()]
-    lines += [remark(f"{_mark(x.holds)}: {x.statement} (error {x.error:.0e})") for x in rules]
+    lines += [remark(_invariant(rule)) for rule in rules]
     return "\n".join(lines) + "\n"
 
 

@@ -40,6 +40,11 @@ class RateLaw:
         return RateLaw(weight)
 
     @property
+    def is_users_own(self) -> bool:
+        """Whether it is neither a power law nor a single rate."""
+        return self.exponent is None and not self.is_single
+
+    @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
         return tuple(sorted(self.weight.free_symbols - set(BAND), key=str))
 
