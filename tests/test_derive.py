@@ -26,6 +26,12 @@ def allan(x):
     return (2 * (x + mpmath.expm1(-x)) - mpmath.expm1(-x) ** 2) / x**2
 
 
+def cumulant(y):
+    """In free induction, for v = γ = 1. `test_cumulant.py` holds this against a Markov chain."""
+    decay = mpmath.exp(-2 * y)
+    return (15 - 12 * decay - 3 * decay**2) / 4 - 3 * y * (1 + 2 * decay)
+
+
 def from_definitions(name, n):
     """Plain quadrature of the single-fluctuator results, sharing nothing with the derivation."""
     p = {key: mpmath.mpf(value) for key, value in POINT.items()}
@@ -40,6 +46,7 @@ def from_definitions(name, n):
             v2 * (2 * g * p["t"] + mpmath.expm1(-2 * g * p["t"])) / (2 * g**2)
         ),
         "allan_variance": lambda g: p["sigma"] ** 2 * allan(2 * g * p["tau"]),
+        "fourth_cumulant": lambda g: v2**2 * cumulant(g * p["t"]) / g**4,
         "effective_rate": lambda g: g,
         "correlation_time": lambda g: 1 / (2 * g),
         "relaxation_rate": lambda g: v2 * 2 * g / (4 * g**2 + p["omega"] ** 2),
