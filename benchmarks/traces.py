@@ -1,4 +1,4 @@
-"""Regenerate the table of traces in docs/dynamics.md.
+"""Regenerate the table of traces in docs/noise.md.
 
 Usage: python benchmarks/traces.py    (needs `pip install colorednoise`)
 """
@@ -42,7 +42,7 @@ def main() -> None:
         f"exact ones for n = 1 and γ from 1e-8 to 2; sampling leaves ±{np.sqrt(2 / TRACES):.2f}. "
         f"{harness.machine()}."
     )
-    harness.publish("dynamics.md", "traces", header, rows, footnote)
+    harness.publish("noise.md", "traces", header, rows, footnote)
 
 
 if __name__ == "__main__":
