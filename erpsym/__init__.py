@@ -2,6 +2,15 @@
 
 The public interface is the names in `__all__` and the module `erpsym.symbols`. Each loads on
 first use, so that purely numerical work never pays for importing SymPy.
+
+Start with `verify` for the paper's claims, `derive` for a formula, `export` for code, `Band` or
+`Fluctuator` for numbers, and `fit` for measured curves.
+
+Examples
+--------
+>>> import erpsym
+>>> erpsym.__version__.count(".")
+2
 """
 
 from importlib import import_module

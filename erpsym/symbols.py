@@ -1,4 +1,27 @@
-"""The SymPy symbols in erpsym's formulas. Their names are also the keyword names."""
+"""The SymPy symbols in erpsym's formulas. Their names are also the names of keywords.
+
+Attributes
+----------
+n : real
+    The exponent of the density of rates.
+sigma, coupling, v : positive
+    The amplitude σ of the noise, its coupling D, and their product.
+gamma, gamma_min, gamma_max : positive
+    One switching rate, and the two cutoffs of a band.
+t, tau, omega : positive
+    The total time, a lag, and an angular frequency.
+N : positive integer
+    The number of pulses.
+bias, initial : real
+    The mean of a biased fluctuator over σ, in equilibrium and at t = 0.
+
+Examples
+--------
+>>> import erpsym
+>>> from erpsym.symbols import gamma_max, gamma_min
+>>> erpsym.derive("effective_rate", n=0).expr.subs({gamma_min: 1, gamma_max: 3})
+2
+"""
 
 from sympy import Symbol
 

@@ -92,11 +92,21 @@ def held_values(form: ClosedForm) -> list[Point]:
 
 @dataclass(frozen=True, repr=False)
 class Asymptote:
-    """The leading behaviour `expr`, valid in the named `regime` when `condition` holds.
+    """The simple form that a formula takes in one regime.
 
-    `errors` are |exact/asymptote − 1| with the scales further and further apart: by 1e4, 1e16 and
-    1e64, or less where that would take too long. Each is the worst over several paths into the
-    regime, and over the branches if n is a symbol. `holds` says whether they tend to zero on all.
+    Attributes
+    ----------
+    regime : str
+        The name of the regime, such as "short".
+    condition : str
+        The ratios that must be small there.
+    expr : sympy.Expr
+        The asymptote.
+    errors : tuple of float
+        Its worst relative error when the scales are 1e4, 1e16 and 1e64 apart, or less far where
+        that would take too long. The worst is taken over several paths into the regime.
+    holds : bool
+        Whether the error tends to zero on every path.
     """
 
     regime: str
@@ -119,6 +129,13 @@ class Asymptote:
 
     @in_turn
     def latex(self) -> str:
+        """The asymptote as LaTeX.
+
+        Returns
+        -------
+        str
+            The formula, and then a line for each abbreviation.
+        """
         return self.shown.latex()
 
     def _repr_latex_(self) -> str:
@@ -220,7 +237,13 @@ def checked(
 
 
 class Asymptotes(list[Asymptote]):
-    """`missing` names each regime that has no asymptote for this density, with the reason."""
+    """A list of the asymptotes of a formula.
+
+    Attributes
+    ----------
+    missing : dict of str to str
+        Each regime that has no asymptote, with the reason.
+    """
 
     missing: dict[str, str]
 

@@ -24,7 +24,17 @@ class Typeset:
 
 @dataclass(frozen=True)
 class Counterexample:
-    """The two sides of a statement at one named place. `context` says what was compared."""
+    """The two sides of a false statement at one point.
+
+    Attributes
+    ----------
+    at : str
+        The values of the parameters.
+    left, right : str
+        The values of the two sides.
+    context : str
+        What was compared, if that is not plain.
+    """
 
     at: str
     left: str
@@ -38,10 +48,28 @@ class Counterexample:
 
 @dataclass(frozen=True, repr=False)
 class Finding:
-    """The verdict on one claim, with the `method` and `evidence` behind it.
+    """The verdict on one claim of the paper, or on your own formula.
 
-    A claim that fails has a `kind`, and `follows_from` names any claim whose error it inherits.
-    `says` gives the place in the paper and a paraphrase, where the test is not the printed form.
+    Attributes
+    ----------
+    id, title : str
+        The equation's number, or "text:NAME" for a claim in the prose, and what it is about.
+    verdict : str
+        "proved", "confirmed", "conditional", "refuted", "untested", "definition" or "undecided".
+    method, evidence : str
+        How it was tested, and what was seen.
+    correction : str or None
+        A statement that passes in its place.
+    counterexample : Counterexample or None
+        A point at which it fails.
+    kind : str or None
+        For a claim that fails: "error", "range", "misprint", "number" or "wording".
+    follows_from : str or None
+        The claim whose error it inherits.
+    says : str
+        Its place in the paper and a paraphrase, where the test is not the printed form.
+    effect, note : str
+        What a failure affects, and any remark on how the claim was read.
     """
 
     id: str
@@ -67,7 +95,13 @@ class Finding:
     _failed_line: int = 0
 
     def as_dict(self) -> dict[str, Any]:
-        """The form that `--json` prints."""
+        """The finding as plain data.
+
+        Returns
+        -------
+        dict
+            The form that `--json` prints.
+        """
         example = self.counterexample
         return {
             "id": self.id,

@@ -1,5 +1,7 @@
 """`erpsym.check`: a verdict on a user's own formula."""
 
+from __future__ import annotations  # so that `help` shows the types as they are written
+
 import numbers
 import os
 import pickle
@@ -26,12 +28,40 @@ def check(
     where: Mapping[str, str | sp.Expr | float] | None = None,
     regime: str | None = None,
 ) -> Finding:
-    """Compare a formula with a derived one: `verdict` is proved, confirmed, refuted or undecided.
+    """Compare your own formula with a derived one.
 
-    `expr` is SymPy, or text as plain mathematics, LaTeX or Mathematica; its symbols are matched by
-    name, and `where` defines any shorthand. `against` is a result of `derive`, or a quantity's name
-    for general n. With `regime`, the formula is checked as an asymptote there. A check that takes
-    over `seconds` is undecided.
+    The two must agree to 28 digits at points that span many decades, and on every branch of your
+    formula. A symbolic proof is then tried. Text is parsed by a grammar, and is never executed.
+
+    Parameters
+    ----------
+    expr : str or sympy.Expr
+        The formula, as plain text, LaTeX, Mathematica or SymPy. Symbols are matched by name.
+    against : Derivation or str
+        A result of `derive`, or the name of a quantity, which then has a general n.
+    seconds : float, default 20
+        After this time the verdict is "undecided".
+    where : dict, optional
+        The meaning of any shorthand, such as {"mu": "sqrt(1 - v^2/gamma^2)"}.
+    regime : str, optional
+        Check the formula as an asymptote in this regime, such as "inside".
+
+    Returns
+    -------
+    Finding
+        Its `verdict` is "proved", "confirmed", "refuted" or "undecided".
+
+    Raises
+    ------
+    ValueError
+        If any part of the formula cannot be read, or the regime is unknown.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> echo = erpsym.derive("filter_function", sequence="echo")
+    >>> erpsym.check("8 sin^4(omega t/4)", echo).verdict
+    'proved'
     """
     derived = derive(against) if isinstance(against, str) else against
     if not isinstance(derived, Derivation):

@@ -1,5 +1,7 @@
 """`erpsym.export`: the choice of target, and the files."""
 
+from __future__ import annotations  # so that `help` shows the types as they are written
+
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -65,7 +67,7 @@ def _select_model(
     target: str,
     noise: Noise,
     quantities: Iterable[str] | str | None,
-    sequence: "SequenceLike | None",
+    sequence: SequenceLike | None,
 ) -> Model:
     if target not in MODEL_TARGETS:
         *others, last = MODEL_TARGETS
@@ -78,7 +80,7 @@ def select(
     target: str,
     quantities: Iterable[str] | str | None = None,
     n: float | Fraction | str | None = None,
-    sequence: "SequenceLike | None" = None,
+    sequence: SequenceLike | None = None,
 ) -> Selection:
     require_known("target", target, TARGETS)
     chosen = _chosen(quantities, FUNCTIONS, OFFERED, target)
@@ -102,18 +104,52 @@ def export(
     *,
     quantities: Iterable[str] | str | None = None,
     n: float | Fraction | str | None = None,
-    sequence: "SequenceLike | None" = None,
+    sequence: SequenceLike | None = None,
     noise: Noise | None = None,
     plain: bool = False,
     prefix: str = DEFAULT_PREFIX,
 ) -> str:
-    """Return standalone source for "numpy", "mpmath", "c", "jax", "matlab" or "latex".
+    """Write the formulas, or one noise model, as a file that does not need erpsym.
 
-    It is also written to `path`. For C, a header is written beside `path`; without a path it is
-    part of the source. `quantities` keeps only the named functions. A fixed `n` leaves the argument
-    lists. `sequence` becomes the default, or in C the macro `ERP_SEQUENCE`. With `noise`, the file
-    holds that one model. A `plain` export is short enough to read, and MATLAB's always is. `prefix`
-    starts the names of the C functions.
+    The file states its conventions, and holds a self-test.
+
+    Parameters
+    ----------
+    target : str
+        "numpy", "c", "matlab", "jax", "mpmath" or "latex".
+    path : str or path, optional
+        The file to write. For C, a header is written beside it.
+    quantities : list of str, optional
+        The functions to keep, such as ["spectrum", "echo_variance"]. By default there are ten.
+    n : number or str, optional
+        A fixed exponent, which then leaves the argument lists.
+    sequence : str or list of float, optional
+        The default pulse sequence. In C it becomes the macro ERP_SEQUENCE.
+    noise : Noise, optional
+        Export this one model, with its parameters built in.
+    plain : bool, default False
+        Write NumPy or C that is short enough to read, and slower. MATLAB is always plain.
+    prefix : str, default `erp_`
+        What the names of the C functions start with.
+
+    Returns
+    -------
+    str
+        The source text. For C without a path, it includes the header.
+
+    Raises
+    ------
+    ValueError
+        If a name is unknown, or an option does not suit the target.
+    OSError
+        If the file cannot be written. An earlier file is then left as it was.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> source = erpsym.export("numpy", quantities=["spectrum"], n=2, plain=True)
+    >>> "def spectrum(omega, sigma, gamma_min, gamma_max):" in source
+    True
     """
     require_options(target, path, plain, prefix)
     if noise is not None and n is not None:

@@ -1,5 +1,7 @@
 """`erpsym.evolve`."""
 
+from __future__ import annotations  # so that `help` shows the types as they are written
+
 import warnings
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -39,14 +41,48 @@ def evolve(
     *,
     resolution: float | None = None,
 ) -> np.ndarray:
-    """The density matrices under H = H0 + ξ(t)V, averaged over the noise; shape (len(times), d, d).
+    """The density matrix under H = H0 + ξ(t)V, averaged over the noise ξ.
 
-    `rho0` is the state at t = 0. `H0` and `V` are arrays, QuTiP objects or functions of t, and
-    `collapse` holds constant Lindblad operators. Fluctuators are treated exactly. Bands use the
-    second-order Gaussian equation, and a RuntimeWarning says when it may be inaccurate.
+    Fluctuators and white noise are treated exactly. Bands use the master equation of second order,
+    which is exact in pure dephasing. A RuntimeWarning says when it may be inaccurate. Here ħ = 1.
 
-    Functions of t are first scanned for pulses in steps of `resolution`, by default 1/200,000 of
-    the last time. Pass a smaller value if a pulse is shorter than that.
+    Parameters
+    ----------
+    H0, V : array_like, qutip.Qobj or callable
+        Hermitian matrices of size d, or functions of t that give them. V = −D σ_z/2 gives the
+        dephasing of `Noise.coherence`.
+    rho0 : array_like or qutip.Qobj
+        The density matrix or the state vector at t = 0.
+    times : array_like
+        The times at which the state is wanted.
+    noise : Noise
+        The source of ξ.
+    collapse : list of array_like, optional
+        Constant Lindblad operators.
+    resolution : float, optional
+        The step with which a function of t is scanned for pulses. By default it is 1/200,000 of the
+        last time. Pass a smaller one if a pulse is shorter than that.
+
+    Returns
+    -------
+    ndarray
+        The density matrices, in the shape (len(times), d, d).
+
+    Raises
+    ------
+    ValueError
+        If an operator or the state is invalid, the noise holds a finite band, or the problem is too
+        large.
+    ArithmeticError
+        If rounding has spoiled the result.
+
+    Examples
+    --------
+    >>> import erpsym, numpy as np
+    >>> z = np.diag([1, -1])
+    >>> rho = erpsym.evolve(0 * z, -z / 2, np.full((2, 2), 0.5), [1], erpsym.Fluctuator(2, 1))
+    >>> print((2 * rho[0, 0, 1].real).round(6))
+    0.150574
     """
     rho = operators.density_matrix(rho0)
     wanted = not_negative("times", times)

@@ -1,6 +1,9 @@
 """`erpsym.derive` and what it returns."""
 
+from __future__ import annotations  # so that `help` shows the types as they are written
+
 import math
+import textwrap
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -31,7 +34,19 @@ UNSOLVED = "No integration rule gives a closed form for this density."
 
 
 class Derivation:
-    """A formula derived from the definitions. Made by `derive`."""
+    """A formula derived from the definitions, as `derive` returns it.
+
+    It prints in the paper's notation, and is typeset in a notebook.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> rate = erpsym.derive("effective_rate", n=1)
+    >>> rate.expr
+    (gamma_max - gamma_min)/log(gamma_max/gamma_min)
+    >>> print(rate.evaluate(gamma_min=1, gamma_max=2))
+    1.44269504088896
+    """
 
     def __init__(self, form: ClosedForm, exponent: sp.Symbol = symbols.n) -> None:
         # These and `shown` are for erpsym's own stages, and are no part of the public interface.
@@ -41,13 +56,16 @@ class Derivation:
     @property
     @in_turn
     def expr(self) -> sp.Expr:
-        """The result as plain SymPy, in the symbols of `erpsym.symbols`."""
+        """The result as a SymPy expression, in the symbols of `erpsym.symbols`.
+
+        It may cancel badly in floating point, so take numbers from `lambdify` or `evaluate`.
+        """
         return self._renamed(self.form.expr)
 
     @property
     @in_turn
     def steps(self) -> tuple[Step, ...]:
-        """The steps taken. Each has a `description`, an `expr` and a `latex()`."""
+        """The steps that were taken, as a tuple of `Step`."""
         return tuple(Step(step.description, self._renamed(step.expr)) for step in self.form.steps)
 
     @property
@@ -63,17 +81,54 @@ class Derivation:
 
     @in_turn
     def asymptotes(self, terms: int = 1) -> Asymptotes:
-        """The first `terms` orders in each regime, with its condition and a numerical check."""
+        """The simple form of the formula in each regime, each with a numerical test.
+
+        Parameters
+        ----------
+        terms : int, default 1
+            How many orders to give, up to 6.
+
+        Returns
+        -------
+        Asymptotes
+            A list of `Asymptote`. Its attribute `missing` gives the reason for any regime that has
+            none.
+
+        Raises
+        ------
+        ValueError
+            If `terms` is out of range, or the sequence has too many pulses to test.
+        """
         terms = exact.whole_number("terms", terms, MAX_TERMS)
         return asymptotes(self.form, terms, self._renamed)
 
     @in_turn
     def latex(self) -> str:
-        """The formula as LaTeX, in the paper's notation, with a line for each abbreviation."""
+        """The right side of the formula as LaTeX, in the paper's notation.
+
+        Returns
+        -------
+        str
+            The formula, and then a line for each abbreviation and special case.
+        """
         return self.shown.latex()
 
     def lambdify(self) -> Callable[..., np.ndarray]:
-        """A stable, vectorised float64 function, whose keywords are the symbols' names."""
+        """The formula as a vectorised float64 function, which does not cancel.
+
+        Returns
+        -------
+        callable
+            A function that takes the formula's symbols, in order or by name, and can be pickled.
+            `coupling` defaults to 1. It raises ValueError for a value out of range.
+
+        Examples
+        --------
+        >>> import erpsym
+        >>> spectrum = erpsym.derive("spectrum", n=1).lambdify()
+        >>> spectrum([1, 10], sigma=1, gamma_min=1e-3, gamma_max=1e3).round(4)
+        array([0.0361, 0.0036])
+        """
         form = self.form
         if form.n is None:
             return NumericFunction(form.quantity.name, None, form.sequence, form.law)
@@ -82,9 +137,27 @@ class Derivation:
 
     @in_turn
     def evaluate(self, digits: int = 15, **parameters: Any) -> mpmath.mpf:
-        """The value, right to `digits` significant digits.
+        """The value of the formula at one point, to any precision.
 
-        Strings and fractions are read exactly, and a float is the binary number that it holds.
+        Parameters
+        ----------
+        digits : int, default 15
+            How many significant digits must be right, up to 1,000.
+        **parameters : number or str
+            A value for each symbol. Strings and fractions are read exactly, and a float is the
+            binary number that it holds. `coupling` defaults to 1, and `initial` to `bias`.
+
+        Returns
+        -------
+        mpmath.mpf or mpmath.mpc
+            The value. Use `mpmath.nstr` to see more than 15 of its digits.
+
+        Raises
+        ------
+        ValueError
+            If a parameter is missing, unknown or out of range.
+        ArithmeticError
+            If the digits cannot be reached, as for an integral that diverges.
         """
         digits = exact.whole_number("digits", digits, exact.MAX_DIGITS)
         given = bind([symbol.name for symbol in self.form.parameters], parameters)
@@ -179,19 +252,44 @@ def _require_in_range(name: str, value: Any, may_be_infinite: bool, signed: set[
 def derive(
     quantity: str,
     n: float | Fraction | str | sp.Expr | None = None,
-    sequence: "SequenceLike | None" = None,
+    sequence: SequenceLike | None = None,
     density: str | sp.Expr | None = None,
 ) -> Derivation:
     """Derive a quantity from the definitions.
 
-    `quantity` is one of QUANTITY_NAMES.
-    `n` is a real number from −200 to 200, where the float 0.9 stands for 9/10;
-    leave it out, or pass a symbol, for the general formula. A positive integer symbol, or
-    "integer", gives the spectrum as a finite sum. `sequence` defaults to "fid"; in "cpmg:N" the
-    count stays the symbol N.
+    One fluctuator has the correlation σ² exp(−2γ|τ|). A band's quantity is the result for one
+    fluctuator, averaged over rates of density A_n/γⁿ between gamma_min and gamma_max.
 
-    `density` replaces the power law by any function of gamma, as text or SymPy. It is normalised,
-    and its other symbols become positive parameters.
+    Parameters
+    ----------
+    quantity : str
+        One of QUANTITY_NAMES.
+    n : number, str or sympy.Symbol, optional
+        The exponent, from −200 to 200. The float 0.9 stands for 9/10. Leave it out, or pass a
+        symbol, for the general formula. With "integer", the spectrum is a finite sum for any whole
+        n.
+    sequence : str or list of float, optional
+        "fid" (the default), "echo", "cpmg:4", "udd:3", "pdd:2", "cdd:2", or pulse times as
+        fractions of t. In "cpmg:N" the count stays the symbol N.
+    density : str or sympy.Expr, optional
+        A function of gamma in place of the power law. It is normalised, and its other symbols
+        become positive parameters. The word "single" stands for one fluctuator.
+
+    Returns
+    -------
+    Derivation
+        The formula, with its steps, asymptotes and values.
+
+    Raises
+    ------
+    ValueError
+        If the quantity is unknown, an argument does not apply to it, or the formula is too long.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> erpsym.derive("correlation", n=1)
+    χ_1(τ) = σ^2*(E_1(2*γ_m*τ) - E_1(2*γ_c*τ))/ln(γ_c/γ_m)
     """
     declared = QUANTITIES[require_known("quantity", quantity, QUANTITIES)]
     declared.refuse_unused(n, sequence, density)
@@ -214,4 +312,6 @@ def derive(
 
 
 if derive.__doc__:  # there is none under python -OO
-    derive.__doc__ = derive.__doc__.replace("QUANTITY_NAMES", ", ".join(QUANTITIES))
+    _margin = derive.__doc__.partition("One of QUANTITY_NAMES")[0].rpartition("\n")[2]
+    _names = textwrap.fill(", ".join(QUANTITIES), 84, subsequent_indent=_margin)
+    derive.__doc__ = derive.__doc__.replace("QUANTITY_NAMES", _names)

@@ -67,19 +67,79 @@ class _AnyDensity(Source):
 
 @dataclass(frozen=True, eq=False)
 class Ensemble(_AnyDensity):
-    """Infinitely many fluctuators of total variance σ², with any density of rates.
+    """Infinitely many weak fluctuators, with any density P(γ) of switching rates.
 
-    `density` is a function of γ or a SymPy expression, and need not be normalised. Any feature that
-    is 0.025 wide in ln γ is sure to be seen. The noise is Gaussian.
+    The noise is Gaussian. It has all the methods of `Noise`.
+
+    Parameters
+    ----------
+    density : callable or sympy.Expr
+        P as a function of the rate, which need not be normalised. It may have kinks and steps, and
+        an integrable singularity at a cutoff. A peak is sure to be seen if it is 0.025 wide in ln
+        γ.
+    sigma : array_like
+        The standard deviation σ of the whole noise.
+    gamma_min, gamma_max : float
+        The lowest and the highest switching rate.
+
+    Raises
+    ------
+    ValueError
+        If the density is negative, zero everywhere, not integrable or too rough, or unless
+        0 < gamma_min < gamma_max.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> noise = erpsym.Ensemble(lambda gamma: 1 / (gamma * (1 - gamma / 8) ** 0.5), 1, 0.01, 8)
+    >>> print(noise.spectrum(2).round(6))
+    0.033614
     """
 
     def finite(self, count: int) -> Noise:
-        """`count` fluctuators of amplitude σ/√count, averaged over their rates: not Gaussian."""
+        """The same variance shared among N fluctuators, averaged over their random rates.
+
+        Each has the amplitude σ/√N, so the coherence is [∫P(γ) Φ(t; Dσ/√N, γ) dγ]^N, where Φ is the
+        signal under one fluctuator. This noise is not Gaussian.
+
+        Parameters
+        ----------
+        count : int
+            The number N, from 1 to 1e15.
+
+        Returns
+        -------
+        Noise
+            The finite band.
+
+        Raises
+        ------
+        ValueError
+            If `count` is no such whole number.
+        """
         count = whole_number("count", count, MAX_COUNT)
         return FiniteEnsemble(self._values()[0], self.sigma, self.gamma_min, self.gamma_max, count)
 
     def sample(self, count: int, rng: np.random.Generator | int | None = None) -> Noise:
-        """Draw one concrete set of `count` fluctuators. `rng` is a generator or a seed."""
+        """Draw one set of N fluctuators, each of amplitude σ/√N and with a random rate.
+
+        Parameters
+        ----------
+        count : int
+            The number N, from 1 to 100,000.
+        rng : numpy.random.Generator or int, optional
+            A generator, or a seed for one.
+
+        Returns
+        -------
+        Noise
+            The sum of the fluctuators.
+
+        Raises
+        ------
+        ValueError
+            If `count` is no such whole number, or if the source's parameters are arrays.
+        """
         return drawn_fluctuators(self, count, rng)
 
 

@@ -24,11 +24,18 @@ _LEAST_TOLERANCE = 1e-12
 
 
 class Noise(ABC):
-    """A stationary noise ξ(t) that enters the qubit as H = −½ coupling ξ σ_z.
+    """A classical noise ξ(t), which enters the qubit as H = −½ D ξ σ_z.
 
-    Sources are immutable and add with `+`. Arguments and parameters broadcast as in NumPy.
-    `sequence` is "fid", "echo", "cpmg:N", "udd:N", "pdd:N", "cdd:K", or π-pulse times as
-    fractions of t.
+    Every source is an instance of this class, which is not meant to be subclassed. Sources are
+    immutable, and independent ones add with `+`. Frequencies are angular, and any one unit of time
+    serves. Arguments and parameters broadcast as in NumPy.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> noise = erpsym.Band(1, 4.92, 5e-7, 0.5) + erpsym.Fluctuator(2.72, 1.2)
+    >>> isinstance(noise, erpsym.Noise), len(noise.parts)
+    (True, 2)
     """
 
     __array_ufunc__ = None
@@ -38,55 +45,219 @@ class Noise(ABC):
 
     @keeping_masks
     def correlation(self, tau: ArrayLike) -> np.ndarray:
-        """χ(τ) = ⟨ξ(s + τ) ξ(s)⟩."""
+        """The correlation function χ(τ) = ⟨ξ(s + τ) ξ(s)⟩.
+
+        For one fluctuator it is σ² exp(−2γ|τ|). Any mean of ξ is subtracted first.
+
+        Parameters
+        ----------
+        tau : array_like
+            The lag. Its sign does not matter.
+
+        Returns
+        -------
+        ndarray
+            χ(τ), in the broadcast shape of the arguments and parameters.
+
+        Raises
+        ------
+        ValueError
+            For white noise at τ = 0, where χ is a delta function.
+        """
         return self.process.mean_of(derived.CORRELATION, tau)
 
     @keeping_masks
     def spectrum(self, omega: ArrayLike) -> np.ndarray:
-        """S(ω) = (1/π) ∫₀^∞ χ cos ωτ dτ, at the angular frequency ω."""
+        """The spectral density S(ω) = (1/π) ∫₀^∞ χ(τ) cos ωτ dτ.
+
+        Its integral over all ω, of both signs, is χ(0). The one-sided spectrum per hertz is
+        4πS(2πf).
+
+        Parameters
+        ----------
+        omega : array_like
+            The angular frequency. Its sign does not matter.
+
+        Returns
+        -------
+        ndarray
+            S(ω), in the broadcast shape of the arguments and parameters.
+
+        Raises
+        ------
+        ValueError
+            If `omega` is not real, or the shapes do not broadcast.
+        """
         return self.process.mean_of(derived.SPECTRUM, omega)
 
     @keeping_masks
     def phase_variance(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
-        """⟨φ²⟩ after the total time t."""
+        """The variance ⟨φ²⟩ of the phase φ = D ∫₀ᵗ f ξ dt′.
+
+        The sign function f starts at +1, and flips at each π pulse. For a biased fluctuator, this
+        is the variance about the mean in equilibrium.
+
+        Parameters
+        ----------
+        t : array_like
+            The total time of the sequence. It must not be negative.
+        sequence : str or list of float, default "fid"
+            "fid", "echo", "cpmg:N", "udd:N", "pdd:N", "cdd:K", or the times of the π pulses as
+            increasing fractions of t.
+        coupling : array_like, default 1
+            The coupling D of the noise to the qubit.
+
+        Returns
+        -------
+        ndarray
+            ⟨φ²⟩, in the broadcast shape of the arguments and parameters.
+
+        Raises
+        ------
+        ValueError
+            If a time is negative, the sequence is unknown, or the shapes do not broadcast.
+        """
         response = variance_response(parse_sequence(sequence).intervals)
         return self.process.mean_of(response, t, coupling)
 
     @keeping_masks
     def allan_variance(self, tau: ArrayLike) -> np.ndarray:
-        """½⟨(ȳ₂ − ȳ₁)²⟩, for the means ȳ of ξ over two adjacent windows of length τ."""
+        """The Allan variance ½⟨(ȳ₂ − ȳ₁)²⟩.
+
+        Here ȳ₁ and ȳ₂ are the means of ξ over two adjacent windows.
+
+        Parameters
+        ----------
+        tau : array_like
+            The length of each window.
+
+        Returns
+        -------
+        ndarray
+            The variance, in the broadcast shape of the arguments and parameters.
+
+        Raises
+        ------
+        ValueError
+            If `tau` is not real, or the shapes do not broadcast.
+        """
         return self.process.mean_of(derived.ALLAN_VARIANCE, tau)
 
     @keeping_masks
     def coherence(
         self, t: ArrayLike, sequence: SequenceLike = "fid", coupling: ArrayLike = 1.0
     ) -> np.ndarray:
-        """⟨exp(iφ)⟩, exact for this source."""
+        """The coherence ⟨exp(iφ)⟩ of the qubit, where φ = D ∫₀ᵗ f ξ dt′.
+
+        The sign function f starts at +1, and flips at each π pulse. The result is exact for each
+        kind of source. For Gaussian noise it is exp(−⟨φ²⟩/2), and in a sum the coherences multiply.
+
+        Parameters
+        ----------
+        t : array_like
+            The total time of the sequence. It must not be negative.
+        sequence : str or list of float, default "fid"
+            "fid", "echo", "cpmg:N", "udd:N", "pdd:N", "cdd:K", or the times of the π pulses as
+            increasing fractions of t.
+        coupling : array_like, default 1
+            The coupling D of the noise to the qubit.
+
+        Returns
+        -------
+        ndarray
+            The coherence, in the broadcast shape of the arguments and parameters.
+            It is complex if the noise holds a biased fluctuator, and real otherwise.
+
+        Raises
+        ------
+        ValueError
+            If a time is negative, the sequence is unknown, or the shapes do not broadcast.
+
+        Examples
+        --------
+        >>> import erpsym
+        >>> erpsym.Band(1, 4.92, 5e-7, 0.5).coherence([0.5, 1], "echo").round(3)
+        array([0.983, 0.885])
+        """
         return self.process.coherence(t, parse_sequence(sequence).intervals, coupling)
 
     @keeping_masks
     def effective_rate(self) -> np.ndarray:
-        """−½ d ln χ/dτ at τ = 0: the mean switching rate."""
+        """The mean switching rate, which is −½ d ln χ/dτ at τ = 0.
+
+        In a sum, each source is weighted by its variance.
+
+        Returns
+        -------
+        ndarray
+            The rate, in the shape of the parameters.
+
+        Raises
+        ------
+        ValueError
+            If the noise holds white noise, which has infinite variance.
+        """
         return self.process.constant(derived.EFFECTIVE_RATE)
 
     @keeping_masks
     def correlation_time(self) -> np.ndarray:
-        """∫₀^∞ χ dτ / χ(0)."""
+        """The correlation time ∫₀^∞ χ dτ / χ(0), which is the mean of 1/(2γ).
+
+        Returns
+        -------
+        ndarray
+            The time, in the shape of the parameters.
+
+        Raises
+        ------
+        ValueError
+            If the noise holds white noise, which has infinite variance.
+        """
         return self.process.constant(derived.CORRELATION_TIME)
 
     @abstractmethod
     def effective(self) -> Noise:
-        """The paper's model: each band becomes one fluctuator of equal χ(0) and initial slope."""
+        """The paper's simplified model, in which each band becomes one fluctuator.
+
+        That fluctuator has the band's variance and its effective rate, so χ has the same value and
+        slope at τ = 0. Other sources stay as they are.
+
+        Returns
+        -------
+        Noise
+            The simplified source.
+        """
 
     @property
     @abstractmethod
     def parts(self) -> tuple[Source, ...]:
-        """The independent sources that make up this one."""
+        """The independent sources that make up this one, as a tuple."""
 
     def coherence_time(self, sequence: SequenceLike = "fid", coupling: float = 1.0) -> float:
-        """The first time at which the coherence falls to 1/e, or inf if it never does."""
+        """The first time at which the modulus of the coherence falls to 1/e.
+
+        The first crossing is found even if the signal oscillates.
+
+        Parameters
+        ----------
+        sequence : str or list of float, default "fid"
+            "fid", "echo", "cpmg:N", "udd:N", "pdd:N", "cdd:K", or the times of the π pulses as
+            increasing fractions of t.
+        coupling : float, default 1
+            The coupling D of the noise to the qubit.
+
+        Returns
+        -------
+        float
+            The total time, or infinity if the signal never falls so far.
+
+        Raises
+        ------
+        ValueError
+            If `coupling` is not one finite number, or if the source's parameters are arrays.
+        """
         pulses = parse_sequence(sequence)
         strength = abs(real("coupling", coupling))
         if strength.ndim or not np.isfinite(strength):
@@ -113,9 +284,29 @@ class Noise(ABC):
         count: int | None = None,
         rng: np.random.Generator | int | None = None,
     ) -> np.ndarray:
-        """Draw ξ at these increasing times, or `count` such traces as rows.
+        """Draw random traces of ξ(t), which are exact for any spacing of the times.
 
-        The traces are stationary, and exact for any spacing. `rng` is a generator or a seed.
+        They are stationary, except that a prepared fluctuator starts from its `initial` mean at t =
+        0.
+
+        Parameters
+        ----------
+        times : array_like
+            A list of times that do not decrease.
+        count : int, optional
+            How many traces to draw.
+        rng : numpy.random.Generator or int, optional
+            A generator, or a seed for one.
+
+        Returns
+        -------
+        ndarray
+            One trace, or with `count`, a row for each trace.
+
+        Raises
+        ------
+        ValueError
+            For white noise, for more than 2^26 samples, or if the source's parameters are arrays.
         """
         processes = single_processes(self, "trace")
         at = real("times", times)
@@ -126,10 +317,26 @@ class Noise(ABC):
         return drawn[0] if count is None else drawn
 
     def to_qutip(self, tolerance: float | None = None) -> Any:
-        """A QuTiP environment with C(t) = χ and the power spectrum 2πS.
+        """The noise as a QuTiP environment, with C(t) = χ and the power spectrum 2πS.
 
-        With a `tolerance` it is a sum of exponentials, as the HEOM solver needs, whose χ is
-        within tolerance·χ(0) and whose spectrum is within that relative error.
+        QuTiP treats any environment as Gaussian. This needs the extra `qutip`.
+
+        Parameters
+        ----------
+        tolerance : float, optional
+            If it is given, the environment is a sum of exponentials, as the HEOM solver needs. Its
+            χ is right to tolerance × χ(0), and its spectrum to that relative error.
+
+        Returns
+        -------
+        qutip.BosonicEnvironment
+            The environment.
+
+        Raises
+        ------
+        ValueError
+            For a biased fluctuator, for white noise with a tolerance, for a tolerance outside
+            [1e-12, 1), or if the source's parameters are arrays.
         """
         processes = single_processes(self, "to_qutip")
         qutip_bridge.require_zero_mean(processes)

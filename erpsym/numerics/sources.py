@@ -23,7 +23,28 @@ MAX_COUNT = 10**15
 
 @dataclass(frozen=True, eq=False)
 class Fluctuator(Source):
-    """One telegraph process: it jumps between ±sigma, and leaves each value at the rate gamma."""
+    """One telegraph process, which jumps between +σ and −σ.
+
+    Its correlation function is σ² exp(−2γ|τ|). It has all the methods of `Noise`.
+
+    Parameters
+    ----------
+    sigma : array_like
+        The amplitude σ.
+    gamma : array_like
+        The rate γ at which it leaves each value. With 0 it is a static field of random sign.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is negative or not finite.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> print(erpsym.Fluctuator(sigma=2, gamma=1).coherence(1, "echo").round(6))
+    0.719834
+    """
 
     sigma: Any
     gamma: Any
@@ -36,9 +57,31 @@ class Fluctuator(Source):
 
 @dataclass(frozen=True, eq=False)
 class Band(Source):
-    """Infinitely many fluctuators of total variance σ², with rates of density ∝ 1/γⁿ.
+    """Infinitely many weak fluctuators, whose rates γ have the density A_n/γⁿ.
 
-    The rates lie in [gamma_min, gamma_max]. The noise is Gaussian; n = 1 gives 1/f noise.
+    The noise is Gaussian, and n = 1 gives a 1/f spectrum between the cutoffs. It has all the
+    methods of `Noise`.
+
+    Parameters
+    ----------
+    n : array_like
+        The exponent of the density, from −200 to 200.
+    sigma : array_like
+        The standard deviation σ of the whole noise.
+    gamma_min, gamma_max : array_like
+        The lowest and the highest switching rate.
+
+    Raises
+    ------
+    ValueError
+        If `sigma` is negative, or unless 0 < gamma_min ≤ gamma_max ≤ 1e100 gamma_min.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> slow = erpsym.Band(n=1, sigma=4.92, gamma_min=5e-7, gamma_max=0.5)
+    >>> print(slow.coherence(1, "echo").round(3))
+    0.885
     """
 
     n: Any
@@ -54,7 +97,29 @@ class Band(Source):
     def from_spectrum(
         cls, amplitude: ArrayLike, n: ArrayLike, gamma_min: ArrayLike, gamma_max: ArrayLike
     ) -> Band:
-        """The band whose one-sided spectrum 4πS(2πf) is amplitude/fⁿ well inside it; 0 < n < 2."""
+        """The band that has a quoted spectrum amplitude/fⁿ, well inside its cutoffs.
+
+        That is the one-sided spectrum per unit of frequency f, which here is 4πS(2πf).
+
+        Parameters
+        ----------
+        amplitude : array_like
+            The one-sided spectrum at f = 1.
+        n : array_like
+            The exponent, strictly between 0 and 2.
+        gamma_min, gamma_max : array_like
+            The lowest and the highest switching rate.
+
+        Returns
+        -------
+        Band
+            The band, with the σ that gives this spectrum.
+
+        Raises
+        ------
+        ValueError
+            If n is outside that range, or the cutoffs are equal.
+        """
         given = (amplitude, n)
         level = not_negative("amplitude", amplitude)
         n = real("n", n)
@@ -76,12 +141,49 @@ class Band(Source):
         return Fluctuator(self.sigma, self.effective_rate())
 
     def finite(self, count: int) -> Noise:
-        """`count` fluctuators of amplitude σ/√count, averaged over their rates: not Gaussian."""
+        """The same variance shared among N fluctuators, averaged over their random rates.
+
+        Each has the amplitude σ/√N, so the coherence is [∫P(γ) Φ(t; Dσ/√N, γ) dγ]^N, where Φ is the
+        signal under one fluctuator. This noise is not Gaussian.
+
+        Parameters
+        ----------
+        count : int
+            The number N, from 1 to 1e15.
+
+        Returns
+        -------
+        Noise
+            The finite band.
+
+        Raises
+        ------
+        ValueError
+            If `count` is no such whole number.
+        """
         count = whole_number("count", count, MAX_COUNT)
         return FiniteBand(self.n, self.sigma, self.gamma_min, self.gamma_max, count)
 
     def sample(self, count: int, rng: np.random.Generator | int | None = None) -> Noise:
-        """Draw one concrete set of `count` fluctuators. `rng` is a generator or a seed."""
+        """Draw one set of N fluctuators, each of amplitude σ/√N and with a random rate.
+
+        Parameters
+        ----------
+        count : int
+            The number N, from 1 to 100,000.
+        rng : numpy.random.Generator or int, optional
+            A generator, or a seed for one.
+
+        Returns
+        -------
+        Noise
+            The sum of the fluctuators.
+
+        Raises
+        ------
+        ValueError
+            If `count` is no such whole number, or if the source's parameters are arrays.
+        """
         return drawn_fluctuators(self, count, rng)
 
 

@@ -1,5 +1,7 @@
 """Averaged equations for dx/dt = (A + ξB)x."""
 
+from __future__ import annotations  # so that `help` shows the types as they are written
+
 from collections.abc import Callable, Sequence
 from itertools import combinations
 
@@ -67,9 +69,31 @@ def moment_equations(
 
 @in_turn
 def averaged_equations(fluctuators: int) -> list[sp.Eq]:
-    """The closed system of 2^k equations for dx/dt = (A + ξB)x, with ξ a sum of k fluctuators.
+    """The exact averaged equations for dx/dt = (A + ξB)x, where ξ is a sum of k fluctuators.
 
-    `x(t)` is ⟨x⟩ and `X_12(t)` is ⟨ζ₁ζ₂x⟩. Fluctuator i has amplitude `a_i` and rate `gamma_i`.
+    They follow from d⟨ζR⟩/dt = −2γ⟨ζR⟩ + ⟨ζ dR/dt⟩, and close because ζ² is a constant.
+
+    Parameters
+    ----------
+    fluctuators : int
+        The number k, from 1 to 10.
+
+    Returns
+    -------
+    list of sympy.Eq
+        The 2^k equations. `x(t)` is ⟨x⟩ and `X_12(t)` is ⟨ζ₁ζ₂x⟩. Fluctuator i has the amplitude
+        `a_i` and the rate `gamma_i`.
+
+    Raises
+    ------
+    ValueError
+        If `fluctuators` is no such whole number.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> erpsym.averaged_equations(1)[0]
+    Eq(Derivative(x(t), t), A(t)*x(t) + B(t)*X_1(t))
     """
     count = whole_number("fluctuators", fluctuators, MAX_SYMBOLIC_FLUCTUATORS)
 
@@ -109,10 +133,26 @@ def second_order_integrand(
 
 @in_turn
 def gaussian_equation(density_matrix: bool = False) -> sp.Eq:
-    """The time-local equation for the mean, to second order in any noise of correlation χ.
+    """The equation for the mean, to second order in any noise of correlation χ.
 
-    By default it is for dx/dt = (A + ξB)x, where dU/dt = AU. With `density_matrix` it is for
-    H = H₀ + ξV without a bath, where dU/dt = −iH₀U.
+    The equation is local in time. U is the evolution without noise.
+
+    Parameters
+    ----------
+    density_matrix : bool, default False
+        By default it is for dx/dt = (A + ξB)x, which is the paper's (B11). If this is true, it is
+        for the density matrix under H = H₀ + ξV without a bath, which is the paper's (20).
+
+    Returns
+    -------
+    sympy.Eq
+        The equation, in operators that do not commute.
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> erpsym.gaussian_equation(density_matrix=True).lhs
+    Derivative(rho(t), t)
     """
 
     def forward(to: sp.Expr, start: sp.Expr) -> sp.Expr:

@@ -10,7 +10,15 @@ from erpsym.theory import notation
 
 @dataclass(frozen=True)
 class Step:
-    """One thing that was done (`description`), and the equation that it gave (`expr`)."""
+    """One step of a derivation.
+
+    Attributes
+    ----------
+    description : str
+        What was done.
+    expr : sympy.Eq
+        The equation that it gave.
+    """
 
     description: str
     expr: sp.Basic
@@ -23,6 +31,13 @@ class Step:
 
     @in_turn
     def latex(self) -> str:
+        """The step as LaTeX.
+
+        Returns
+        -------
+        str
+            The description and the equation, for math mode.
+        """
         words = notation.escape_latex(self.description)
         return rf"\text{{{words}:}}\quad {notation.latex(self.expr)}"
 
