@@ -31,8 +31,8 @@ if TYPE_CHECKING:
     from erpsym.numerics.noise import Noise
     from erpsym.numerics.sources import Band, Fluctuator
     from erpsym.numerics.white import White
+    from erpsym.reports.verdicts import verify
     from erpsym.theory.master import averaged_equations, gaussian_equation
-    from erpsym.verification.audit import verify
 
 __all__ = [
     "Band",
@@ -73,7 +73,7 @@ _HOMES = {
     "fit": "fitting.estimate",
     "fit_jointly": "fitting.estimate",
     "gaussian_equation": "theory.master",
-    "verify": "verification.audit",
+    "verify": "reports.verdicts",
 }
 
 

@@ -34,9 +34,11 @@ from erpsym.symbols import (
     tau,
     v,
 )
+from erpsym.theory import markup
 from erpsym.theory.kinds import BiasedSignal, ClosedForm, FilterFunction, TelegraphSignal
 from erpsym.theory.laws import normalization, pieces
 from erpsym.theory.presentation import Presentation, display_math, present
+from erpsym.theory.typesetting import equation_lines
 
 # A steep law has no logarithms, and its closed form loses |n| digits to each decade of separation.
 _STEEP = 8
@@ -251,6 +253,17 @@ class Asymptotes(list[Asymptote]):
     def __repr__(self) -> str:
         reasons = (f"\nNo asymptote for {name}: {why}." for name, why in self.missing.items())
         return super().__repr__() + "".join(reasons)
+
+    @in_turn
+    def _repr_html_(self) -> str:
+        parts = [
+            markup.text(x.regime, "strong")
+            + markup.text(f", for {x.condition}" + (":" if x.holds else ", FAILED its test:"))
+            + markup.formula(equation_lines(x.shown, r"\approx"))
+            for x in self
+        ]
+        parts += [markup.text(f"No asymptote for {x}: {why}.") for x, why in self.missing.items()]
+        return markup.block(parts)
 
 
 def asymptotes(form: ClosedForm, terms: int, rename: Callable[[sp.Basic], sp.Basic]) -> Asymptotes:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import mpmath
 
+from erpsym.theory import markup
+
 VERDICTS = ("refuted", "conditional", "undecided", "proved", "confirmed", "untested", "definition")
 KINDS = ("error", "range", "misprint", "number", "wording")
 
@@ -124,6 +126,35 @@ class Finding:
     def __repr__(self) -> str:
         fix = f" Correction: {self.correction}" if self.correction else ""
         return f"{self.id}: {self.verdict}. {self.evidence}{fix}"
+
+    def _repr_html_(self) -> str:
+        return markup.block([as_html(self)])
+
+
+def as_html(finding: Finding) -> str:
+    """Its verdict, its statement, and the evidence and any correction."""
+
+    def typeset(statements: tuple[Typeset, ...]) -> str:
+        return markup.formula(line for x in statements for line in x.latex.split(" \\\\\n"))
+
+    def remark(heading: str, words: str) -> str:
+        return (
+            f"<div>{markup.text(f'{heading}: ', 'em')}{markup.text(words)}</div>" if words else ""
+        )
+
+    shown = details(finding)
+    parts = [
+        markup.text(f"({finding.id}) {finding.title}: {finding.verdict}", "strong"),
+        remark("The paper", finding.says),
+        remark("Tested as", " ") if shown.is_our_test else "",
+        typeset(shown.printed),
+        remark("Holds if", shown.condition),
+        remark("Evidence", finding.evidence),
+        *(remark("Correction", x.valid or " ") + typeset((x,)) for x in shown.corrected),
+        remark("Effect", finding.effect),
+        remark("Note", finding.note),
+    ]
+    return "".join(parts)
 
 
 class Details(NamedTuple):

@@ -26,7 +26,7 @@ from erpsym.theory.kinds import ClosedForm, Quantity
 from erpsym.theory.laws import BAND, SINGLE, RateLaw
 from erpsym.theory.presentation import Presentation, display_math
 from erpsym.theory.quantities import QUANTITIES, WHOLE_N, closed_form
-from erpsym.theory.steps import Step
+from erpsym.theory.steps import Step, Steps
 
 # No result depends on the sign of these.
 _EVEN = ("tau", "omega", "coupling")
@@ -64,9 +64,9 @@ class Derivation:
 
     @property
     @in_turn
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> Steps:
         """The steps that were taken, as a tuple of `Step`."""
-        return tuple(Step(step.description, self._renamed(step.expr)) for step in self.form.steps)
+        return Steps(Step(step.description, self._renamed(step.expr)) for step in self.form.steps)
 
     @property
     def shown(self) -> Presentation:

@@ -9,7 +9,6 @@ from erpsym.asymptotics.invariants import Invariant
 from erpsym.asymptotics.trends import depths_text
 from erpsym.formulas.derivation import Derivation
 from erpsym.theory import code_formats, notation, typesetting
-from erpsym.theory.presentation import present
 
 _COMMENTS = {"latex": "% {}", "python": "# {}", "mathematica": "(* {} *)"}
 
@@ -34,21 +33,15 @@ def derivation(derived: Derivation, style: str, with_steps: bool) -> str:
         parts.append(_as_code(derived.form.quantity.name, derived.expr, style))
     elif steps:
         parts = [
-            typesetting.captioned(f"{notation.escape_latex(x.description)}:", _step_lines(x.expr))
+            typesetting.captioned(
+                f"{notation.escape_latex(x.description)}:", typesetting.step_lines(x.expr)
+            )
             for x in steps
         ]
         parts.append(typesetting.captioned("The result is:", typesetting.equation_lines(shown)))
     else:
         parts = [f"{notation.latex(shown.label)} = {derived.latex()}"]
     return "\n".join(parts)
-
-
-def _step_lines(equation: sp.Basic) -> list[str]:
-    """TeX cannot break a table of cases, so each special case gets a line of its own."""
-    left, right = equation.args
-    if not right.has(sp.Piecewise):
-        return [notation.latex(equation)]
-    return typesetting.equation_lines(present(left, right))
 
 
 def _invariant(rule: Invariant) -> str:

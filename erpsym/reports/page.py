@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from importlib import resources
 
-from latex2mathml.converter import convert
-
 from erpsym.base.version import PAPER, __version__
 from erpsym.checking.findings import VERDICTS, Finding, Typeset
 from erpsym.reports import figures
@@ -21,24 +19,11 @@ from erpsym.reports.summary import (
     totals,
     totals_line,
 )
-from erpsym.theory.line_breaks import breakable
+from erpsym.theory import markup
 from erpsym.verification.claims import settings
 
 _ARXIV = '<a href="https://arxiv.org/abs/1201.2316">The paper on arXiv</a>'
 _PARTS = {"A": "Appendix A", "B": "Appendix B", "C": "Appendix C", "t": "In the prose"}
-
-
-def _mathml(statements: Iterable[Typeset]) -> str:
-    """Browsers cannot break a formula, so each is a row of pieces that wraps."""
-
-    def piece(latex: str) -> str:
-        # HTML needs no namespace on MathML.
-        markup = convert(latex.replace(r"\limits", ""), xmlns="").replace(' xmlns=""', "")
-        return markup.replace("<math", '<math displaystyle="true"', 1)
-
-    return "".join(
-        f'<div class="formula">{"".join(map(piece, breakable(x.latex)))}</div>' for x in statements
-    )
 
 
 def _link(finding: Finding) -> str:
@@ -83,7 +68,7 @@ def _row(name: str, content: str | tuple[Typeset, ...], links: Mapping[str, str]
     if name == "Correction":
         latex = escape("\n".join(x.latex for x in content))
         source = f"<details><summary>LaTeX to copy</summary><pre>{latex}</pre></details>"
-    return f"<dt>{name}</dt><dd>{_mathml(content)}{source}</dd>"
+    return f"<dt>{name}</dt><dd>{markup.formula(x.latex for x in content)}{source}</dd>"
 
 
 def _article(finding: Finding, links: Mapping[str, str]) -> str:

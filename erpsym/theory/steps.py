@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from erpsym.base.locking import in_turn
-from erpsym.theory import notation
+from erpsym.theory import markup, notation
+from erpsym.theory.presentation import display_math
+from erpsym.theory.typesetting import step_lines
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,23 @@ class Step:
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self.latex()}$"
+
+
+class Steps(tuple[Step, ...]):
+    """A tuple of steps, which a notebook typesets as a whole."""
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{number}. {step}" for number, step in enumerate(self, 1))
+
+    def _repr_latex_(self) -> str:
+        return display_math(" \\\\\n".join(step.latex() for step in self))
+
+    @in_turn
+    def _repr_html_(self) -> str:
+        return markup.block(
+            markup.text(f"{number}. {step.description}:") + markup.formula(step_lines(step.expr))
+            for number, step in enumerate(self, 1)
+        )
 
 
 def step(description: str, left: sp.Basic, right: sp.Basic) -> Step:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 
+import sympy as sp
+
 from erpsym.theory import notation
 from erpsym.theory.line_breaks import breakable
-from erpsym.theory.presentation import Presentation
+from erpsym.theory.presentation import Presentation, present
 
 # It needs only amsmath, so that a paragraph can be pasted into any document.
 _OPENING = (
@@ -34,6 +36,14 @@ def _with_breaks(line: str) -> str:
 def equation_lines(shown: Presentation, sign: str = "=") -> list[str]:
     first, *clauses = shown.latex_lines()
     return [f"{notation.latex(shown.label)} {sign} {first}", *clauses]
+
+
+def step_lines(equation: sp.Basic) -> list[str]:
+    """TeX cannot break a table of cases, so each special case gets a line of its own."""
+    left, right = equation.args
+    if not right.has(sp.Piecewise):
+        return [notation.latex(equation)]
+    return equation_lines(present(left, right))
 
 
 def captioned(caption: str, lines: Iterable[str]) -> str:

@@ -1,10 +1,9 @@
-"""`erpsym.verify`: the verdict on each claim of the paper, computed when it is asked for."""
+"""The verdict on each claim of the paper, computed when it is asked for."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
-from typing import overload
 
 from threadpoolctl import threadpool_limits
 
@@ -84,16 +83,3 @@ def judge_all(claims: Iterable[Claim]) -> list[Finding]:
     # The matrices are small, and on a busy machine BLAS threads make them many times slower.
     with threadpool_limits(1):
         return [judge(claim) for claim in claims]
-
-
-@overload
-def verify(id: str | int, /) -> Finding: ...
-@overload
-def verify(*ids: str | int) -> list[Finding]: ...
-def verify(*ids: str | int) -> Finding | list[Finding]:
-    """Check claims of the paper, by printed equation number ("35", "C29") or as "text:<name>".
-
-    One id gives its finding. Several give a list, and none gives the list for the whole paper.
-    """
-    findings = judge_all(select(ids))
-    return findings[0] if len(ids) == 1 else findings
