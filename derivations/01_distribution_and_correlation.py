@@ -1,38 +1,81 @@
 # %% [markdown]
-# # From one fluctuator to a band (Section II, Appendix C)
+# # From one fluctuator to a band
 #
-# A fluctuator that switches at the rate γ has the correlation σ² e^(−2γ|τ|). A band is many of
-# them, with rates of density A_n/γⁿ between two cutoffs. Everything else follows from that.
+# This is the first step of a path through the paper of Nesterov and Berman (arXiv:1201.2316). It
+# covers their Section II and Appendix C. Numbers in brackets, such as (C6), are their equations.
+#
+# A fluctuator is a defect that jumps at random between the values +σ and −σ. It leaves each value
+# at the rate γ. We begin by drawing one.
 
 # %%
+import builtins
+
+import matplotlib.pyplot as plt
+import numpy as np
+
 import erpsym
-from erpsym.symbols import n
 
-print(erpsym.derive("normalization"))
+show = getattr(builtins, "display", print)  # typeset in a notebook, and text in a terminal
 
-# %% [markdown]
-# Averaging the exponential over the band gives exponential integrals: the paper's (C6).
-
-# %%
-correlation = erpsym.derive("correlation")
-for step in correlation.steps:
-    print(step)
+times = np.linspace(0, 10, 2000)
+figure, axes = plt.subplots(figsize=(7, 1.8), layout="constrained")
+axes.plot(times, erpsym.Fluctuator(sigma=1, gamma=1).trace(times, rng=2))
+axes.set(xlabel="time, in units of 1/γ", ylabel="ξ/σ")
+figure.savefig("one-fluctuator.png")
 
 # %% [markdown]
-# The general formula carries its removable singularities, so n = 1 can simply be substituted.
+# Its correlation function χ(τ) = ⟨ξ(s + τ) ξ(s)⟩ is one exponential.
 
 # %%
-assert correlation.expr.subs(n, 1) == erpsym.derive("correlation", 1).expr
-for finding in erpsym.verify("8", "9", "10", "C6"):
-    print(finding)
+show(erpsym.derive("correlation", density="single"))
 
 # %% [markdown]
-# The initial slope of χ defines an effective rate, and its area a correlation time. For 1/f noise
-# the upper cutoff sets the first and the lower cutoff the second, so no one exponential has both.
+# ## Many fluctuators
+#
+# A real device holds many fluctuators, with very different rates. The paper spreads the rates
+# between two cutoffs, γ_m and γ_c, with a density proportional to 1/γⁿ. We call that a band. The
+# exponent n = 1 gives 1/f noise, which is the paper's slow noise, and n = 2 is its fast noise.
+#
+# The band's correlation is the exponential above, averaged over the rates. erpsym shows each step.
+# E₁ is the exponential integral.
 
 # %%
-for quantity in ("effective_rate", "correlation_time"):
-    print(erpsym.derive(quantity, 1))
+show(erpsym.derive("correlation", n=1).steps)
+
+# %% [markdown]
+# Leave n out, and you get the general formula. It is the paper's (C6), with the case n = 1 added.
+
+# %%
+show(erpsym.derive("correlation"))
+
+# %% [markdown]
+# erpsym can compare the paper's printed equations with what it derives. These three are right.
+
+# %%
+show(erpsym.verify("9", "10", "C6"))
+
+# %% [markdown]
+# ## Can one fluctuator stand for the band?
+#
+# Later, the paper replaces each band by one effective fluctuator. Its rate is the mean of γ, which
+# gives χ the right initial slope.
+
+# %%
+show(erpsym.derive("effective_rate", n=1))
+
+# %% [markdown]
+# Here is the paper's slow band, with times in µs. The effective fluctuator follows it at first.
+# Then it forgets within microseconds, while the band remembers for about a second.
+
+# %%
 slow = erpsym.Band(n=1, sigma=1, gamma_min=5e-7, gamma_max=0.5)
-print(f"correlation time: {slow.correlation_time():.0f} µs for the band,")
-print(f"but {slow.effective().correlation_time():.1f} µs for its effective fluctuator")
+lags = np.geomspace(1e-2, 1e7, 300)
+figure, axes = plt.subplots(figsize=(7, 3), layout="constrained")
+axes.semilogx(lags, slow.correlation(lags), label="the band")
+axes.semilogx(lags, slow.effective().correlation(lags), "--", label="one effective fluctuator")
+axes.set(xlabel="lag τ (µs)", ylabel="χ(τ)/σ²")
+axes.legend()
+figure.savefig("correlation.png")
+
+# %% [markdown]
+# The next tutorial turns this correlation function into a spectrum.

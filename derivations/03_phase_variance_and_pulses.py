@@ -1,44 +1,90 @@
 # %% [markdown]
-# # Phase variance under any pulse sequence (Section IV A, Appendix C)
+# # Free induction, the echo and more pulses
 #
-# The phase is D∫f ξ dt, where the sign f flips at each π pulse. Its variance is the free one
-# summed over all pairs of jumps of f, so free induction and the echo are two cases of one formula.
+# Noise along the qubit's axis gives it a random phase φ. Under many weak fluctuators that phase is
+# Gaussian, so the coherence is exp(−⟨φ²⟩/2), and all we need is the variance (the paper's Section
+# IV A and Appendix C).
+#
+# A π pulse reverses the sign with which the noise adds to the phase. An echo has one pulse, at half
+# the total time t. This is its variance for 1/f noise.
 
 # %%
+import builtins
+
+import matplotlib.pyplot as plt
+import numpy as np
 import sympy as sp
 
 import erpsym
-from erpsym import symbols as s
 
-echo = erpsym.derive("phase_variance", 1, "echo")
-for step in echo.steps:
-    print(step)
-print(*erpsym.verify("C29", "C33"), sep="\n")
+show = getattr(builtins, "display", print)  # typeset in a notebook, and text in a terminal
+
+echo = erpsym.derive("phase_variance", n=1, sequence="echo")
+show(echo)
 
 # %% [markdown]
-# The closed form subtracts terms of order 1/γ_m². In 15 digits it is useless; `evaluate` adds
-# guard digits, and `lambdify` avoids the subtraction.
+# The paper's formulas for free induction and the echo are both right.
+
+# %%
+show(erpsym.verify("C29", "C33"))
+
+# %% [markdown]
+# ## A right formula can give a wrong number
+#
+# The formula subtracts terms of order 1/γ_m², and the paper's γ_m is 5e-7 per µs. With 15 digits
+# nothing is left. The method `evaluate` adds as many digits as it needs, and `lambdify` avoids the
+# subtraction.
 
 # %%
 point = {"t": 0.1, "sigma": 1.0, "gamma_min": 5e-7, "gamma_max": 0.5, "coupling": 1.0}
-print("15-digit arithmetic:", echo.expr.subs({getattr(s, x): y for x, y in point.items()}).evalf())
-print("evaluate:", echo.evaluate(**point), " lambdify:", echo.lambdify()(**point))
+floats = {getattr(erpsym.symbols, name): value for name, value in point.items()}
+print("as printed:", echo.expr.subs(floats).evalf())
+print("evaluate:  ", echo.evaluate(**point))
+print("lambdify:  ", echo.lambdify()(**point))
 
 # %% [markdown]
-# The familiar t² ln 2 law needs γ_c t ≫ 1. For γ_c t < 1, where the paper states it, the variance
-# is cubic in t.
+# ## Three regimes
+#
+# The familiar Gaussian law, with t² ln 2, holds only at intermediate times. At short times the
+# variance is cubic in t.
 
 # %%
-print(*echo.asymptotes(), sep="\n")
-print(erpsym.verify("52"))
+show(echo.asymptotes())
 
 # %% [markdown]
-# With N equally spaced pulses the variance under 1/f noise falls as c/N, and c tends to 7ζ(3)/π².
+# The paper states the Gaussian law for γ_c t < 1, which is the wrong side of the boundary.
 
 # %%
-unit = (s.coupling * s.sigma * s.t) ** 2 / sp.log(s.gamma_max / s.gamma_min)
-for count in (1, 2, 4, 8):
+show(erpsym.verify("52"))
+
+# %% [markdown]
+# ## More pulses
+#
+# A CPMG sequence has N equally spaced pulses. Under 1/f noise the variance then falls as 1/N, so
+# the coherence lasts √N times as long.
+
+# %%
+band = erpsym.Band(n=1, sigma=1, gamma_min=1e-6, gamma_max=1e3)
+times = np.geomspace(0.3, 200, 300)
+figure, axes = plt.subplots(figsize=(7, 3.3), layout="constrained")
+for sequence in ("fid", "echo", "cpmg:4", "cpmg:16", "cpmg:64"):
+    axes.semilogx(times, band.coherence(times, sequence), label=sequence)
+axes.set(xlabel="total time t, in units of 1/(Dσ)", ylabel="coherence")
+axes.legend()
+figure.savefig("pulses.png")
+
+# %% [markdown]
+# Write the variance as c D²σ²t²/(N ln(γ_c/γ_m)). The constant c starts at ln 2 for the echo, and
+# tends to 7ζ(3)/π².
+
+# %%
+symbols = erpsym.symbols
+unit = (symbols.coupling * symbols.sigma * symbols.t) ** 2
+unit /= sp.log(symbols.gamma_max / symbols.gamma_min)
+for count in (1, 2, 4):
     _, middle, _ = erpsym.derive("phase_variance", 1, f"cpmg:{count}").asymptotes()
     print(f"N = {count}: c = {float(count * middle.expr / unit):.4f}")
-print(f"limit: {float(7 * sp.zeta(3) / sp.pi**2):.4f}")
-print(erpsym.derive("filter_function", sequence="cpmg:2"))
+print(f"limit: c = {float(7 * sp.zeta(3) / sp.pi**2):.4f}")
+
+# %% [markdown]
+# All this assumed many weak fluctuators. The next tutorial solves the opposite case.
