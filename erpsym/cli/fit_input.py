@@ -10,7 +10,7 @@ from erpsym.base.exact import as_float
 from erpsym.cli.fit_report import listed
 from erpsym.fitting import preparing
 from erpsym.fitting.curves import Data
-from erpsym.tables import reading, text_table
+from erpsym.tables import reading, text_file
 from erpsym.tables.pulse_columns import pulse_count
 from erpsym.tables.reading import Reading
 
@@ -97,7 +97,7 @@ def read(files: Sequence[str], options: Mapping[str, Any], is_descriptive: bool)
     places = [f"{file}: " if len(files) > 1 else "" for file in files]
     readings = []
     marks = (
-        text_table.DELIMITERS.get(options["delimiter"]),
+        text_file.DELIMITERS.get(options["delimiter"]),
         {"point": ".", "comma": ","}.get(options["decimal"]),
     )
     for file, place, own in zip(files, places, flags, strict=True):

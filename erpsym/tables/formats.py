@@ -14,7 +14,7 @@ from erpsym.tables import (
     matlab_file,
     numpy_file,
     table,
-    text_table,
+    text_file,
     workbook,
 )
 from erpsym.tables.table import Table
@@ -39,7 +39,7 @@ def _archive(data: bytes, decimal: str | None) -> Table:
     if any(name.startswith("xl/") for name in archive.namelist()):
         return workbook.tabulate(_whole(".xlsx", lambda: workbook.new_sheets(data)), decimal)
     if not any(name.endswith(".npy") for name in archive.namelist()):
-        raise ValueError(text_table.UNKNOWN_FORMAT)
+        raise ValueError(text_file.UNKNOWN_FORMAT)
     return arrays.tabulate(_whole(".npz", lambda: numpy_file.in_archive(archive)))
 
 
@@ -73,7 +73,7 @@ def open_table(path: str | Path, delimiter: str | None = None, decimal: str | No
     ):
         if matches:
             return arrays.tabulate(_whole(kind, partial(read, data)))
-    text = text_table.decode(data)
+    text = text_file.decode(data)
     if (document := json_file.parsed(text)) is not None:
         return arrays.tabulate(json_file.arrays(document))
-    return text_table.parse(text, delimiter, decimal)
+    return text_file.parse(text, delimiter, decimal)

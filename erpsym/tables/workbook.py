@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from erpsym.base.names import require_extra
-from erpsym.tables import text_table
+from erpsym.tables import text_file
 from erpsym.tables.table import Table, check_size, joined
 
 OLD_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -60,7 +60,7 @@ def tabulate(sheets: list[Sheet], point: str | None) -> Table:
     tables, problems = [], []
     for name, text in (sheet for sheet in sheets if sheet[1].strip()):
         try:
-            found = text_table.parse(text, "\t", point)
+            found = text_file.parse(text, "\t", point)
         except ValueError as problem:
             problems.append(f"sheet {name!r}: {problem}")
             continue
