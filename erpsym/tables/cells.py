@@ -35,31 +35,15 @@ _UNITS = {
     "min": ("minutes",),
 }
 SECONDS = {"s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15, "min": 60}
-_TIME_WORDS = {
-    "t", "time", "times", "tau", "taus", "τ", "delay", "delays", "wait", "duration", "zeit",
-    "temps", "tiempo",
-}  # fmt: skip
-_ERROR_WORDS = {
-    "err", "error", "errors", "yerr", "sigma", "σ", "std", "stdev", "stddev", "stderr", "sd", "sem",
-    "unc", "uncertainty", "dy",
-}  # fmt: skip
-_COUNTER_WORDS = {
-    "index", "idx", "number", "no", "nr", "id", "row", "point", "unnamed", "shot", "run", "pulses",
-}  # fmt: skip
-_FREQUENCY_WORDS = {
-    "frequency",
-    "frequencies",
-    "freq",
-    "freqs",
-    "omega",
-    "ω",
-    "hz",
-    "khz",
-    "mhz",
-    "ghz",
-}
-_QUADRATURE_WORDS = {"i", "q", "re", "im", "real", "imag", "imaginary", "quadrature", "inphase"}
-_REFERENCE_WORDS = {"ref", "reference", "background", "baseline", "bg"}
+_TIME_WORDS = "t time times tau taus τ delay delays wait duration zeit temps tiempo"
+_ERROR_WORDS = "err error errors yerr sigma σ std stdev stddev stderr sd sem unc uncertainty dy"
+_COUNTER_WORDS = "index idx number no nr id row point unnamed shot run pulses"
+_FREQUENCY_WORDS = "frequency frequencies freq freqs omega ω hz khz mhz ghz"
+_SETTING_WORDS = "flux bias field power dbm temperature detuning"
+_OTHER_UNIT = re.compile(r" [(\[][mµμunk]?[VAKW][)\]]$")
+_QUADRATURE_WORDS = "i q re im real imag imaginary quadrature inphase"
+# A decay time, as in T2_us, T2* (µs), T_phi or "T1 mean".
+_RESULT = re.compile(r"(?<![a-z])t[_ ]?(?:[12₁₂](?!\d)|phi|φ)|lifetime|(?:coherence|decay)[_ ]time")
 _MOST_LISTED = 8
 
 
@@ -90,6 +74,10 @@ def is_number(cell: str) -> bool:
     return fits(cell, ".") or fits(cell, ",")
 
 
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_gap(cell)
+
+
 def to_float(cell: str, point: str) -> float:
     value = float(cell.translate(_TO_FLOAT[point]))
     # Instruments write the first two for an overflow and for no reading.
@@ -112,21 +100,36 @@ def time_unit(name: str) -> str | None:
     return next((unit for unit, spellings in _UNITS.items() if last in spellings), None)
 
 
+def _among(name: str, words: str) -> set[str]:
+    return set(_words(name)).intersection(words.split())
+
+
 def names_abscissa(name: str) -> bool:
     return _words(name) in (["x"], ["x", "value"], ["x", "axis"])
 
 
 def names_time(name: str) -> bool:
     """Not for a name such as "P(t)", which is a function of time."""
-    return bool(_TIME_WORDS.intersection(_words(re.sub(r"(?<=\w)\((t|τ|tau)\)", "", name))))
+    return bool(_among(re.sub(r"(?<=\w)\((t|τ|tau)\)", "", name), _TIME_WORDS))
+
+
+def names_result(name: str) -> bool:
+    """Whether this is a decay time, as "T2_us" is and "T2 delay" is not."""
+    rest, count = _RESULT.subn(" ", name.lower())
+    return bool(count) and not names_time(rest)
+
+
+def names_tau(name: str) -> bool:
+    """τ usually stands for the delay between pulses, as do these other words."""
+    return bool(_among(name, "tau taus τ spacing interpulse"))
 
 
 def names_error(name: str) -> bool:
-    return bool(_ERROR_WORDS.intersection(_words(name)))
+    return bool(_among(name, _ERROR_WORDS))
 
 
 def names_counter(name: str) -> bool:
-    return bool(_COUNTER_WORDS.intersection(_words(name)))
+    return bool(_among(name, _COUNTER_WORDS))
 
 
 def names_signal(name: str) -> bool:
@@ -135,27 +138,37 @@ def names_signal(name: str) -> bool:
 
 def names_frequency(name: str) -> bool:
     is_time = names_time(name) or time_unit(name)
-    return not is_time and bool(_FREQUENCY_WORDS.intersection(_words(name.lower())))
+    return not is_time and bool(_among(name.lower(), _FREQUENCY_WORDS))
+
+
+def names_setting(name: str) -> bool:
+    """Whether this is something that is swept, but not a time."""
+    is_time = names_time(name) or time_unit(name)
+    is_other = names_frequency(name) or names_pulses(name) or _among(name.lower(), _SETTING_WORDS)
+    return bool((is_other or _OTHER_UNIT.search(name)) and not is_time)
 
 
 def quadratures_in(name: str) -> set[str]:
     """None for a name such as "q1", which is a qubit."""
-    return _QUADRATURE_WORDS.intersection(_words(re.sub(r"(?i)q\d+", "", name)))
+    return _among(re.sub(r"(?i)q\d+", "", name), _QUADRATURE_WORDS)
 
 
 def names_reference(name: str, signal: str) -> bool:
     """The alternating trace of a pulsed measurement is saved as the signal's name and a 2."""
     is_second = re.fullmatch(r"\D+", signal) and re.sub(r" ?2", "", name, count=1) == signal != name
-    return bool(is_second or _REFERENCE_WORDS.intersection(_words(name)))
+    return bool(is_second or _among(name, "ref reference background baseline bg"))
 
 
 def names_phase(name: str) -> bool:
-    words = _words(name)
-    return bool({"phase", "angle", "arg"}.intersection(words)) and "in" not in words
+    return bool(_among(name, "phase angle arg")) and "in" not in _words(name)
+
+
+def names_decibels(name: str) -> bool:
+    return bool(_among(name.lower(), "db dbm dbv dbc dbfs logmag"))
 
 
 def names_pulses(name: str) -> bool:
-    return bool({"n", "npi", "pulse", "pulses", "npulses", "cpmg"}.intersection(_words(name)))
+    return bool(_among(name, "n npi pulse pulses npulses cpmg"))
 
 
 def listing(names: list[str]) -> str:

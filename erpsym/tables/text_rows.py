@@ -5,6 +5,7 @@ from itertools import pairwise, takewhile
 from erpsym.tables import cells
 
 _FEWEST_POINTS = 4
+_MOST_CURVES = 200
 
 
 def _rises(row: list[str]) -> bool:
@@ -15,7 +16,9 @@ def _rises(row: list[str]) -> bool:
 
 def along_rows(split: list[list[str]]) -> tuple[list[str], list[list[str]]] | None:
     """The name and the cells of each row, if that is how the table lies."""
-    names, rows, header = [], [], []
+    names = []
+    rows: list[list[str]] = []
+    header: list[str] = []
     for row in split:
         label = list(
             takewhile(lambda x: not cells.is_number(x) and (not x or not cells.is_gap(x)), row)
@@ -28,7 +31,7 @@ def along_rows(split: list[list[str]]) -> tuple[list[str], list[list[str]]] | No
             rows.append(row[len(label) :])
         elif not rows:
             header = row
-        if len(rows) > 200:
+        if len(rows) > _MOST_CURVES:
             return None
     while len(rows) > 1 and all(not row[0] for row in rows):
         rows = [row[1:] for row in rows]
