@@ -1,13 +1,14 @@
 """Which columns of a table hold the time and the signal, by their names and their contents."""
 
+import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 
 from erpsym.base.names import unknown_name
-from erpsym.tables import cells
-from erpsym.tables.table import Table
+from erpsym.tables import cells, sweeps
+from erpsym.tables.table import Column, Table
 
 # Looking into a column of text is slow, so only this many are judged by their contents.
 MOST_INSPECTED = 40
@@ -46,19 +47,27 @@ def find(table: Table, role: str, text: str) -> int:
 
 
 def companions(table: Table, taken: Collection[int]) -> list[int]:
-    """The other numeric columns that could go with these, the nearest groups first."""
+    """The other numeric columns that share an axis with these, the nearest groups first."""
     columns = table.columns
-    sizes = Counter(column.size for column in columns if column.is_numeric)
-    free = [
-        i for i, x in enumerate(columns) if x.is_numeric and i not in taken and sizes[x.size] > 1
-    ]
+    free = [i for i, column in enumerate(columns) if column.is_numeric and i not in taken]
     if not taken:
-        return free
-    first = columns[next(iter(taken))]
-    return sorted(
-        (i for i in free if columns[i].size == first.size),
-        key=lambda i: columns[i].group != first.group,
-    )
+        sizes = Counter(columns[i].size for i in free)
+        return [i for i in free if sizes[columns[i].size] > 1]
+    free = [i for i in free if all(columns[i].pairs_with(columns[j]) for j in taken)]
+    home = columns[next(iter(taken))].group
+    return sorted(free, key=lambda i: columns[i].group != home)
+
+
+def _preferring(indices: list[int], is_better: Callable[[int], object]) -> list[int]:
+    """Those that are better, if any are. A single one is not looked at."""
+    better = list(filter(is_better, indices)) if indices[1:] else []
+    return better or indices
+
+
+def _are_namesakes(one: Column, other: Column) -> bool:
+    """Whether two names carry the same numbers, as delay_q2 and y_q2 do."""
+    numbers = re.findall(r"\d+", one.name)
+    return bool(numbers) and numbers == re.findall(r"\d+", other.name)
 
 
 def _choose_one(table: Table, likely: list[int]) -> int:
@@ -67,108 +76,118 @@ def _choose_one(table: Table, likely: list[int]) -> int:
     copies = (np.array_equal(table.peek(likely[0]), table.peek(index)) for index in likely[1:])
     if in_own_groups and all(copies):
         return likely[0]
-    listed = cells.listing([table.labels[index] for index in likely])
+    listed = table.listing(likely)
     raise ValueError(f"several columns could be the time ({listed}): choose one with --time")
 
 
+def holds_results(table: Table, index: int) -> bool:
+    """A column named T2_us holds decay times, unless it is plainly the swept one."""
+    if not cells.names_result(table.columns[index].name):
+        return False
+    values = table.peek(index)
+    return not (sweeps.is_regular(values) or (index == 0 and sweeps.is_time_like(values)))
+
+
 def time_column(table: Table, taken: Collection[int]) -> int:
-    free, columns = companions(table, taken), table.columns
+    """By its name, or else as the coordinate of an axis, or else by its contents."""
+    columns = table.columns
+    free = _preferring(companions(table, taken), lambda i: not columns[i].is_hidden)
     if not free:
-        raise ValueError("no column is left for the time")
+        problem = "there is no time column: a fit needs two numeric columns along one axis."
+        raise ValueError(" ".join([problem, *table.notes]))
+    free = _preferring(free, lambda i: not holds_results(table, i))
+    coordinates = _coordinates(table, free)
+    named = _named_as_time(table, free, taken)
+    if coordinates:  # a name alone does not outweigh what the file states
+        named = [i for i in named if i in coordinates or sweeps.is_time_like(table.peek(i))]
+    if named or coordinates:
+        return _choose_one(table, named or coordinates)
+    for name in (column.name for column in columns if not column.is_numeric):
+        if cells.names_time(name) or cells.names_abscissa(name):
+            raise ValueError(
+                f"the column {name!r} does not hold the times as numbers: choose one with --time"
+            )
+    return _choose_one(table, _by_contents(table, free))
+
+
+def _named_as_time(table: Table, free: list[int], taken: Collection[int]) -> list[int]:
+    """Those with the strongest clue in their names that lie nearest to the `taken` columns."""
+    columns = table.columns
+    partners = [columns[index] for index in taken]
     for clue in (cells.names_time, cells.time_unit, cells.names_abscissa):
         likely = [i for i in free if any(map(clue, (columns[i].name, *columns[i].aliases[:1])))]
-        near = [i for i in likely if any(columns[i].group == columns[j].group for j in taken)]
         if likely:
-            # A signal may be named after the time that it measures, as T1 is.
-            timely = [i for i in near or likely if likely[1:] and is_time_like(table.peek(i))]
-            return _choose_one(table, timely or near or likely)
-    for column in columns:
-        if not column.is_numeric and (
-            cells.names_time(column.name) or cells.names_abscissa(column.name)
-        ):
-            raise ValueError(
-                f"the column {column.name!r} does not hold the times as numbers: choose one with "
-                f"--time"
-            )
-    free = [index for index in free if columns[index].size == columns[free[0]].size]
-    return _by_contents(
-        table, [i for i in free if not cells.names_counter(columns[i].name)] or free
+            break
+    likely = _preferring(likely, lambda i: any(columns[i].group == x.group for x in partners))
+    likely = _preferring(likely, lambda i: sweeps.is_time_like(table.peek(i)))
+    return _preferring(likely, lambda i: any(_are_namesakes(columns[i], x) for x in partners))
+
+
+def _coordinates(table: Table, free: list[int]) -> list[int]:
+    columns = table.columns
+    stated = [i for i in free if columns[i].is_coordinate and not numbers_rows(table, i)]
+    return _preferring(stated, lambda i: not cells.names_setting(columns[i].name))
+
+
+def numbers_rows(table: Table, index: int) -> bool:
+    """Whether a coordinate only numbers the rows, as pandas's index does, even after a filter."""
+    values = table.peek(index)
+    is_index = cells.names_counter(table.columns[index].name) and np.all(values.real % 1 == 0)
+    is_spaced = sweeps.is_regular(values) and abs(values[1] - values[0]) != 1
+    return sweeps.counts_rows(values) or bool(is_index and not is_spaced)
+
+
+def _by_contents(table: Table, free: list[int]) -> list[int]:
+    """A time rises, or is at least a sweep. A measured curve does neither, and is never taken."""
+    columns = table.columns
+    free = _preferring(
+        free, lambda i: columns[i].is_coordinate or not cells.names_counter(columns[i].name)
     )
-
-
-def _rises(values: np.ndarray, strictly: bool = False) -> bool:
-    steps = np.diff(values[np.isfinite(values)])
-    return not np.iscomplexobj(values) and bool(
-        steps.size and np.all(steps > 0 if strictly else steps >= 0) and steps.any()
-    )
-
-
-def _is_swept(values: np.ndarray) -> bool:
-    """Whether these lie on an even or a geometric grid, or all repeat alike, in whatever order."""
-    levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
-    if np.iscomplexobj(values) or levels.size < 3 or np.ptp(counts) > (counts.min() > 1):
-        return False
-    return bool(counts.min() > 1 or np.ptp(np.diff(levels)) < 0.01 * np.diff(levels).mean())
-
-
-def is_time_like(values: np.ndarray) -> bool:
-    return (_rises(values) or _is_swept(values)) and not is_label(values)
-
-
-def _by_contents(table: Table, free: list[int]) -> int:
-    """A time is monotonic, or at least a sweep; a measured signal is neither."""
-    is_unnamed = not any(column.name for column in table.columns)
-    if len(free) > 3 and is_unnamed and all(np.all(x.real % 1 == 0) for x in table.load(free[:4])):
+    alike = [i for i in free if columns[i].pairs_with(columns[free[0]])]
+    is_unnamed = not any(column.name for column in columns)
+    if alike[3:] and is_unnamed and all(np.all(x.real % 1 == 0) for x in table.load(alike[:4])):
         raise ValueError(
             "every cell is a whole number, as when commas both mark decimals and separate columns: "
             "save the file with semicolons, or choose columns with --time and --signal"
         )
-    first, *rest = table.load(free[:2])
-    counts = len(free) > 2 and first[0] in (0, 1) and np.all(np.diff(first) == 1)
-    if counts and _rises(rest[0]):
+    first, *rest = table.load(alike[:2])
+    if alike[2:] and sweeps.counts_rows(first) and sweeps.rises(rest[0]):
+        return alike[:2]
+    inspected = sorted({*free[:MOST_INSPECTED], *free[-MOST_INSPECTED:], alike[-1]})
+    # The first column has the benefit of the doubt along its own axis.
+    if sweeps.is_time_like(first):
+        inspected = [free[0], *(i for i in inspected if i not in alike)]
+    likely = [i for i in inspected if sweeps.is_time_like(table.peek(i))]
+    if not likely:
         raise ValueError(
-            f"either {table.labels[free[0]]} or {table.labels[free[1]]} could be the time: "
-            f"choose one with --time"
+            f"the file has no time axis: none of {table.listing(free)} is named as a time, rises "
+            "or is a regular sweep. If one does hold the times, name it with --time"
         )
-    if is_time_like(first):
-        return free[0]
-    others = (
-        free[1:]
-        if len(free) <= 2 * MOST_INSPECTED
-        else free[1:MOST_INSPECTED] + free[-MOST_INSPECTED:]
-    )
-    rising = [index for index in others if _rises(table.peek(index), strictly=True)]
-    swept = [
-        index
-        for index in rising or others
-        if _is_swept(table.peek(index)) and not is_label(table.peek(index))
-    ]
-    return _choose_one(table, swept or rising) if swept or rising else free[0]
-
-
-def is_label(values: np.ndarray) -> bool:
-    """Whether a column takes only a few whole values, or one, as a setting does."""
-    levels = np.unique(values[np.isfinite(values)])
-    is_few = levels.size**2 * 2 <= values.size and np.all(levels.real % 1 == 0)
-    return bool(levels.size == 1 < values.size or (levels.size and is_few))
+    likely = _preferring(likely, lambda i: not cells.names_setting(columns[i].name))
+    regular = [i for i in likely if i in alike and sweeps.is_regular(table.peek(i))]
+    return [i for i in likely if not regular or i in regular or i not in alike]
 
 
 def signal_column(table: Table, taken: Collection[int], time: int) -> int:
+    columns = table.columns
     free = companions(table, [time, *taken])
     if not free:
-        raise ValueError("no column is left for the signal")
+        raise ValueError(f"no column is left for the signal along the axis of {table.labels[time]}")
 
-    def doubts(index: int) -> tuple[bool, ...]:
-        column = table.columns[index]
-        return (
-            cells.names_error(column.name)
-            or cells.names_counter(column.name)
-            or column.name == table.columns[time].name != "",
-            column.group != table.columns[time].group,
-            not cells.names_signal(column.name),
-            index < time,
-        )
+    def is_no_signal(index: int) -> bool:
+        column = columns[index]
+        if cells.names_time(column.name) and sweeps.is_time_like(table.peek(index)):
+            return True
+        is_named_otherwise = cells.names_error(column.name) or cells.names_counter(column.name)
+        return is_named_otherwise or column.is_coordinate or column.name == columns[time].name != ""
 
-    ranked = sorted(free, key=doubts)
-    varying = (x for x in ranked[:MOST_INSPECTED] if not (doubts(x)[0] or is_label(table.peek(x))))
-    return ranked[0] if len(ranked) == 1 or not doubts(ranked[0])[2] else next(varying, ranked[0])
+    has_other_times = any(cells.names_time(columns[i].name) for i in free)
+    free = _preferring(free, lambda i: not is_no_signal(i))
+    free = _preferring(free, lambda i: columns[i].group == columns[time].group)
+    if has_other_times:
+        free = _preferring(free, lambda i: _are_namesakes(columns[i], columns[time]))
+    free = _preferring(free, lambda i: cells.names_signal(columns[i].name))
+    free = _preferring(free, lambda i: columns[i].name.lower() == "signal")
+    free.sort(key=lambda i: i < time)
+    varying = (i for i in free[:MOST_INSPECTED] if not sweeps.is_label(table.peek(i)))
+    return next(varying, free[0])

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from erpsym.tables import cells, choosing
+from erpsym.tables import cells, choosing, sweeps
 from erpsym.tables.table import Table
 
 _COUNT = re.compile(
@@ -34,7 +34,8 @@ def pulse_count(name: str) -> int | None:
 
 def counted_columns(table: Table) -> list[Counted]:
     """Each has the time column before it, if the table has several."""
-    columns, numeric = table.columns, choosing.companions(table, [])
+    columns = table.columns
+    numeric = [i for i in choosing.companions(table, []) if not columns[i].is_hidden]
     counts = {i: x for i in numeric if (x := pulse_count(columns[i].name)) is not None}
     names = [columns[index].name for index in counts]
     # n1, n2, n3 are more likely repeats.
@@ -49,7 +50,7 @@ def counted_columns(table: Table) -> list[Counted]:
     def time(signal: int) -> int:
         beside = choosing.companions(table, [signal])
         before = [i for i in beside if i < signal and cells.names_time(columns[i].name)]
-        own = [i for i in before if choosing.is_time_like(table.peek(i))]
+        own = [i for i in before if sweeps.is_time_like(table.peek(i))]
         return max(own) if own else choosing.time_column(table, [signal, *counts])
 
     return [Counted(index, time(index), count) for index, count in counts.items()]

@@ -1,17 +1,19 @@
 """The columns of a file that a decay needs, with notes on those that were left."""
 
-from collections.abc import Collection
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from erpsym.tables import cells, choosing, remarks
+from erpsym.tables import cells, choosing, remarks, sweeps
 from erpsym.tables.formats import open_table
 from erpsym.tables.pulse_columns import Counted, counted_columns
 from erpsym.tables.table import Table
 
 ROLES = ("time", "signal", "error", "quadrature", "reference", "pulses")
+# A phase without a unit is in degrees if it goes beyond this, which is a little over 2π.
+_MOST_RADIANS = 7
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,8 @@ class Reading:
     """`columns` maps each role to the column used. Missing values are NaN.
 
     `signal` is less any reference, and complex if it has a quadrature. `pulses` tells the curves
-    of the file apart, and `counters` names unused columns that might.
+    of the file apart, and `counters` names unused columns that might. If each count has columns of
+    its own, they are in `by_count`. `doubt` is what the labels say against a decay.
     """
 
     t: np.ndarray
@@ -29,7 +32,9 @@ class Reading:
     columns: dict[str, str]
     time_unit: str | None
     notes: tuple[str, ...]
-    counters: tuple[str, ...]
+    counters: tuple[str, ...] = ()
+    by_count: tuple[dict[str, str], ...] = ()
+    doubt: str | None = None
 
 
 def read_curve(
@@ -40,48 +45,49 @@ def read_curve(
     **asked: str | None,
 ) -> Reading:
     """Columns are asked for by role. With `several`, one column for each pulse count is stacked."""
-    table = open_table(path, delimiter, decimal)
-    chosen = {
-        role: choosing.find(table, role, x) for role in ROLES if (x := asked.get(role)) is not None
-    }
-    counted = counted_columns(table) if several and chosen.keys() <= {"time", "pulses"} else []
-    if counted and _asks_for(table, chosen, counted):
-        return _stacked(table, counted)
-    chosen = _completed(table, chosen)
+    with nullcontext(open_table(path, delimiter, decimal)) as table:
+        chosen = {x: choosing.find(table, x, name) for x in ROLES if (name := asked.get(x))}
+        counted = counted_columns(table) if several and chosen.keys() <= {"time", "pulses"} else []
+        if counted and _asks_for(table, chosen, counted):
+            return _stacked(table, counted, chosen)
+        return _single(table, chosen)
+
+
+def _single(table: Table, asked: dict[str, int]) -> Reading:
+    chosen = _completed(table, asked)
+    doubt = remarks.not_a_decay(table, chosen["time"], chosen["signal"], asked)
     values = dict(zip(chosen, table.load(list(chosen.values())), strict=True))
     labels = {role: table.labels[chosen[role]] for role in ROLES if role in chosen}
     _check(values, labels)
-    t, time_name = values["time"], table.columns[chosen["time"]].name
-    notes = [*table.notes, *remarks.about_time(time_name, t, asked.get("time") is not None)]
-    notes += _unused(table, chosen.values()) if asked.get("signal") is None else []
+    time = table.columns[chosen["time"]]
+    notes = [*table.notes, *remarks.about_time(time, values["time"])]
+    if "signal" not in asked:
+        notes += remarks.unused(table, chosen.values())
     beside = choosing.companions(table, chosen.values())[: choosing.MOST_INSPECTED]
     if not {"quadrature", "reference"} & chosen.keys():
         notes += remarks.other_channel(table, chosen["signal"], beside)
-    signal = values["signal"] - values.get("reference", 0)
-    if "quadrature" in values:
-        signal = _with_quadrature(signal, values["quadrature"], labels["quadrature"], notes)
-    counters = [table.labels[i] for i in beside if _may_count_pulses(table, i)]
-    unit = cells.time_unit(time_name)
+    signal, error = _combined(values, labels, notes)
+    counters = tuple(table.labels[i] for i in beside if _may_count_pulses(table, i))
+    t = values["time"]
+    pulses = values.get("pulses")
     return Reading(
-        t,
-        signal,
-        values.get("error"),
-        values.get("pulses"),
-        labels,
-        unit,
-        tuple(notes),
-        tuple(counters),
+        t, signal, error, pulses, labels, time.time_unit, tuple(notes), counters, (), doubt
     )
 
 
 def _completed(table: Table, asked: dict[str, int]) -> dict[str, int]:
+    flags = " and ".join(f"--{role}" for role in asked)
     if len(set(asked.values())) < len(asked):
-        raise ValueError(
-            f"{' and '.join(f'--{role}' for role in asked)} must name different columns"
-        )
-    if len({table.columns[index].size for index in asked.values()}) > 1:
+        raise ValueError(f"{flags} must name different columns")
+    columns = [table.columns[index] for index in asked.values()]
+    if len({column.size for column in columns}) > 1:
         sizes = ", ".join(f"{table.labels[i]} has {table.columns[i].size}" for i in asked.values())
         raise ValueError(f"the chosen columns differ in length: {sizes}")
+    if not all(one.pairs_with(other) for one in columns for other in columns):
+        raise ValueError(
+            f"{table.listing(list(asked.values()))} lie along different axes of the file, so "
+            f"{flags} cannot pair them; --signal alone brings its own times"
+        )
     chosen = dict(asked)
     if "time" not in chosen:
         chosen["time"] = choosing.time_column(table, list(chosen.values()))
@@ -90,32 +96,38 @@ def _completed(table: Table, asked: dict[str, int]) -> dict[str, int]:
     return chosen
 
 
-def _unused(table: Table, used: Collection[int]) -> list[str]:
-    names = [table.labels[i] for i, x in enumerate(table.columns) if x.is_numeric and i not in used]
-    advice = "Choose columns with --time, --signal and --error."
-    return [f"Not used: {cells.listing(names)}. {advice}"] * bool(names)
-
-
-def _with_quadrature(
-    signal: np.ndarray, other: np.ndarray, name: str, notes: list[str]
-) -> np.ndarray:
+@np.errstate(over="ignore", invalid="ignore")
+def _combined(
+    values: dict[str, np.ndarray], labels: dict[str, str], notes: list[str]
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """The signal from its channels, and its error."""
+    signal = values["signal"] - values.get("reference", 0)
+    error = values.get("error")
+    if cells.names_decibels(labels["signal"]):
+        signal = 10 ** (signal / 20)
+        error = None if error is None else error * signal * np.log(10) / 20
+        notes.append(f"{labels['signal']} was converted to a linear amplitude, 10^(dB/20).")
+    if "quadrature" not in values:
+        return signal, error
+    other = values["quadrature"]
+    name = labels["quadrature"]
     if not cells.names_phase(name):
-        return signal + 1j * other
-    in_degrees = "rad" not in name.lower() and (
-        "deg" in name.lower() or "°" in name or np.nanmax(abs(other)) > 7
-    )
-    notes.append(
-        f"The signal was read as a magnitude, and {name} as its phase in "
-        f"{'degrees' if in_degrees else 'radians'}."
-    )
-    return signal * np.exp(1j * (np.radians(other) if in_degrees else other))
+        if cells.names_decibels(labels["signal"]):
+            raise ValueError(
+                f"a magnitude in dB goes with a phase, and {name!r} is not named as one"
+            )
+        return signal + 1j * other, error
+    says_degrees = "deg" in name.lower() or "°" in name or np.nanmax(abs(other)) > _MOST_RADIANS
+    unit = "degrees" if says_degrees and "rad" not in name.lower() else "radians"
+    notes.append(f"The signal was read as a magnitude, and {name} as its phase in {unit}.")
+    return signal * np.exp(1j * (np.radians(other) if unit == "degrees" else other)), error
 
 
 def _may_count_pulses(table: Table, index: int) -> bool:
     if (name := table.columns[index].name) and not cells.names_pulses(name):
         return False
     values = table.peek(index)
-    return choosing.is_label(values) and bool(np.any(values != values[0]))
+    return sweeps.is_label(values) and bool(np.any(values != values[0]))
 
 
 def _asks_for(table: Table, chosen: dict[str, int], counted: list[Counted]) -> bool:
@@ -126,8 +138,10 @@ def _asks_for(table: Table, chosen: dict[str, int], counted: list[Counted]) -> b
     )
 
 
-def _stacked(table: Table, counted: list[Counted]) -> Reading:
-    times, signals = [x.time for x in counted], [x.signal for x in counted]
+def _stacked(table: Table, counted: list[Counted], asked: dict[str, int]) -> Reading:
+    times = [x.time for x in counted]
+    signals = [x.signal for x in counted]
+    doubt = remarks.not_a_decay(table, times[0], signals[0], asked)
     loaded = table.load(times + signals)
     t, signal = np.concatenate(loaded[: len(counted)]), np.concatenate(loaded[len(counted) :])
     pulses = np.repeat([x.pulses for x in counted], [table.columns[i].size for i in signals])
@@ -136,19 +150,24 @@ def _stacked(table: Table, counted: list[Counted]) -> Reading:
         for role, indices in (("time", times), ("signal", signals))
     }
     _check({"time": t, "signal": signal}, labels)
-    unit, *others = {cells.time_unit(table.columns[index].name) for index in times}
+    unit, *others = {table.columns[index].time_unit for index in times}
     if others:
         raise ValueError(
             f"the time columns {labels['time']} differ in their units: name the file once for "
-            f"each curve"
+            "each curve"
         )
-    notes = (
+    notes = [
         *table.notes,
-        *remarks.about_time(table.columns[times[0]].name, loaded[0], False),
+        *remarks.about_time(table.columns[times[0]], loaded[0]),
         "The columns' names were read as pulse counts; --signal takes one column alone.",
-        *_unused(table, times + signals),
+        *remarks.unused(table, times + signals),
+    ]
+    signal, _ = _combined({"signal": signal}, labels, notes)
+    by_count = tuple(
+        {"time": table.labels[x.time], "signal": table.labels[x.signal]}
+        for x in sorted(counted, key=lambda x: x.pulses)
     )
-    return Reading(t, signal, None, pulses, labels, unit, notes, ())
+    return Reading(t, signal, None, pulses, labels, unit, tuple(notes), (), by_count, doubt)
 
 
 def _check(values: dict[str, np.ndarray], labels: dict[str, str]) -> None:

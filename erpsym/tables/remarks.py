@@ -1,21 +1,50 @@
 """Notes on a table's columns, where the obvious reading may not be the right one."""
 
+from collections.abc import Collection
+
 import numpy as np
 
-from erpsym.tables import cells
+from erpsym.tables import cells, choosing, sweeps
 from erpsym.tables.pulse_columns import pulse_count
 from erpsym.tables.table import Column, Table
 
 
-def about_time(name: str, t: np.ndarray, was_asked_for: bool) -> list[str]:
-    if cells.names_frequency(name):
-        problem = f"{name!r} is a frequency, so this looks like a spectrum and not a decay in time"
-        if not was_asked_for:
-            raise ValueError(f"{problem}; if it does hold the times, name it with --time")
-        return [f"The column {problem}."]
-    if cells.time_unit(name) is None and t[0] in (0, 1) and np.all(np.diff(t) == 1):
+def not_a_decay(table: Table, time: int, signal: int, asked: Collection[str]) -> str | None:
+    """What the labels say against a decay in time. Only a column that was asked for may pass."""
+    abscissa, ordinate = table.columns[time], table.columns[signal]
+    results = "so this looks like a table of results and not a decay"
+    if ordinate.time_unit and cells.names_result(ordinate.name):
+        role, problem = "signal", f"{ordinate.name!r} is a decay time, {results}"
+    elif choosing.holds_results(table, time):
+        role, problem = "time", f"{abscissa.name!r} is a decay time, {results}"
+    elif cells.names_frequency(abscissa.name):
+        role = "time"
+        problem = f"{abscissa.name!r} is a frequency, so this looks like a spectrum and not a decay"
+    elif cells.names_setting(abscissa.name) and not cells.names_pulses(abscissa.name):
+        role, problem = "time", f"{abscissa.name!r} is not a time, so this is not a decay"
+    else:
+        return None
+    if role not in asked:
+        raise ValueError(f"{problem}; to fit it all the same, name it with --{role}")
+    return f"The column {problem}. If the name misleads, change it."
+
+
+def about_time(column: Column, t: np.ndarray) -> list[str]:
+    if column.time_unit is None and sweeps.counts_rows(t):
         return ["The times rise in steps of 1. If they count samples, so do the results."]
     return []
+
+
+def unused(table: Table, used: Collection[int]) -> list[str]:
+    spare = [i for i, column in enumerate(table.columns) if column.is_numeric and i not in used]
+    # The row numbers of a pandas table are no loss.
+    spare = [
+        i
+        for i in spare
+        if not (table.columns[i].is_coordinate and sweeps.counts_rows(table.peek(i)))
+    ]
+    advice = "Choose columns with --time, --signal and --error."
+    return [f"Not used: {table.listing(spare)}. {advice}"] if spare else []
 
 
 def _quadratures(column: Column) -> set[str]:
@@ -24,10 +53,12 @@ def _quadratures(column: Column) -> set[str]:
 
 def other_channel(table: Table, signal: int, beside: list[int]) -> list[str]:
     """An unused column that is named like a second channel, or is the only one and decays too."""
-    own, clues = table.columns[signal], (cells.names_error, cells.names_counter)
+    own = table.columns[signal]
+    clues = (cells.names_error, cells.names_counter)
     others = [i for i in beside if not any(clue(table.columns[i].name) for clue in clues)]
     for index in others:
-        column, flag = table.columns[index], cells.quoted(table.labels[index])
+        column = table.columns[index]
+        flag = cells.quoted(table.labels[index])
         if _quadratures(own) and _quadratures(column) - _quadratures(own):
             return [
                 f"The other quadrature is not used: --quadrature {flag} projects both on their "
