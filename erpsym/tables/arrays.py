@@ -1,63 +1,82 @@
-"""Named arrays, from any binary or nested format, as the columns of one table."""
+"""The variables of a file as the columns of one table. A matrix is cut into its curves."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from erpsym.tables import cells
+from erpsym.tables import cells, sweeps, table
 from erpsym.tables.table import Column, Table
+from erpsym.tables.variables import Variable, texts
 
 MAX_COLUMNS = 10_000
-PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset")
-_COMPLEX_FIELDS = (("real", "imag"), ("r", "i"), ("re", "im"))
+# A shorter vector that happens to match a side of a matrix is no sign of a time axis.
+_FEWEST_TIMES = 4
+_NAME_WORDS = ("name", "column", "label", "header")
+
+# A column, its variable, and its place among that variable's values.
+Cut = tuple[Column, Variable, tuple[int | slice, ...]]
 
 
-@dataclass(frozen=True)
-class Array:
-    """`attributes` are its own. `inherited` are its group's, which may name a matrix's columns."""
+class _Values:
+    """Reads each variable once, and keeps the sum of what was read within the limit."""
 
-    path: tuple[str, ...]
-    values: np.ndarray
-    attributes: Mapping[str, Any] = field(default_factory=dict)
-    inherited: Mapping[str, Any] = field(default_factory=dict)
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self.read: dict[int, np.ndarray] = {}
+        self.bytes = 0
+
+    def of(self, variable: Variable) -> np.ndarray:
+        if id(variable) not in self.read:
+            table.check_size(self.bytes + variable.bytes)
+            with table.naming_damage(self.kind), np.errstate(all="ignore"):
+                self.read[id(variable)] = _numbers(variable.read()).reshape(variable.shape)
+            self.bytes += variable.bytes
+        return self.read[id(variable)]
 
 
-def texts(value: Any) -> list[str]:
-    """The strings in an attribute."""
-    items = value if isinstance(value, list) else np.ravel(value).tolist()
-    decoded = (x.decode(errors="replace") if isinstance(x, bytes) else x for x in items)
-    return [" ".join(x.split()).strip("\"'")[:200] for x in decoded if isinstance(x, str)]
+def _numbers(stored: np.ndarray) -> np.ndarray:
+    if stored.dtype.kind == "m":
+        return stored / np.ones((), f"m8[{_duration_unit(stored.dtype)}]")
+    return np.ma.filled(stored.astype(complex if stored.dtype.kind == "c" else float), np.nan)
+
+
+def _duration_unit(kind: np.dtype) -> str:
+    unit = np.datetime_data(kind)[0]
+    return unit if cells.time_unit(unit) else "s"
 
 
 def _with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit and not name.endswith((f"({unit})", f"[{unit}]")) else name
 
 
-def _column(array: Array, size: int) -> Column:
-    given = {
-        key.lower(): x[0] for key, value in array.attributes.items() if len(x := texts(value)) == 1
-    }
-    key, unit = array.path[-1], given.get("units") or given.get("unit", "")
-    names = [given[x] for x in ("long_name", "label", "name", "standard_name") if given.get(x)]
+def _column(vector: Variable) -> Column:
+    key = vector.path[-1]
+    names = vector.text("long_name", "label", "name", "standard_name")
+    unit = next(iter(vector.text("units", "unit")), "")
+    if vector.dtype.kind == "m":
+        unit = _duration_unit(vector.dtype)
     # A description serves as the name, unless it would hide that this is the time.
-    hides = cells.names_time(key) and not any(map(cells.names_time, names[:1]))
-    shown = key if hides or not names else names[0]
-    return Column(_with_unit(shown, unit), size, array.path[:-1], (key, *names))
+    is_described = names and (cells.names_time(names[0]) or not cells.names_time(key))
+    return Column(
+        _with_unit(names[0] if is_described else key, unit),
+        vector.shape[0],
+        group=vector.path[:-1],
+        aliases=(key, *names),
+        unit=unit,
+        axis=vector.axes[0],
+        is_coordinate=vector.is_coordinate,
+    )
 
 
-def _listed(array: Array, count: int, words: tuple[str, ...]) -> list[str]:
+def _listed(matrix: Variable, count: int, words: tuple[str, ...]) -> list[str]:
     """An entry for each column of a matrix: one list, or the swept ones and then the measured."""
-    for attributes in (array.attributes, array.inherited):
-        keys = sorted(attributes, key=lambda x: not any(y in x.lower() for y in ("sweep", "param")))
-        keys = [
-            x
-            for x in keys
-            if any(y in x.lower() for y in words) and ("unit" in x.lower()) == ("unit" in words)
-        ]
-        lists = [texts(attributes[key]) for key in keys]
+
+    def is_wanted(key: str) -> bool:
+        return any(word in key for word in words) and ("unit" in key) == ("unit" in words)
+
+    for attributes in (matrix.attributes, matrix.inherited):
+        keys = sorted(attributes, key=lambda x: not ("sweep" in x.lower() or "param" in x.lower()))
+        lists = [texts(attributes[key]) for key in keys if is_wanted(key.lower())]
         split = [[x.strip() for x in found[0].split(",")] for found in lists if len(found) == 1]
         for found in (*lists, [x for part in lists for x in part], *split):
             if len(found) == count:
@@ -65,64 +84,99 @@ def _listed(array: Array, count: int, words: tuple[str, ...]) -> list[str]:
     return [""] * count
 
 
-def _unpacked(array: Array) -> Iterator[Array]:
-    """Fields become arrays, and stored numbers what they stand for."""
-    values, fields = np.squeeze(array.values), array.values.dtype.names
-    if fields in _COMPLEX_FIELDS and all(values.dtype[x].kind in "iuf" for x in (0, 1)):
-        yield replace(array, values=values[fields[0]] + 1j * values[fields[1]])
-    elif fields:
-        for name in fields:
-            yield from _unpacked(Array((*filter(None, array.path), name), values[name]))
-    elif values.dtype.kind in "iufc" and values.size > 1:
-        given = {key: np.ravel(x) for key, x in array.attributes.items() if key in PACKING}
-        packing = {key: x[0] for key, x in given.items() if x.size == 1 and x.dtype.kind in "iuf"}
-        gaps = np.isin(values, [packing.get(key, np.nan) for key in PACKING[:2]])
-        with np.errstate(all="ignore"):
-            numbers = values.astype(complex if values.dtype.kind == "c" else float)
-            numbers = numbers * packing.get("scale_factor", 1) + packing.get("add_offset", 0)
-        yield replace(array, values=np.where(gaps, np.nan, numbers))
+def _along(matrix: Variable, side: int, vectors: list[Cut]) -> list[Cut]:
+    line = Column("", matrix.shape[side], axis=matrix.axes[side])
+    return [cut for cut in vectors if cut[0].pairs_with(line)]
 
 
-def _is_rising(values: np.ndarray) -> bool:
-    return values.dtype.kind != "c" and bool(np.all(values[1:] > values[:-1]))
+def _time_sides(matrix: Variable, vectors: list[Cut], values: _Values) -> list[int]:
+    """The side along which time runs; or both, the longer first, if the file allows either."""
+
+    def evidence(side: int) -> tuple[bool, bool]:
+        beside = _along(matrix, side, vectors) if matrix.shape[side] >= _FEWEST_TIMES else []
+        axis = matrix.axes[side]
+        is_named = isinstance(axis, str) and cells.names_time(axis.rpartition("/")[2])
+        is_named = is_named or any(cells.names_time(x.name) or x.time_unit for x, _, _ in beside)
+        unexplained = (vector for x, vector, _ in beside if not cells.names_setting(x.name))
+        return is_named, is_named or any(sweeps.rises(values.of(x)) for x in unexplained)
+
+    longer, shorter = (1, 0) if matrix.shape[1] > matrix.shape[0] else (0, 1)
+    if any(_listed(matrix, matrix.shape[shorter], _NAME_WORDS)):
+        return [longer]
+    if evidence(longer) == evidence(shorter) and any(evidence(longer)):
+        return [longer, shorter]
+    return [max(longer, shorter, key=evidence)]
 
 
-def _matrix(array: Array, axes: list[Array], alone: bool) -> Iterator[tuple[Column, np.ndarray]]:
-    """Time runs along the side that fits one of the rising `axes`, or else the longer one."""
-    (rows, width), lengths = array.values.shape, {axis.values.size for axis in axes}
-    along_rows = rows < width if (rows in lengths) == (width in lengths) else width in lengths
-    parts = array.values if along_rows else array.values.T
-    if len(parts) > MAX_COLUMNS:
-        raise ValueError(f"the file has more than {MAX_COLUMNS:,} columns")
-    names, units = (
-        _listed(array, len(parts), x) for x in (("name", "column", "label", "header"), ("unit",))
-    )
-    for axis in axes:
-        if axis.values.size == len(parts) and cells.names_pulses(axis.path[-1]) and not any(names):
-            names = [f"{array.path[-1]} N={count:g}" for count in axis.values]
-    for number, (name, unit, part) in enumerate(zip(names, units, parts, strict=True), 1):
-        numbered = "" if alone else f"{array.path[-1]}.{number}"
-        group = array.path if name else array.path[:-1]
-        yield Column(_with_unit(name or numbered, unit), part.size, group, (numbered,)), part
+def _curves(
+    matrix: Variable, side: int, prefix: str, vectors: list[Cut], values: _Values
+) -> Iterator[Cut]:
+    """The lines along one side. Those without names are numbered after the `prefix`, if any."""
+    count = matrix.shape[1 - side]
+    names = _listed(matrix, count, _NAME_WORDS)
+    units = _listed(matrix, count, ("unit",))
+    for column, vector, _ in _along(matrix, 1 - side, vectors):
+        if cells.names_pulses(column.aliases[0]) and not any(names):
+            names = [f"{matrix.path[-1]} N={pulses:g}" for pulses in values.of(vector)]
+    for index, (name, unit) in enumerate(zip(names, units, strict=True)):
+        numbered = f"{prefix}{index + 1}" if prefix else ""
+        group = matrix.path if name else matrix.path[:-1]
+        shown = _with_unit(name or numbered, unit)
+        column = Column(shown, matrix.shape[side], group, (numbered,), unit, matrix.axes[side])
+        yield column, matrix, (index, slice(None)) if side else (slice(None), index)
 
 
-def tabulate(found: Iterable[Array]) -> Table:
-    arrays = [part for array in found for part in _unpacked(array)]
-    axes = [x for x in arrays if x.values.ndim == 1 and _is_rising(x.values)]
-    pairs: list[tuple[Column, np.ndarray]] = []
-    for array in arrays:
-        if array.values.ndim == 1:
-            pairs.append((_column(array, array.values.size), array.values))
-        elif array.values.ndim == 2:
-            pairs += _matrix(array, axes, len(arrays) == 1)
-        if len(pairs) > MAX_COLUMNS:
+def _cuts(variables: list[Variable], values: _Values, notes: list[str]) -> Iterator[Cut]:
+    vectors: list[Cut] = [(_column(x), x, ()) for x in variables if len(x.shape) == 1]
+    remaining = iter(vectors)
+    for variable in variables:
+        if len(variable.shape) == 1:
+            yield next(remaining)
+            continue
+        name = variable.path[-1] or "data"
+        side, *other_side = _time_sides(variable, vectors, values)
+        if variable.shape[1 - side] > MAX_COLUMNS:
+            notes.append(f"Not read, for having over {MAX_COLUMNS:,} columns: {name}.")
+            continue
+        yield from _curves(variable, side, f"{name}." if variables[1:] else "", vectors, values)
+        if other_side and variable.shape[side] < MAX_COLUMNS / 2:
+            ours, theirs = ("row", "column") if side else ("column", "row")
+            notes.append(
+                f"The file does not say along which side of {name} time runs. {name}.1 is its "
+                f"first {ours}; for its first {theirs}, give --signal {name}.{theirs}1."
+            )
+            yield from _curves(variable, 1 - side, f"{name}.{theirs}", [], values)
+
+
+def _readable(variables: Iterable[Variable], notes: list[str]) -> list[Variable]:
+    parts = [part for variable in variables for part in variable.numeric_parts()]
+    for reason, is_beyond in (
+        ("having over two dimensions", lambda x: len(x.shape) > 2),
+        (f"being {table.over_the_limit()}", lambda x: x.bytes > table.MAX_BYTES),
+    ):
+        if names := [".".join(x.path) or "the array" for x in parts if is_beyond(x)]:
+            notes.append(f"Not read, for {reason}: {cells.listing(names)}.")
+            parts = [x for x in parts if not is_beyond(x)]
+    return parts
+
+
+def tabulate(variables: Iterable[Variable], kind: str) -> Table:
+    """`kind` is the name of the format."""
+    values = _Values(kind)
+    notes: list[str] = []
+    with table.naming_damage(kind):
+        readable = _readable(variables, notes)
+    cuts: list[Cut] = []
+    for cut in _cuts(readable, values, notes):
+        cuts.append(cut)
+        if len(cuts) > MAX_COLUMNS:
             raise ValueError(f"the file has more than {MAX_COLUMNS:,} columns")
-    deep = [".".join(x.path) or "the array" for x in arrays if x.values.ndim > 2]
-    notes = [f"Not read, for having over two dimensions: {cells.listing(deep)}."] * bool(deep)
-    if max(Counter(column.size for column, _ in pairs).values(), default=0) < 2:
-        problem = "the file needs two numeric columns of equal length, for the time and the signal."
-        raise ValueError(" ".join([problem, *notes]))
-    pairs.sort(key=lambda pair: -pair[0].size)
-    # A column of a complex matrix may well be real, as the time is.
-    values = [x if np.iscomplexobj(x) and np.nan_to_num(x.imag).any() else x.real for _, x in pairs]
-    return Table([column for column, _ in pairs], lambda chosen: [values[i] for i in chosen], notes)
+    cuts.sort(key=lambda cut: -cut[0].size)
+
+    def load(index: int) -> np.ndarray:
+        _, variable, place = cuts[index]
+        line = values.of(variable)[place]
+        # A column of a complex matrix may well be real, as the time is.
+        return line if np.nan_to_num(line.imag).any() else line.real
+
+    return Table([cut[0] for cut in cuts], lambda chosen: list(map(load, chosen)), notes)

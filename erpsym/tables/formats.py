@@ -1,79 +1,81 @@
 """Telling a file's format from its contents, and opening it as a table."""
 
-import io
+import os
 import zipfile
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TypeVar
+from tempfile import TemporaryDirectory
 
 from erpsym.tables import (
-    arrays,
     hdf5_file,
     json_file,
     matlab_file,
+    netcdf_file,
     numpy_file,
     table,
     text_file,
     workbook,
 )
+from erpsym.tables.arrays import tabulate
 from erpsym.tables.table import Table
 
-_Item = TypeVar("_Item")
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_HDF5_OFFSETS = (0, 512, 1024, 2048)
 
 
-def _whole(kind: str, read: Callable[[], Iterable[_Item]]) -> list[_Item]:
-    try:
-        return list(read())
-    except (ModuleNotFoundError, table.Refusal):
-        raise
-    except Exception as problem:  # each library has its own many ways to fail on a damaged file
-        raise ValueError(
-            f"the {kind} file is damaged, or of a kind that cannot be read ({str(problem)[:100]})"
-        ) from None
-
-
-def _archive(data: bytes, decimal: str | None) -> Table:
-    (archive,) = _whole(".npz or .xlsx", lambda: [zipfile.ZipFile(io.BytesIO(data))])
-    table.check_size(sum(member.file_size for member in archive.infolist()))
+def _archive(path: str, decimal: str | None, open_files: ExitStack) -> Table:
+    with table.naming_damage(".npz or .xlsx"):
+        archive = open_files.enter_context(zipfile.ZipFile(path))
     if any(name.startswith("xl/") for name in archive.namelist()):
-        return workbook.tabulate(_whole(".xlsx", lambda: workbook.new_sheets(data)), decimal)
+        table.check_size(sum(member.file_size for member in archive.infolist()))
+        return workbook.tabulate(workbook.new_sheets(path), ".xlsx", decimal)
     if not any(name.endswith(".npy") for name in archive.namelist()):
         raise ValueError(text_file.UNKNOWN_FORMAT)
-    return arrays.tabulate(_whole(".npz", lambda: numpy_file.in_archive(archive)))
+    return tabulate(numpy_file.in_archive(archive), ".npz")
 
 
-def open_table(path: str | Path, delimiter: str | None = None, decimal: str | None = None) -> Table:
+def _binary(path: str, data: bytes, decimal: str | None, open_files: ExitStack) -> Table | None:
+    """The formats whose arrays are read one by one, so that the file may be of any size."""
+    is_matlab = data.startswith(matlab_file.SIGNATURE)
+    if data.startswith(_ZIP_SIGNATURE):
+        return _archive(path, decimal, open_files)
+    if data.startswith(numpy_file.SIGNATURE):
+        return tabulate(numpy_file.in_file(path), ".npy")
+    if data.startswith(netcdf_file.SIGNATURES):
+        return tabulate(netcdf_file.in_classic_file(path, open_files), "netCDF")
+    if any(data.startswith(hdf5_file.SIGNATURE, offset) for offset in _HDF5_OFFSETS):
+        reader = matlab_file.in_hdf5_file if is_matlab else hdf5_file.in_file
+        return tabulate(reader(path, open_files), "HDF5")
+    if b"\0" in data[:200] and (is_matlab or path.endswith(".mat")):
+        return tabulate(matlab_file.in_file(path, open_files), ".mat")
+    return None
+
+
+def _whole(data: bytes, delimiter: str | None, decimal: str | None) -> Table:
+    table.check_size(len(data))
+    if data.startswith(workbook.OLD_SIGNATURE):
+        return workbook.tabulate(workbook.old_sheets(data), ".xls", decimal)
+    text = text_file.decode(data)
+    if (document := json_file.parsed(text)) is not None:
+        return tabulate(json_file.variables(document), "JSON")
+    return text_file.parse(text, delimiter, decimal)
+
+
+@contextmanager
+def open_table(path: str | Path, delimiter: str | None, decimal: str | None) -> Iterator[Table]:
+    """Its columns can be loaded only while it is open."""
     try:
         with open(path, "rb") as file:
             data = file.read(table.MAX_BYTES + 1)
     except OSError as problem:
         raise OSError(f"cannot read {path}: {problem.strerror}") from problem
-    table.check_size(len(data))
     if not data.strip():
         raise ValueError(f"{path} is empty")
-    if data.startswith(b"PK\x03\x04"):
-        return _archive(data, decimal)
-    if data.startswith(workbook.OLD_SIGNATURE):
-        return workbook.tabulate(_whole(".xls", lambda: workbook.old_sheets(data)), decimal)
-    is_binary = b"\0" in data[:200]
-    for kind, matches, read in (
-        (".npy", data.startswith(numpy_file.SIGNATURE), numpy_file.in_file),
-        (
-            "HDF5",
-            any(data.startswith(hdf5_file.SIGNATURE, x) for x in (0, 512, 1024, 2048)),
-            hdf5_file.in_file,
-        ),
-        ("netCDF", data.startswith(hdf5_file.NETCDF_SIGNATURES), hdf5_file.in_netcdf3),
-        (
-            ".mat",
-            is_binary and (data.startswith(matlab_file.SIGNATURE) or Path(path).suffix == ".mat"),
-            matlab_file.in_file,
-        ),
-    ):
-        if matches:
-            return arrays.tabulate(_whole(kind, partial(read, data)))
-    text = text_file.decode(data)
-    if (document := json_file.parsed(text)) is not None:
-        return arrays.tabulate(json_file.arrays(document))
-    return text_file.parse(text, delimiter, decimal)
+    with ExitStack() as open_files:
+        if not os.path.isfile(path):  # a pipe cannot be read a second time
+            table.check_size(len(data))
+            path = Path(open_files.enter_context(TemporaryDirectory()), Path(path).name)
+            path.write_bytes(data)
+        found = _binary(os.path.abspath(path), data, decimal, open_files)
+        yield found or _whole(data, delimiter, decimal)

@@ -1,20 +1,25 @@
-"""The arrays in a JSON file: lists, records, matrices, and the forms of pandas and xarray."""
+"""The variables in a JSON file: lists, records, matrices, and the forms of pandas and xarray."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from erpsym.tables import cells
-from erpsym.tables.arrays import Array
+from erpsym.tables.variables import Variable, check_depth, in_memory
 
 _WRAPPERS = ("data", "values", "value")
-_MAX_DEPTH = 20
+# Records that fill less than this share of their table are not the rows of one.
+_LEAST_FILLED = 0.05
+_LONGEST_PREFACE = 500
 
 
 def parsed(text: str) -> Any:
     """One document, or one record to a line. None if the text is something else."""
+    if re.match(r"\s*(```|//).*\s+[{\[]", text[:_LONGEST_PREFACE]):
+        raise ValueError("the JSON begins with a comment or a code fence: remove that line")
     start = text.lstrip()[:1]
     if start not in ("{", "["):
         return None
@@ -54,50 +59,73 @@ def _numbers(items: list[Any]) -> np.ndarray | None:
     return None if None in rows or len({len(row or ()) for row in rows}) > 1 else np.array(rows)
 
 
-def arrays(
+def _are_records(items: list[Any]) -> bool:
+    return all(isinstance(x, dict) and list not in map(type, x.values()) for x in items)
+
+
+def variables(
     value: Any, path: tuple[str, ...] = (), attributes: Mapping[str, Any] | None = None
-) -> Iterator[Array]:
-    if len(path) > _MAX_DEPTH:
-        raise ValueError("the JSON is nested too deeply")
-    if isinstance(value, dict) and value and all(key.isdecimal() for key in value):
-        # pandas writes a column as a mapping from row numbers.
-        value = list(value.values()) if _vector(list(value.values())) else value
+) -> Iterator[Variable]:
+    check_depth(path)
     if isinstance(value, dict):
         yield from _in_mapping(value, path)
     elif not isinstance(value, list) or not value:
         return
     elif (numbers := _numbers(value)) is not None:
-        yield Array(path or ("",), numbers, attributes or {})
-    elif all(
-        isinstance(x, dict) and not any(isinstance(y, list) for y in x.values()) for x in value
-    ):
+        yield _labelled(path, numbers, attributes or {})
+    elif _are_records(value):
         keys = list(dict.fromkeys(key for record in value for key in record))
-        if len(keys) * len(value) > 20 * sum(map(len, value)):
-            return  # these are not the rows of one table
-        yield from _in_mapping({key: [record.get(key) for record in value] for key in keys}, path)
+        if sum(map(len, value)) >= _LEAST_FILLED * len(keys) * len(value):
+            yield from _in_mapping({key: [x.get(key) for x in value] for key in keys}, path)
     elif isinstance(value[0], list) and (rows := _numbers(value[1:])) is not None:
-        yield Array(path or ("",), rows, {"columns": value[0]})
+        yield in_memory(path, rows, attributes={"columns": value[0]})
     else:
         for number, item in enumerate(value, 1):
-            yield from arrays(item, (*path, str(number)))
+            yield from variables(item, (*path, str(number)))
 
 
-def _in_mapping(value: dict[str, Any], path: tuple[str, ...]) -> Iterator[Array]:
-    parts = [_vector(value.get(key)) for key in ("real", "imag")]
-    if path and parts[0] and parts[1] and len(parts[0]) == len(parts[1]):
-        yield Array(path, np.array(parts[0]) + 1j * np.array(parts[1]))
+def _labelled(path: tuple[str, ...], values: np.ndarray, given: Mapping[str, Any]) -> Variable:
+    """xarray names the axes in "dims". The index of a pandas table is a coordinate."""
+    axes = tuple(given.get("dims", ())) if len(given.get("dims", ())) == values.ndim else ()
+    is_coordinate = bool(path) and (path[-1:] in (("index",), axes) or "coords" in path[-2:-1])
+    if values.shape[1:] == (1,) and len(given.get("columns", ())) == 1:
+        path = (*path, given["columns"][0])
+    elif not path and isinstance(given.get("name"), str):
+        path = (given["name"],)
+    return in_memory(path, values, axes=axes, is_coordinate=is_coordinate, attributes=given)
+
+
+def _split_from_index(value: dict[str, Any]) -> dict[str, Any]:
+    """pandas may write the index as the keys of a series, of the rows, or of every column."""
+    entries = list(value.values())
+    if _vector(list(value)):
+        is_table = _vector(entries) or (
+            _are_records(entries) and _vector(list(entries[0].values()))
+        )
+        return {"data": entries, "index": list(value)} if is_table else value
+    is_keyed = all(isinstance(x, dict) and x.keys() == entries[0].keys() for x in entries)
+    if entries and is_keyed and _vector(index := list(entries[0])) and "index" not in value:
+        return {name: [x[key] for key in index] for name, x in value.items()} | {"index": index}
+    return value
+
+
+def _in_mapping(value: dict[str, Any], path: tuple[str, ...]) -> Iterator[Variable]:
+    real, imaginary = _vector(value.get("real")), _vector(value.get("imag"))
+    if path and real and imaginary and len(real) == len(imaginary):
+        yield in_memory(path, np.array(real) + 1j * np.array(imaginary))
         return
-    inner = value["attrs"] if isinstance(value.get("attrs"), dict) else {}
-    described = {
+    value = _split_from_index(value)
+    given = value | value["attrs"] if isinstance(value.get("attrs"), dict) else value
+    lists = {
         key: x
-        for key, x in (value | inner).items()
-        if isinstance(x, str) or (isinstance(x, list) and all(isinstance(y, str) for y in x))
+        for key, x in given.items()
+        if isinstance(x, list) and key != "index" and all(isinstance(y, str) for y in x)
     }
-    numeric = [key for key, x in value.items() if isinstance(x, list) and key not in described]
-    for key, item in value.items():
-        if key in _WRAPPERS and set(numeric) <= {key, "index", "shape"}:
-            yield from arrays(item, path, described)
-        elif not (key == "index" and "columns" in described):
-            yield from arrays(
-                item, (*path, key), {k: x for k, x in described.items() if isinstance(x, list)}
-            )
+    strings = {key: x for key, x in given.items() if isinstance(x, str)}
+    numeric = {key for key, x in value.items() if isinstance(x, list) and key not in lists}
+    # The index comes last, so that the columns keep their numbers.
+    for key in sorted(value, key=lambda key: key == "index"):
+        if key in _WRAPPERS and numeric <= {key, "index", "shape"}:
+            yield from variables(value[key], path, lists | strings)
+        else:
+            yield from variables(value[key], (*path, key), lists)

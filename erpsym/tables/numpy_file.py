@@ -1,44 +1,49 @@
-"""The arrays in a .npy or .npz file."""
+"""The variables in a .npy or .npz file."""
 
-import io
-import math
 import zipfile
-from collections.abc import Iterator
-from tokenize import TokenError
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import IO
 
 import numpy as np
+from numpy.lib import format as npy
 
-from erpsym.tables.arrays import Array
 from erpsym.tables.table import Refusal
+from erpsym.tables.variables import Variable
 
 SIGNATURE = b"\x93NUMPY"
 
 
-def in_file(data: bytes) -> Iterator[Array]:
-    yield Array(("",), _load(data, skip_objects=False))
+def _variable(path: tuple[str, ...], opened: Callable[[], IO[bytes]]) -> Variable:
+    """Only the header is read here, because NumPy allocates whatever that claims."""
+    with opened() as stream:
+        is_old = npy.read_magic(stream) == (1, 0)
+        shape, _, kind = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(
+            stream
+        )
+
+    def read() -> np.ndarray:
+        with opened() as stream:
+            return npy.read_array(stream, allow_pickle=False)
+
+    return Variable(path, shape, kind, read)
 
 
-def in_archive(archive: zipfile.ZipFile) -> Iterator[Array]:
-    members = [name for name in archive.namelist() if name.endswith(".npy")]
-    for name in members:
-        values = _load(archive.read(name), skip_objects=len(members) > 1)
-        yield Array(tuple(name[:-4].split("/")), values)
+def _without_objects(variables: list[Variable]) -> Iterator[Variable]:
+    if all(variable.dtype.hasobject for variable in variables):
+        raise Refusal("the file holds Python objects, which are never unpickled")
+    return (variable for variable in variables if not variable.dtype.hasobject)
 
 
-def _load(content: bytes, skip_objects: bool) -> np.ndarray:
-    """The header is checked first, because NumPy allocates whatever it claims."""
-    try:
-        stream = io.BytesIO(content)
-        old = np.lib.format.read_magic(stream) == (1, 0)
-        shape, _, kind = (
-            np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-        )(stream)
-        if kind.hasobject and skip_objects:
-            return np.zeros(())
-        if math.prod(shape) * kind.itemsize > len(content):
-            raise ValueError
-        return np.load(io.BytesIO(content), allow_pickle=False)
-    except (ValueError, EOFError, SyntaxError, TokenError):
-        raise Refusal(
-            "the array is damaged, or holds Python objects, which are never unpickled"
-        ) from None
+def in_file(path: str) -> Iterator[Variable]:
+    yield from _without_objects([_variable(("",), lambda: open(path, "rb"))])  # noqa: SIM115
+
+
+def in_archive(archive: zipfile.ZipFile) -> Iterator[Variable]:
+    names = [name for name in archive.namelist() if name.endswith(".npy")]
+    yield from _without_objects(
+        [
+            _variable(tuple(x.removesuffix(".npy").split("/")), partial(archive.open, x))
+            for x in names
+        ]
+    )

@@ -1,6 +1,5 @@
 """The columns of a file that a decay needs, with notes on those that were left."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,7 +44,7 @@ def read_curve(
     **asked: str | None,
 ) -> Reading:
     """Columns are asked for by role. With `several`, one column for each pulse count is stacked."""
-    with nullcontext(open_table(path, delimiter, decimal)) as table:
+    with open_table(path, delimiter, decimal) as table:
         chosen = {x: choosing.find(table, x, name) for x in ROLES if (name := asked.get(x))}
         counted = counted_columns(table) if several and chosen.keys() <= {"time", "pulses"} else []
         if counted and _asks_for(table, chosen, counted):

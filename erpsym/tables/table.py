@@ -1,7 +1,7 @@
 """What every file format becomes: a table of named columns, each along an axis."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -101,13 +101,3 @@ class Table:
             except ValueError:
                 self._seen[index] = np.broadcast_to(np.nan, self.columns[index].size)
         return self._seen[index]
-
-
-def joined(tables: Sequence[Table]) -> Table:
-    places = [(table, index) for table in tables for index in range(len(table.columns))]
-
-    def load(indices: list[int]) -> list[np.ndarray]:
-        return [places[i][0].load([places[i][1]])[0] for i in indices]
-
-    columns = [table.columns[index] for table, index in places]
-    return Table(columns, load, [note for table in tables for note in table.notes])

@@ -1,43 +1,51 @@
-"""Excel workbooks. Each sheet is written out as text, and read by the same rules."""
+"""Excel workbooks. Each sheet is a grid of cells, and the axis of its own columns."""
 
 import io
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from erpsym.base.names import require_extra
-from erpsym.tables import text_file
-from erpsym.tables.table import Table, check_size, joined
+from erpsym.tables import cells
+from erpsym.tables.grid import Grid
+from erpsym.tables.table import Table, check_size, naming_damage
 
 OLD_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
-Sheet = tuple[str, str]
+
+class Sheet(NamedTuple):
+    name: str
+    is_hidden: bool
+    rows: dict[int, list[str]]
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         # With an exponent, its point cannot be taken to mark thousands.
-        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{value:.16e}"
-    return "" if value is None else " ".join(str(value).replace('"', "").split())
+        return str(int(value)) if value.is_integer() else f"{value:.16e}"
+    return "" if value is None else cells.clean(" ".join(str(value).split()))
 
 
-def _text(rows: Iterable[Iterable[Any]]) -> str:
-    lines, size = [], 0
-    for row in rows:
-        lines.append("\t".join(map(_cell, row)))
-        check_size(size := size + len(lines[-1]) + 1)
-    return "\n".join(lines)
+def _rows(values: Iterable[Iterable[Any]]) -> dict[int, list[str]]:
+    rows = {}
+    size = 0
+    for number, row in enumerate(values, 1):
+        found = list(map(_cell, row))
+        check_size(size := size + 1 + sum(len(cell) + 1 for cell in found))
+        if any(found):
+            rows[number] = found
+    return rows
 
 
-def new_sheets(data: bytes) -> Iterator[Sheet]:
+def new_sheets(path: str) -> Iterator[Sheet]:
     """Formulas give the values that were saved with them; nothing is computed or fetched."""
-    book = require_extra("openpyxl", "fit").load_workbook(
-        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-    )
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # the stated ones are often wrong
-        yield sheet.title, _text(sheet.iter_rows(values_only=True))
-    book.close()
+    with open(path, "rb") as file:
+        book = require_extra("openpyxl", "fit").load_workbook(
+            file, read_only=True, data_only=True, keep_links=False
+        )
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # the stated ones are often wrong
+            yield Sheet(sheet.title, sheet.sheet_state != "visible", _rows(sheet.values))
 
 
 def old_sheets(data: bytes) -> Iterator[Sheet]:
@@ -50,24 +58,31 @@ def old_sheets(data: bytes) -> Iterator[Sheet]:
         xlrd.XL_CELL_BOOLEAN: "a truth value",
     }
     for sheet in book.sheets():
-        yield (
-            sheet.name,
-            _text([other.get(x.ctype, x.value) for x in row] for row in sheet.get_rows()),
-        )
+        values = ([other.get(x.ctype, x.value) for x in row] for row in sheet.get_rows())
+        yield Sheet(sheet.name, bool(sheet.visibility), _rows(values))
 
 
-def tabulate(sheets: list[Sheet], point: str | None) -> Table:
-    tables, problems = [], []
-    for name, text in (sheet for sheet in sheets if sheet[1].strip()):
+def tabulate(found: Iterable[Sheet], kind: str, point: str | None) -> Table:
+    with naming_damage(kind):
+        sheets = [sheet for sheet in found if sheet.rows]
+    columns = []
+    places: list[tuple[Table, int]] = []
+    notes = []
+    problems = []
+    for name, is_hidden, rows in sheets:
         try:
-            found = text_file.parse(text, "\t", point)
+            table = Grid(rows, point, place="row").table()
         except ValueError as problem:
             problems.append(f"sheet {name!r}: {problem}")
             continue
-        columns = [replace(x, group=(name,)) for x in found.columns]
-        notes = [f"Sheet {name!r}: " * (len(sheets) > 1) + note for note in found.notes]
-        tables.append(replace(found, columns=columns, notes=notes))
-    if not tables:
+        columns += [
+            replace(x, group=(name,), axis=name, is_hidden=is_hidden) for x in table.columns
+        ]
+        places += [(table, index) for index in range(len(table.columns))]
+        notes += [f"Sheet {name!r}: {note}" if sheets[1:] else note for note in table.notes]
+    if not columns:
         raise ValueError(problems[0] if problems else "the workbook is empty")
-    whole = joined(tables) if tables[1:] else tables[0]
-    return replace(whole, notes=[*whole.notes, *(f"Passed over {x}." for x in problems)])
+    notes += [f"Passed over {problem}." for problem in problems]
+    return Table(
+        columns, lambda chosen: [places[i][0].load([places[i][1]])[0] for i in chosen], notes
+    )
