@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import click
 
+from erpsym.fitting.curves import Data
 from erpsym.fitting.models import KINDS
 from erpsym.fitting.results import Estimate, FitResult
 
@@ -28,6 +29,26 @@ def nyquist_notes(result: FitResult, unit: str) -> Iterator[str]:
         )
 
 
+def _times(curve: Data) -> str:
+    """What was assumed about the file's times."""
+    clock = curve.clock
+    time = f"(time − {clock.origin:g})" if clock.origin else "time"
+    if curve.pulses and clock.time_is not in (None, "total"):
+        return f"the file gives the {clock.time_is}, so total time = {clock.factor} × {time}"
+    return f"total time = {time}" if clock.origin else "the file gives the total time"
+
+
+def _assumptions(curves: Sequence[Data]) -> Iterator[str]:
+    """Nothing is said where there is only one reading: with no pulses, and no dead time."""
+    if not any(curve.pulses or curve.clock.origin for curve in curves):
+        return
+    said = [_times(curve) for curve in curves]
+    if len(set(said)) == 1:
+        yield f"Assumed: {said[0]}."
+    else:
+        yield from (f"Assumed for curve {number}: {x}." for number, x in enumerate(said, 1))
+
+
 def _values(parameters: Mapping[str, Estimate], rms: float, unit: str) -> None:
     for name, estimate in parameters.items():
         by_power = {1: unit, -1: f"1/{unit}"}.get(KINDS[name].time_power)
@@ -50,7 +71,10 @@ def _ranking(result: FitResult) -> None:
 
 
 def show(
-    result: FitResult, sources: Sequence[tuple[str, Mapping[str, str]]], time_unit: str | None
+    result: FitResult,
+    curves: Sequence[Data],
+    sources: Sequence[tuple[str, Mapping[str, str]]],
+    time_unit: str | None,
 ) -> None:
     """`sources` are the file and the columns of each curve."""
     unit = time_unit or "time unit"
@@ -68,5 +92,5 @@ def show(
         if len(sources) > 1:
             click.echo(f"Curve {number}: {curve.sequence}, {curve.points} points of {file}")
             _values(curve.parameters, curve.rms, unit)
-    for note in result.notes:
+    for note in (*_assumptions(curves), *result.notes):
         click.echo(note)

@@ -102,10 +102,23 @@ def _export(result: "FitResult", target: str, path: str, unit: str, plain: bool)
 @_column("reference", "A column to subtract from the signal.")
 @_column("pulses", "The column of pulse counts, which splits the rows into CPMG curves.")
 @click.option(
+    "--time-is",
+    type=click.Choice(["total", "spacing", "half-spacing"]),
+    multiple=True,
+    help="What the file's times are: the total time (the default), the spacing of the N pulses, or "
+    "half of it. They are multiplied by 1, N or 2N, so results are in total time.",
+)
+@click.option(
+    "--origin",
+    metavar="T",
+    multiple=True,
+    help="Subtract this dead time from the file's times, and leave out the rows before it.",
+)
+@click.option(
     "--window",
     metavar="START:STOP",
     multiple=True,
-    help="Use only these times; either may be empty.",
+    help="Use only these of the file's times; either may be empty.",
 )
 @click.option(
     "--drop-first",
@@ -178,25 +191,30 @@ def fit(
         else note
         for note in fitted.result.notes
     ]
-    result = replace(
-        fitted.result, notes=(*given.notes, *notes, *fit_report.nyquist_notes(fitted.result, unit))
-    )
+    notes = [*given.notes, *notes, *fit_report.nyquist_notes(fitted.result, unit)]
+    result = replace(fitted.result, notes=tuple(notes))
     if options["as_json"]:
         whole: dict[str, Any] = {
             "columns": sources[0][1],
             "time_unit": time_unit,
             **result.as_dict(),
         }
-        for curve, (file, columns) in zip(whole["curves"], sources, strict=True):
+        for curve, data, (file, columns) in zip(
+            whole["curves"], given.curves, sources, strict=True
+        ):
             curve |= {"file": file, "columns": columns}
+            curve |= {"time_is": data.clock.time_is or "total", "origin": data.clock.origin}
         echo_json(whole)
         for note in result.notes:
             say(note)
     else:
-        fit_report.show(result, sources, time_unit)
+        fit_report.show(result, given.curves, sources, time_unit)
     if plot is not None:
-        time = sources[0][1]["time"] if len(files) == 1 else f"time ({unit})"
-        labels = [(time, columns["signal"]) for _, columns in sources]
+        labels = []
+        for data, columns in zip(given.curves, given.labels, strict=True):
+            is_as_in_file = len(files) == 1 and data.clock.factor == 1 and not data.clock.origin
+            time = columns["time"] if is_as_in_file else f"total time ({unit})"
+            labels.append((time, columns["signal"]))
         say(f"Wrote {save_plot(plot, fitted, labels, unit)}")
     if export is not None:
         _export(result, target, export, time_unit or "the unit of the file", options["plain"])

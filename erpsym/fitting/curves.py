@@ -1,6 +1,6 @@
 """A measured curve, and the points of it that a fit can use."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,10 +26,29 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Clock:
+    """How a file's times become total times: t = `factor` × (time − `origin`).
+
+    `time_is` is what the user said that they are, if anything.
+    """
+
+    time_is: str | None = None
+    origin: float = 0.0
+    factor: int = 1
+
+    def total(self, time: np.ndarray) -> np.ndarray:
+        return self.factor * (time - self.origin)
+
+    def in_file(self, t: float) -> float:
+        return t / self.factor + self.origin
+
+
+@dataclass(frozen=True)
 class Data:
     """The usable points in order of time. `sequence` is None for a relaxation curve.
 
-    `rows` are their places among the `given` rows, and `notes` say what was left out.
+    `rows` are their places among the `given` rows, and `notes` say what was left out. `doubt` is
+    what the file's labels say against its being a decay.
     """
 
     t: np.ndarray
@@ -40,10 +59,16 @@ class Data:
     rows: np.ndarray
     given: int
     notes: tuple[str, ...] = ()
+    clock: Clock = field(default_factory=Clock)
+    doubt: str | None = None
 
     @property
     def label(self) -> str:
         return str(self.sequence or "t1")
+
+    @property
+    def pulses(self) -> int:
+        return self.sequence.count if self.sequence else 0
 
     def only(self, kept: np.ndarray) -> "Data":
         error = None if self.error is None else self.error[kept]

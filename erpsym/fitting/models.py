@@ -43,6 +43,11 @@ KINDS = dict.fromkeys(_RATES, _RATE) | {
 }
 
 
+def relaxation_noise(t1: float) -> Noise:
+    """Relaxation costs the coherence what white noise of this level would."""
+    return White(1 / (2 * np.pi * t1))
+
+
 @dataclass(frozen=True)
 class Model:
     """`starts` is how many trial shapes a search draws, and `refined` how many it follows up.
@@ -74,11 +79,10 @@ class Model:
         return found
 
     def noise(self, values: Values) -> Noise | None:
-        """Relaxation costs the coherence what white noise of this level would."""
         if self.source is None:
             return None
         source = self.source(values)
-        return source + White(1 / (2 * np.pi * values["T1"])) if "T1" in values else source
+        return source + relaxation_noise(values["T1"]) if "T1" in values else source
 
     @np.errstate(over="ignore", under="ignore")
     def envelope(self, t: np.ndarray, values: Values, sequence: PulseSequence | None) -> np.ndarray:

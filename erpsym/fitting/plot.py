@@ -10,7 +10,7 @@ import numpy as np
 
 from erpsym.base.files import write_atomically
 from erpsym.base.names import require_extra, require_known
-from erpsym.fitting.models import MODELS
+from erpsym.fitting.models import MODELS, relaxation_noise
 from erpsym.fitting.one_model import Fitted
 from erpsym.fitting.problem import Key, decode, encode
 
@@ -32,6 +32,11 @@ def image_format(path: str) -> str:
     return require_known("plot format", Path(path).suffix[1:].lower(), ("png", "pdf", "svg", "jpg"))
 
 
+def _printable(name: str) -> str:
+    """XML, and so SVG, cannot hold a control character."""
+    return "".join(x if x.isprintable() else " " for x in name)
+
+
 def _curve(panel: Any, fitted: Fitted, index: int, labels: tuple[str, str]) -> None:
     data = fitted.task.curves[index]
     result = fitted.result
@@ -45,8 +50,8 @@ def _curve(panel: Any, fitted: Fitted, index: int, labels: tuple[str, str]) -> N
     bottom.errorbar(data.t, fitted.residuals(index), data.error, **_POINTS)
     bottom.axhline(0, linewidth=1, color=f"C{index}")
     # Column names are the user's text, never mathematics.
-    bottom.set_xlabel(labels[0], parse_math=False)
-    top.set_ylabel(labels[1], parse_math=False)
+    bottom.set_xlabel(_printable(labels[0]), parse_math=False)
+    top.set_ylabel(_printable(labels[1]), parse_math=False)
     bottom.set_ylabel("residual")
     top.set_title(f"{data.label[:40]}: rms {result.curves[index].rms:.3g}")
     top.legend(loc="best" if data.t.size < 2000 else "upper right", fontsize="small")
@@ -103,6 +108,9 @@ def _spectrum(panel: Any, fitted: Fitted, unit: str) -> None:
         linewidth=0,
         label="± one standard error",
     )
+    if relaxation := fitted.result.parameters.get("T1"):
+        floor = relaxation_noise(relaxation.value).spectrum(omega[0])
+        axes.axhline(floor, color="black", linestyle=":", label="floor from T₁, not from dephasing")
     for place, (index, ends) in enumerate(ranges.items()):
         height = 0.03 + place * min(0.03, 0.3 / len(ranges))
         label = f"probed by {fitted.task.curves[index].label[:20]}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from erpsym.base.sequences import FID
-from erpsym.fitting.curves import Curve, Data, usable
+from erpsym.fitting.curves import Clock, Curve, Data, read_sequence, usable
 from erpsym.fitting.estimate import MAX_CURVES, described
 from erpsym.kernels import sequences
 from erpsym.tables.cells import SECONDS
@@ -16,6 +16,8 @@ from erpsym.tables.reading import Reading
 FAMILIES = tuple(name for name, family in sequences.FAMILIES.items() if family.letter == "N")
 # A gain in AIC that noise does not give, even at the best of all frequencies.
 _CLEAR_CARRIER = 25
+# How many of each delay make up the total time, for each pulse of a CPMG sequence.
+_DELAYS_A_PULSE = {"spacing": 1, "half-spacing": 2}
 
 
 @dataclass(frozen=True)
@@ -56,26 +58,51 @@ def in_one_unit(readings: Sequence[Reading]) -> tuple[list[Reading], str | None]
     return list(map(converted, readings)), unit
 
 
-def curves_in(reading: Reading, sequence: str | None, fringes: bool, cuts: Cuts) -> Iterator[Data]:
+def curves_in(
+    reading: Reading, sequence: str | None, fringes: bool, cuts: Cuts, clock: Clock
+) -> Iterator[Data]:
+    """The `cuts` are made in the file's own times, before the `clock` converts them."""
     for name, rows in _groups(reading, sequence):
-        t = reading.t[rows]
+        own_clock = _for_sequence(clock, name)
+        wanted, notes = _cut(reading.t[rows], cuts, clock.origin)
         signal = reading.signal[rows]
-        wanted = cuts.wanted(t)
-        notes = []
-        if not wanted.all():
-            if wanted.sum() < 3:
-                raise ValueError(
-                    f"--window, --drop-first and --drop-last leave {wanted.sum()} of {t.size} "
-                    f"rows, whose "
-                    f"times run from {np.nanmin(t):g} to {np.nanmax(t):g}"
-                )
-            notes.append(f"Left out {t.size - wanted.sum()} of {t.size} rows, as asked.")
         if np.iscomplexobj(signal):
             signal, note = _on_principal_axis(signal, wanted)
             notes.append(note)
         error = None if reading.error is None else reading.error[rows]
-        data = usable(Curve(t, signal, name, error, fringes), wanted)
-        yield replace(data, notes=(*notes, *data.notes))
+        data = usable(Curve(own_clock.total(reading.t[rows]), signal, name, error, fringes), wanted)
+        yield replace(data, notes=(*notes, *data.notes), clock=own_clock, doubt=reading.doubt)
+
+
+def _for_sequence(clock: Clock, name: str) -> Clock:
+    """A curve without pulses has only one delay, which is the total time."""
+    sequence = read_sequence(name)
+    if clock.time_is not in _DELAYS_A_PULSE or not (sequence and sequence.count):
+        return clock
+    if sequence.family != "cpmg":
+        raise ValueError(
+            f"--time-is {clock.time_is} holds for an echo and CPMG, whose total time is N × the "
+            f"spacing; for {sequence}, give total times"
+        )
+    return replace(clock, factor=_DELAYS_A_PULSE[clock.time_is] * sequence.count)
+
+
+def _cut(t: np.ndarray, cuts: Cuts, origin: float) -> tuple[np.ndarray, list[str]]:
+    wanted = cuts.wanted(t)
+    if origin:
+        wanted &= ~(t < origin)
+    if wanted.all():
+        return wanted, []
+    if wanted.sum() < 3:
+        raise ValueError(
+            f"--window, --origin, --drop-first and --drop-last leave {wanted.sum()} of {t.size} "
+            f"rows, whose times run from {np.nanmin(t):g} to {np.nanmax(t):g}"
+        )
+    note = f"Left out {t.size - wanted.sum()} of {t.size} rows, as asked."
+    start = cuts.window[0]
+    if not origin and start > 0 and np.any(t < start):
+        note += f" Times still count from 0: if the decay begins later, give --origin {start:.10g}."
+    return wanted, [note]
 
 
 def _groups(reading: Reading, sequence: str | None) -> Iterator[tuple[str, np.ndarray]]:
