@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from erpsym.base.sequences import FID
 from erpsym.fitting import recipe
 from erpsym.fitting.curves import Data, typical_step
-from erpsym.fitting.models import KINDS, Model
+from erpsym.fitting.models import KINDS, MODELS, Model
 from erpsym.fitting.problem import Key, Point, Problem, Trace
 from erpsym.fitting.results import CurveFit, Estimate, FitResult
 from erpsym.fitting.solving import Solution, solve
@@ -130,6 +131,12 @@ def fit_model(task: Task, profile: bool = True, near: FitResult | None = None) -
     return _with_rms(Fitted(task, result, chi_square, freedom, shared_axes))
 
 
+def described(curve: Data) -> Fitted | None:
+    """A stretched exponential through one curve, whatever its sequence."""
+    plain = replace(curve, sequence=FID)
+    return fit_model(Task([plain], MODELS["stretched"], {}, scatter=[np.ptp(curve.signal)]), False)
+
+
 def _values_of(result: FitResult, problem: Problem, units: _Units) -> Point:
     """Those nonlinear parameters of the problem that an earlier fit has too."""
     owners = {None: result.parameters} | dict(enumerate(x.parameters for x in result.curves))
@@ -152,11 +159,19 @@ def _doubts(
             "rough."
         )
     for reading in filter(None, (solution.other_reading for solution in solutions)):
-        values = (f"{key.name} = {value * units.size(key):.4g}" for key, value in reading.items())
-        yield (
-            f"The carrier and the coupling can be exchanged: {' and '.join(values)} fits as well. "
-            "The faster is taken as the carrier; --fix frequency=VALUE settles it."
+        values = " and ".join(
+            f"{key.name} = {value * units.size(key):.4g}" for key, value in reading.values.items()
         )
+        if reading.fits_as_well:
+            yield (
+                f"The carrier and the coupling can be exchanged: {values} fits as well. The faster "
+                "is taken as the carrier; --fix frequency=VALUE settles it."
+            )
+        else:
+            yield (
+                f"The carrier is slower than the coupling, because the exchanged reading, "
+                f"{values}, fits clearly worse. --fix frequency=VALUE settles it."
+            )
 
 
 def _named(key: Key, task: Task) -> str:

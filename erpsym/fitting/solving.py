@@ -1,6 +1,6 @@
 """The best values for one problem, and the choice between minima that fit equally well."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,16 @@ from erpsym.fitting.search import Candidate
 _RIVAL = 6.6
 # Within this Δχ², two readings of the carrier fit equally well.
 _EQUAL_FIT = 9
+# A minimum within this share of the exchanged values is the other reading.
+_MIRRORED = 0.2
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """The reading of carrier and coupling that was not taken."""
+
+    values: dict[Key, float]
+    fits_as_well: bool
 
 
 @dataclass(frozen=True)
@@ -24,7 +34,7 @@ class Solution:
     chi_square: float
     converged: bool
     axes: list[dict[Key, float]]
-    other_reading: dict[Key, float]
+    other_reading: Exchange | None
 
 
 def solve(problem: Problem, errors_known: bool, profile: bool, near: Point) -> Solution:
@@ -51,20 +61,22 @@ def solve(problem: Problem, errors_known: bool, profile: bool, near: Point) -> S
         for axis in (uncertainty.error_axes(minimum) if problem.free else [])
     ]
     ordered = {key: estimates[swaps.get(key, key)] for key in problem.keys}
-    other_reading = {labels.get(key, key): value for key, value in other_reading.items()}
+    if other_reading:
+        values = {labels.get(key, key): value for key, value in other_reading.values.items()}
+        other_reading = replace(other_reading, values=values)
     return Solution(ordered, minimum.chi_square, minimum.converged, axes, other_reading)
 
 
 def _with_faster_carrier(
     problem: Problem, found: list[Candidate], margin: float
-) -> tuple[list[Candidate], Point]:
+) -> tuple[list[Candidate], Exchange | None]:
     """A slow fluctuator gives cos(vt) cos(2πft), in which v and 2πf can change places."""
     carriers = [key for key in problem.nonlinear if key.name == "frequency"]
     couplings = [Key(name) for _, name in problem.model.fluctuators if Key(name) in problem.free]
     if len(carriers) != 1 or not couplings:
-        return found, {}
+        return found, None
     (carrier,) = carriers
-    cost, best = found[0]
+    _, best = found[0]
     coupling = max(couplings, key=lambda key: best[key])
 
     def is_slower(point: Point) -> bool:
@@ -72,9 +84,15 @@ def _with_faster_carrier(
 
     exchanged = {coupling: 2 * np.pi * best[carrier] + 1e-9, carrier: best[coupling] / (2 * np.pi)}
     (other,) = search.refined(problem, problem.inside(problem.nonlinear, best | exchanged)[None])
-    is_mirror = all(abs(other[1][key] - value) < 0.2 * value for key, value in exchanged.items())
-    if not is_mirror or is_slower(other[1]) == is_slower(best) or abs(other[0] - cost) > margin:
-        return sorted([*found, other], key=lambda x: x[0]), {}
+    # A slow carrier is poorly known, as its phase can stand in for it, so its image may be far off.
+    compared = [carrier] if is_slower(best) else list(exchanged)
+    is_mirror = all(abs(other[1][x] - exchanged[x]) < _MIRRORED * exchanged[x] for x in compared)
+    if not is_mirror or is_slower(other[1]) == is_slower(best):
+        return sorted([*found, other], key=lambda x: x[0]), None
     faster, slower = (other, found[0]) if is_slower(best) else (found[0], other)
+    if faster[0] > slower[0] + margin:
+        return [slower, *found], Exchange({key: faster[1][key] for key in exchanged}, False)
     rest = [x for x in found[1:] if not is_slower(x[1])]
-    return [faster, *rest], {key: slower[1][key] for key in exchanged}
+    if slower[0] > faster[0] + margin:
+        return [faster, *rest], None
+    return [faster, *rest], Exchange({key: slower[1][key] for key in exchanged}, True)
