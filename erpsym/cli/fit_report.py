@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import click
 
 from erpsym.fitting.curves import Data
+from erpsym.fitting.diagnosis import NOT_A_DECAY
 from erpsym.fitting.models import KINDS
 from erpsym.fitting.results import Estimate, FitResult
 
@@ -35,7 +36,7 @@ def _times(curve: Data) -> str:
     time = f"(time − {clock.origin:g})" if clock.origin else "time"
     if curve.pulses and clock.time_is not in (None, "total"):
         return f"the file gives the {clock.time_is}, so total time = {clock.factor} × {time}"
-    return f"total time = {time}" if clock.origin else "the file gives the total time"
+    return f"total time = {time.strip('()')}" if clock.origin else "the file gives the total time"
 
 
 def _assumptions(curves: Sequence[Data]) -> Iterator[str]:
@@ -78,6 +79,9 @@ def show(
 ) -> None:
     """`sources` are the file and the columns of each curve."""
     unit = time_unit or "time unit"
+    warnings = [note for note in result.notes if NOT_A_DECAY in note]
+    for note in warnings:
+        click.echo(note)
     files = dict.fromkeys((x, listed(y)) for x, y in sources)
     for file, columns in files:
         click.echo(f"Columns of {file}: {columns}" if len(files) > 1 else f"Columns: {columns}")
@@ -92,5 +96,5 @@ def show(
         if len(sources) > 1:
             click.echo(f"Curve {number}: {curve.sequence}, {curve.points} points of {file}")
             _values(curve.parameters, curve.rms, unit)
-    for note in (*_assumptions(curves), *result.notes):
+    for note in (*_assumptions(curves), *result.notes[len(warnings) :]):
         click.echo(note)

@@ -192,6 +192,7 @@ def fit(
         for note in fitted.result.notes
     ]
     notes = [*given.notes, *notes, *fit_report.nyquist_notes(fitted.result, unit)]
+    notes.sort(key=lambda note: diagnosis.NOT_A_DECAY not in note)
     result = replace(fitted.result, notes=tuple(notes))
     if options["as_json"]:
         whole: dict[str, Any] = {

@@ -9,6 +9,7 @@ from erpsym.base.sequences import PulseSequence, SequenceLike, parse_sequence
 from erpsym.kernels.arguments import real
 
 MAX_POINTS = 200_000
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,13 +108,25 @@ def usable(curve: Curve, wanted: np.ndarray | None = None) -> Data:
     rows = rows[np.lexsort(columns[::-1, rows])]
     t, signal, error = columns[:, rows]
     if np.any(error <= 0):
-        raise ValueError("error must be positive at every point")
+        raise ValueError(
+            f"error must be positive, but is not in data {rows_in_words(rows[error <= 0])}. An "
+            "error found from counts is 0 where all shots agree: fit without errors, give those "
+            "rows the error of one count, or empty their cells to leave them out"
+        )
     if np.unique(t).size < 3:
         raise ValueError(" ".join(["a fit needs at least 3 different times.", *notes]))
     if np.ptp(signal) == 0:
         raise ValueError("signal is constant, so there is no decay to fit")
     known = None if curve.error is None else error
     return Data(t, signal, known, sequence, bool(curve.fringes), rows, times.size, notes)
+
+
+def rows_in_words(rows: np.ndarray) -> str:
+    """Such as "rows 3, 7", from places counted from 0."""
+    listed = ", ".join(map(str, np.sort(rows)[:_MOST_LISTED] + 1))
+    if rows.size > _MOST_LISTED:
+        listed += f" and {rows.size - _MOST_LISTED} more"
+    return f"rows {listed}" if rows.size > 1 else f"row {listed}"
 
 
 def mean_at_each_time(t: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,27 +1,35 @@
 """Notes on what a fit may have got wrong. Each names the cause and its remedy; none changes data.
 
-The thresholds are set so that fewer than 2% of clean curves get any note.
+The thresholds are set so that fewer than 1% of clean curves get any note.
 """
 
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import fdtrc
 
 from erpsym.base.sequences import FID
-from erpsym.fitting.curves import Data, mean_at_each_time, strongest_frequencies
-from erpsym.fitting.models import MODELS
-from erpsym.fitting.one_model import Fitted, Task, fit_model
-from erpsym.fitting.results import summary
-from erpsym.fitting.stray_rows import stray_rows
+from erpsym.fitting import tones
+from erpsym.fitting.curves import Data, mean_at_each_time
+from erpsym.fitting.least_squares import chance, left_by
+from erpsym.fitting.models import KINDS, MODELS
+from erpsym.fitting.not_a_decay import why_not_a_decay
+from erpsym.fitting.one_model import Fitted, Task, described, fit_model
+from erpsym.fitting.results import FitResult, summary, undetermined
+from erpsym.fitting.stray_rows import Strays, stray_rows
 
 _CHANCE = 1e-3
 # Half of a χ² with one degree of freedom, as a rate is not negative, exceeds this once in 200.
 _RELAXATION_GAIN = 6.6
 _MOST_SWEEPS = 64
-# With fewer cycles, a tone is a trend.
-_FEWEST_CYCLES = 2.5
+# Fewer times do not make a sweep; calibration rows that repeat a delay are such.
+_FEWEST_TIMES = 5
+# The cosine of a detuning must gain this much χ², which noise does about once in 2,000 curves.
+_DETUNING_GAIN = 11
+# A decay time has fallen if it is below this share of another, by this many standard errors.
+_FALLEN = 0.85
+_CLEARLY = 3
 POOLED = "The rows seem to hold several curves"
+NOT_A_DECAY = "Nothing is determined, because the data do not look like a decay."
 
 
 def about_curve(index: int, task: Task, notes: list[str]) -> list[str]:
@@ -50,21 +58,29 @@ def misfit(fitted: Fitted) -> list[str]:
 
 
 @np.errstate(all="ignore")
-def causes(fitted: Fitted) -> list[str]:
+def diagnosed(fitted: Fitted) -> FitResult:
+    """The result with notes on its likely faults. That a curve is no decay at all comes first."""
     task = fitted.task
+    result = fitted.result
+    first = []
     notes = []
     for index, curve in enumerate(task.curves):
-        if not _is_exact(fitted, index):
+        is_exact = _is_exact(fitted, index)
+        strays = Strays([]) if is_exact else stray_rows(fitted, index)
+        if reason := curve.doubt or why_not_a_decay(fitted, index, strays.refitted):
+            first += about_curve(index, task, [f"{NOT_A_DECAY} {reason}"])
+            result = undetermined(result, index, KINDS)
+        elif not is_exact:
             residuals = fitted.residuals(index) / task.errors(index)
             # One fault mimics the others, so only the first is named.
-            found = (
-                _spectrum(curve)
-                or _pooled(curve, residuals)
-                or stray_rows(fitted, index)
-                or _tone(curve, residuals)
-            )
+            found = _pooled(curve, residuals) or strays.notes
+            found = found or _slow_detuning(fitted, index) or tones.left_over(fitted, index)
+            if any(tones.TOO_FEW in note for note in found):
+                result = undetermined(result, index, ["frequency"])
             notes += about_curve(index, task, found)
-    return notes + _detuning(fitted) + _relaxation(fitted)
+    if not first:
+        notes += _falling_times(task) + _detuning(fitted) + _relaxation(fitted)
+    return replace(result, notes=(*first, *result.notes, *notes))
 
 
 def _is_exact(fitted: Fitted, index: int) -> bool:
@@ -83,35 +99,6 @@ def _trend(curve: Data, residuals: np.ndarray) -> list[str]:
     ]
 
 
-def _left_by(columns: np.ndarray, values: np.ndarray) -> float:
-    """The sum of squares that these columns cannot explain."""
-    return float(np.sum((values - columns @ np.linalg.lstsq(columns, values)[0]) ** 2))
-
-
-def _chance(before: float, after: float, added: int, freedom: int) -> float:
-    """How often noise alone would let `added` parameters gain this much."""
-    return float(fdtrc(added, freedom, (before / after - 1) * freedom / added)) if after else 0.0
-
-
-def _spectrum(curve: Data) -> list[str]:
-    """A power law over decades, with an even scatter in the logarithm."""
-    if (
-        curve.t[0] <= 0
-        or curve.t.size < 12
-        or not curve.signal.max() > 300 * curve.signal.min() > 0
-    ):
-        return []
-    upper = curve.t > np.cbrt(curve.t[0]) * np.cbrt(curve.t[-1]) ** 2
-    x, y = np.log(curve.t[upper]), np.log(curve.signal[upper])
-    if np.unique(x).size < 6 or np.ptp(x) < 2 or np.corrcoef(x, y)[0, 1] > -0.98:
-        return []
-    return [
-        "The signal falls as a power law over decades, so it looks like a spectrum and not a "
-        "decay. "
-        "If the file also holds a decay, choose it with --time and --signal."
-    ]
-
-
 def _pooled(curve: Data, residuals: np.ndarray) -> list[str]:
     """Sweeps that follow one another, or are interleaved, and that differ."""
     order = np.argsort(curve.rows)
@@ -122,16 +109,17 @@ def _pooled(curve: Data, residuals: np.ndarray) -> list[str]:
     starts = np.flatnonzero(np.append(True, steps != 0))
     repeats = np.arange(t.size) - np.repeat(starts, np.diff(starts, append=t.size))
     for sweep in (restarts, repeats):
-        count = sweep.max() + 1
-        if not 1 < count <= min(_MOST_SWEEPS, t.size / 6):
+        sweeps = [sweep == k for k in range(min(sweep.max(), _MOST_SWEEPS) + 1)]
+        sweeps = [rows for rows in sweeps if np.unique(t[rows]).size >= _FEWEST_TIMES]
+        count = len(sweeps)
+        if count < 2 or sweep.max() >= min(_MOST_SWEEPS, t.size / 6):
             continue
         smooth = np.vander(t / t.max(), 3)
-        apart = sum(_left_by(smooth[sweep == k], values[sweep == k]) for k in range(count))
-        together = _left_by(smooth, values)
-        if (
-            together > 1.3 * apart
-            and _chance(together, apart, 3 * count - 3, t.size - 3 * count) < _CHANCE
-        ):
+        every = np.any(sweeps, axis=0)
+        apart = sum(left_by(smooth[rows], values[rows]) for rows in sweeps)
+        together = left_by(smooth[every], values[every])
+        odds = chance(together, apart, 3 * count - 3, every.sum() - 3 * count)
+        if together > 1.3 * apart and odds < _CHANCE:
             return [
                 f"{POOLED}: the times repeat in {count} sweeps that differ. Split them into "
                 "files, or use --pulses COLUMN, if that column counts the pulses."
@@ -139,31 +127,45 @@ def _pooled(curve: Data, residuals: np.ndarray) -> list[str]:
     return []
 
 
-def _tone(curve: Data, residuals: np.ndarray) -> list[str]:
-    t = curve.t - curve.t[0]
-    found = []
-    if t.size < 16:
+def _falling_times(task: Task) -> list[str]:
+    """Pulses prolong the total decay time, but shorten it when it is counted in their spacing."""
+    pulsed = [curve for curve in task.curves if curve.pulses and not curve.clock.time_is]
+    pulsed.sort(key=lambda curve: curve.pulses)
+    if not pulsed or pulsed[0].pulses == pulsed[-1].pulses:
         return []
-    # A slow trend is taken out first, or it would pass for a tone.
-    smooth = np.polynomial.legendre.legvander(2 * t / t[-1] - 1, 3)
-    values = residuals - smooth @ np.linalg.lstsq(smooth, residuals)[0]
-    for fading in (np.exp(-rate * t / t[-1]) for rate in (0, 3)):
-        for frequency in strongest_frequencies(t, values * fading, 3)[:-1]:
-            angle = 2 * np.pi * frequency * t
-            columns = np.c_[smooth, fading * np.cos(angle), fading * np.sin(angle)]
-            if frequency * t[-1] > _FEWEST_CYCLES:
-                found.append((_left_by(columns, values), frequency))
-    left, frequency = min(found, default=(np.inf, 0))
-    if not found or _chance(values @ values, left, 2, t.size - 10) * 3 * t.size > _CHANCE:
+    fewest, most = pulsed[0], pulsed[-1]
+    times = [x.result.parameters["T"] for x in map(described, (fewest, most)) if x]
+    if len(times) < 2 or not all(time.determined for time in times):
         return []
-    remedy = (
-        "Either tones beat, which fluctuators can describe (see --model), or the carrier was "
-        "missed, which --fix "
-        f"frequency={frequency:.4g} would show."
-        if curve.fringes
-        else "If it is a detuning, add --fringes."
-    )
-    return [f"A tone of frequency {frequency:.4g} is left in the residuals. {remedy}"]
+    before, after = times
+    error = np.hypot(before.stderr or 0, after.stderr or 0)
+    if after.value > min(_FALLEN * before.value, before.value - _CLEARLY * error):
+        return []
+    return [
+        f"The decay time falls from {before.value:.3g} to {after.value:.3g} as N grows from "
+        f"{fewest.pulses} to {most.pulses}. If the times are delays between pulses, give --time-is "
+        "spacing or --time-is half-spacing; --time-is total says that they are not."
+    ]
+
+
+def _slow_detuning(fitted: Fitted, index: int) -> list[str]:
+    """Less than a cycle of a carrier leaves no tone, but passes for a faster decay."""
+    task = fitted.task
+    curve = task.curves[index]
+    if task.model.source or curve.sequence != FID or curve.fringes:
+        return []
+    alone = replace(task, curves=[replace(curve, fringes=True)], scatter=[task.scatter[index]])
+    other = fit_model(replace(alone, fixed={**task.fixed, "phase": 0}), profile=False)
+    if not other or other.result.parameters["frequency"].value * np.ptp(curve.t) > 1:
+        return []
+    variance = 1 if curve.error is not None else other.chi_square / other.freedom
+    gain = np.sum((fitted.residuals(index) / task.errors(index)) ** 2) - other.chi_square
+    if gain < _DETUNING_GAIN * variance * (1 + _DETUNING_GAIN / other.freedom):
+        return []
+    return [
+        f"A slow detuning would fit better, and give {summary(other.result, 0)}: try --fringes "
+        "--fix phase=0. An envelope of another shape can do the same (see --model)."
+    ]
 
 
 def _detuning(fitted: Fitted) -> list[str]:

@@ -10,11 +10,11 @@ from scipy.special import chdtrc
 
 from erpsym.base.names import require_known
 from erpsym.base.progress import progress
-from erpsym.base.sequences import FID, SequenceLike
+from erpsym.base.sequences import SequenceLike
 from erpsym.fitting import diagnosis, recipe
 from erpsym.fitting.curves import MAX_POINTS, Curve, Data, usable
 from erpsym.fitting.models import KINDS, MODELS, Model
-from erpsym.fitting.one_model import Fitted, Task, fit_model
+from erpsym.fitting.one_model import Fitted, Task, described, fit_model
 from erpsym.fitting.results import FitResult
 from erpsym.kernels.arguments import real
 
@@ -108,9 +108,10 @@ def best_fit(
         show("Looking for faults in the data")
         if fits[0].task.model.source:  # otherwise each curve is fitted by itself
             notes += weighting
-        best = _noted(fits[0], notes, diagnosis.causes(fits[0]))
-    ranking = () if model else tuple(fitted.result for fitted in fits)
-    return replace(best, result=replace(best.result, ranking=ranking))
+        ranking = () if model else tuple(fitted.result for fitted in fits)
+        best = _noted(fits[0], notes, [])
+        best = replace(best, result=replace(best.result, ranking=ranking))
+        return replace(best, result=diagnosis.diagnosed(best))
 
 
 def _about_the_curves(task: Task) -> list[str]:
@@ -164,12 +165,6 @@ def _checked(fix: Mapping[str, float], known: set[str]) -> dict[str, float]:
             raise ValueError(f"{name} must not be negative")
         fixed[name] = float(value)
     return fixed
-
-
-def described(curve: Data) -> Fitted | None:
-    """A stretched exponential through one curve, whatever its sequence."""
-    plain = replace(curve, sequence=FID)
-    return fit_model(Task([plain], MODELS["stretched"], {}, scatter=[np.ptp(curve.signal)]), False)
 
 
 def _scatter(curves: Sequence[Data]) -> tuple[list[float], list[str]]:

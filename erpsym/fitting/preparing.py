@@ -7,7 +7,8 @@ import numpy as np
 
 from erpsym.base.sequences import FID
 from erpsym.fitting.curves import Clock, Curve, Data, read_sequence, usable
-from erpsym.fitting.estimate import MAX_CURVES, described
+from erpsym.fitting.estimate import MAX_CURVES
+from erpsym.fitting.one_model import described
 from erpsym.kernels import sequences
 from erpsym.tables.cells import SECONDS
 from erpsym.tables.reading import Reading

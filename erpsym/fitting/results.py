@@ -1,7 +1,7 @@
 """What a fit returns."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Container, Mapping
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -103,6 +103,23 @@ class FitResult:
         values = "; ".join(filter(None, [_listed(self.parameters), *own]))
         limits = [f"Nyquist limit {x.nyquist:.4g}." for x in self.curves if x.nyquist]
         return " ".join([f"{self.model}: {values}; rms {self.rms:.3g}.", *limits, *self.notes])
+
+
+def undetermined(result: FitResult, curve: int, names: Container[str]) -> FitResult:
+    """The same fit, with these of the values that one curve bears on called not determined."""
+
+    def doubted(parameters: Mapping[str, Estimate]) -> dict[str, Estimate]:
+        return {
+            name: replace(x, determined=False) if name in names and not x.fixed else x
+            for name, x in parameters.items()
+        }
+
+    curves = list(result.curves)
+    curves[curve] = replace(curves[curve], parameters=doubted(curves[curve].parameters))
+    ranking = tuple(undetermined(each, curve, names) for each in result.ranking)
+    return replace(
+        result, parameters=doubted(result.parameters), curves=tuple(curves), ranking=ranking
+    )
 
 
 def summary(result: FitResult, curve: int) -> str:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
 
-from erpsym.fitting.curves import Data
+from erpsym.fitting.curves import Data, rows_in_words
 from erpsym.fitting.one_model import Fitted, Task, fit_model
 from erpsym.fitting.results import summary
 
@@ -16,21 +17,27 @@ _JUMP = 4.0
 _OFF = 5.0
 _FEWEST_ROWS = 12
 _MOST_CALIBRATION_ROWS = 24
-_MOST_LISTED = 8
 # The scatter is taken to be at least this share of the signal's range.
 _LEAST_SCATTER = 1e-6
 # The median size of the difference of two unit normal numbers.
 _MEDIAN_STEP = 0.6745 * np.sqrt(2)
 
 
-def stray_rows(fitted: Fitted, index: int) -> list[str]:
+class Strays(NamedTuple):
+    """The notes that name them, and the fit without them."""
+
+    notes: list[str]
+    refitted: Fitted | None = None
+
+
+def stray_rows(fitted: Fitted, index: int) -> Strays:
     """Suspects come from jumps in the residuals. A fit without them must leave them far off.
 
     The masks here are in the order of the file's rows, unless they are said to be by time.
     """
     curve = fitted.task.curves[index]
     if curve.t.size < _FEWEST_ROWS:
-        return []
+        return Strays([])
     order = np.argsort(curve.rows)
     by_time = np.argsort(order)
     errors = fitted.task.errors(index)
@@ -38,11 +45,11 @@ def stray_rows(fitted: Fitted, index: int) -> list[str]:
     early = _before_the_peak(curve, fitted.residuals(index))[order]
     suspect = early | _suspects((fitted.residuals(index) / errors)[order], floor)
     if not suspect.any() or not (again := _without(fitted.task, index, suspect[by_time])):
-        return []
+        return Strays([])
     misses = ((curve.signal - again.result.predict(curve.t, index)) / errors)[order]
     off = _far_off(misses, suspect, floor)
     if not (off.any() and _gains_enough(fitted, again, curve)):
-        return []
+        return Strays([])
     ordered = curve.only(order)
     first = _end_block(off, ordered.signal)
     last = _end_block(off[::-1], ordered.signal[::-1])
@@ -51,8 +58,16 @@ def stray_rows(fitted: Fitted, index: int) -> list[str]:
     notes = list(_advice(ordered, off, first, last))
     off[:first] = off[off.size - last :] = True
     if final := _without(fitted.task, index, off[by_time]):
-        notes[-1] += f" Leaving out what is named gives {summary(final.result, index)}."
-    return notes
+        notes[-1] += f" Leaving out what is named gives {summary(final.result, index)}"
+        notes[-1] += f"{_from_origin(final, index)}." if "--origin" in notes[0] else "."
+    return Strays(notes, final)
+
+
+def _from_origin(fitted: Fitted, index: int) -> str:
+    curves = list(fitted.task.curves)
+    curves[index] = replace(curves[index], t=curves[index].t - curves[index].t[0])
+    shifted = fit_model(replace(fitted.task, curves=curves), profile=False)
+    return f", and with --origin, {summary(shifted.result, index)}" if shifted else ""
 
 
 def _off_limit(points: int) -> float:
@@ -86,15 +101,11 @@ def _advice(ordered: Data, off: np.ndarray, first: int, last: int) -> Iterator[s
         remedy = f"try --drop-last {count}"
         yield f"{subject} not follow the curve, as with calibration points: {remedy}."
     between = slice(first, off.size - last)
-    outliers = ordered.rows[between][off[between]] + 1
+    outliers = ordered.rows[between][off[between]]
     if outliers.size:
-        listed = ", ".join(map(str, outliers[:_MOST_LISTED]))
-        if outliers.size > _MOST_LISTED:
-            listed += f" and {outliers.size - _MOST_LISTED} more"
-        which = (
-            f"rows {listed} are outliers" if outliers.size > 1 else f"row {listed} is an outlier"
-        )
-        yield f"Data {which}: check the measurement, and empty the cell or use --window."
+        verdict = "are outliers" if outliers.size > 1 else "is an outlier"
+        remedy = "check the measurement, and empty the cell or use --window"
+        yield f"Data {rows_in_words(outliers)} {verdict}: {remedy}."
 
 
 def _without(task: Task, index: int, rows: np.ndarray) -> Fitted | None:
@@ -157,9 +168,13 @@ def _first_rows(ordered: Data, size: int) -> str:
     count = ordered.rows[size - 1] + 1
     if count == 1:
         return "Data row 1 does not follow the curve: try --drop-first 1."
-    is_early = ordered.t[:size].max() < ordered.t[size:].min()
-    window = f"--window {ordered.t[size:].min():.10g}: or " if is_early else ""
+    finding = f"The first {count} rows do not follow the curve"
+    start = ordered.t[size:].min()
+    if ordered.t[:size].max() >= start:
+        return f"{finding}, as with calibration points: try --drop-first {count}."
+    time = f"{ordered.clock.in_file(start):.10g}"
     return (
-        f"The first {count} rows do not follow the curve, as with calibration points or a dead "
-        f"time: try {window}--drop-first {count}."
+        f"{finding}. After a dead time, try --origin {time}, which counts the decay from there. If "
+        f"it began earlier, as with calibration points, try --window {time}: or "
+        f"--drop-first {count}."
     )
