@@ -3,12 +3,16 @@
 import json
 import re
 import shlex
+from xml.etree import ElementTree
 
 import fit_coverage
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
+import erpsym
 from erpsym import Fluctuator
+from erpsym.fitting.diagnosis import NOT_A_DECAY
 
 T = np.linspace(0, 60, 121)
 DECAY = 0.05 + 0.9 * np.exp(-T / 20)
@@ -67,6 +71,8 @@ def test_the_advice_gives_the_right_time(columns, advice, fitted):
         ),
         (f"{E} {F}", ringing(1.7), r"Nyquist limit is 1 cycles/µs.* 1\.(7|69)"),
         (f"{E} {F}", ringing(0.002, 80), "do not determine T"),
+        (E, ringing(0.007, 30), r"slow detuning .* T = (29|30|31)\b.*--fringes"),
+        (f"{E} {F}", sum(map(ringing, (0.3, 0.5, 0.7))), r"3 tones, near 0.3, 0.5, 0.7.* too few"),
     ],
 )
 def test_the_cause_is_named(options, y, said, fitted):
@@ -100,6 +106,87 @@ def test_a_spectrum_is_not_taken_for_a_decay(run, tmp_path):
         np.savetxt(tmp_path / "psd.dat", table, header=header)
         found = run("fit", tmp_path / "psd.dat", *E.split())
         assert found[0] == status and "looks like a spectrum" in found[1] + found[2]
+
+
+def no_decay(kind, rng):
+    x = np.arange(1.0, 301)
+    noise = rng.normal(size=x.size)
+    estimated = rng.gamma(30, 1 / 30, x.size)
+    return x, {
+        "white": noise,
+        "wandering": lfilter([1], [1, -0.7], noise),
+        "switching": (-1.0) ** np.cumsum(rng.random(x.size) < 0.1) + 0.2 * noise,
+        "Lorentzian": (1 / (1 + (x / 15) ** 2) + 0.01) * estimated,
+        "1/f": estimated / x,
+    }[kind]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", ["white", "wandering", "switching", "Lorentzian", "1/f"])
+def test_what_is_no_decay_is_said_first_and_determines_nothing(kind, seed):
+    result = erpsym.fit(*no_decay(kind, np.random.default_rng(seed)), "exponential")
+    assert result.notes[0].startswith(NOT_A_DECAY) and "try" not in " ".join(result.notes)
+    assert not any(x.determined for x in result.parameters.values())
+
+
+@pytest.mark.parametrize(
+    "y",
+    [
+        ringing(0.2, 1e3),
+        ringing(0.2, 200) + ringing(0.26, 200),
+        np.exp(-T / 900),
+        DECAY * (T > 15),
+        (np.exp(-T / 3) + 0.3 * DECAY) * np.random.default_rng(0).normal(1, 0.03, T.size),
+    ],
+)
+def test_a_decay_that_the_model_misses_is_still_a_decay(y):
+    noisy = np.random.default_rng(1).normal(y, 0.002)
+    assert NOT_A_DECAY not in " ".join(erpsym.fit(T, noisy, "exponential").notes)
+
+
+def test_a_curve_that_the_shared_model_keeps_flat_spoils_nothing():
+    rng = np.random.default_rng(0)
+    source = Fluctuator(0.1, 0.02)
+    curves = [
+        erpsym.Curve(T, rng.normal(source.coherence(T, x), 0.01), x) for x in ("echo", "cpmg:64")
+    ]
+    assert erpsym.fit_jointly(curves, "telegraph").parameters["v"].determined
+
+
+def test_results_that_were_asked_for_are_fitted_but_not_believed(run, tmp_path):
+    np.savetxt(tmp_path / "results.dat", np.c_[T, DECAY], header="x T2_us")
+    out = run("fit", tmp_path / "results.dat", "--signal", "T2_us", *E.split())[1]
+    assert out.startswith(NOT_A_DECAY) and out.count("(not determined)") == 3
+
+
+@pytest.mark.parametrize("times", [[60, 60, 60, 60], [60, 60.5, 61, 61.5], [0, 0, 0, 0]])
+def test_calibration_rows_are_not_a_sweep_whatever_their_times(times, fitted):
+    notes = fitted(E, np.r_[T, times], y=np.r_[DECAY, 0.6, 0.6, 1.4, 1.4])[1]
+    assert "--drop-last 4" in notes and "several curves" not in notes
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_noise_does_not_make_the_slower_rate_the_carrier(seed):
+    rng = np.random.default_rng(seed)
+    t = np.linspace(0, 19, 56)
+    clean = Fluctuator(0.19, 0.06).coherence(t) * np.cos(2 * np.pi * 0.26 * t)
+    result = erpsym.fit(t, rng.normal(clean, 0.08), "telegraph", fringes=True)
+    assert result.parameters["frequency"].value == pytest.approx(0.26, abs=0.01)
+
+
+def test_an_error_of_zero_is_named_by_its_rows():
+    with pytest.raises(ValueError, match=r"data rows 3, 9\. .* fit without errors"):
+        erpsym.fit(T, DECAY, "exponential", error=np.where(np.isin(T, (1, 4)), 0, 0.01))
+
+
+def test_a_joint_plot_labels_each_panel_and_the_floor_from_relaxation(run, tmp_path):
+    curves = [Fluctuator(0.2, 0.3).coherence(T, x) * np.exp(-T / 80) for x in ("echo", "cpmg:4")]
+    np.savetxt(tmp_path / "n.dat", np.c_[T, *curves], header="t\x01x N=1 N=4")
+    options = ("--model", "telegraph", "--fix", "T1=40", "--plot", tmp_path / "fit.svg")
+    run("fit", tmp_path / "n.dat", *options)
+    ElementTree.parse(tmp_path / "fit.svg")
+    texts = re.findall("<!-- (.*) -->", (tmp_path / "fit.svg").read_text(encoding="utf-8"))
+    assert {"N=1", "N=4", "t x", "floor from T₁, not from dephasing"} <= set(texts)
 
 
 def test_clean_curves_seldom_raise_an_alarm():
