@@ -1,9 +1,13 @@
+import doctest
 import json
+from dataclasses import replace
+from xml.etree import ElementTree
 
 import fit_coverage
 import numpy as np
 import pytest
 
+import erpsym
 from erpsym import Band, Fluctuator, fit
 from erpsym.fitting import polish
 
@@ -169,3 +173,19 @@ def test_the_command(run, tmp_path):
         1300, abs=4 * result["parameters"]["T"]["stderr"]
     )
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_notebook_shows_a_table_in_which_text_stays_text():
+    result = erpsym.fit(T, np.exp(-T / T[-1]), "exponential", fix={"offset": 0})
+    note = "<script>a & b</script>"
+    page = ElementTree.fromstring(f"<div>{replace(result, notes=(note,))._repr_html_()}</div>")
+    rows = {row[0].text: [cell.text for cell in row[1:]] for row in page.iter("tr")}
+    assert rows["offset"] == ["0", None, "fixed"] and page.find("p").text == note
+    assert float(rows["T"][0]) == pytest.approx(T[-1], abs=1e-4 * T[-1])
+
+
+@pytest.mark.parametrize("name", ["fit", "fit_jointly", "Curve"])
+def test_the_examples_in_the_docstrings(name):
+    (example,) = doctest.DocTestFinder(recurse=False).find(getattr(erpsym, name), name)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed

@@ -14,9 +14,26 @@ _MOST_LISTED = 8
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """One measured decay, for `fit_jointly`. `sequence="t1"` marks a relaxation curve.
+    """One measured decay, for `fit_jointly`, which also checks it.
 
-    `error` is the standard error of each point, and `fringes` adds a Ramsey carrier.
+    Parameters
+    ----------
+    t : array_like
+        Total times, from the start of the sequence to its end.
+    signal : array_like
+        The measured value at each time.
+    sequence : str or sequence of float, default "fid"
+        What was measured, such as "echo" or "cpmg:4". "t1" marks a relaxation curve.
+    error : array_like, optional
+        The standard error of each point.
+    fringes : bool, default False
+        Whether the curve has a Ramsey carrier, cos(2π frequency t + phase).
+
+    Examples
+    --------
+    >>> import erpsym
+    >>> erpsym.Curve([0, 1, 2, 3], [1.0, 0.9, 0.6, 0.3], "echo").sequence
+    'echo'
     """
 
     t: ArrayLike

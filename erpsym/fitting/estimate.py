@@ -41,13 +41,52 @@ def fit(
     fix: Mapping[str, float] | None = None,
     relaxation: bool = False,
 ) -> FitResult:
-    """Fit a decay curve. No starting values are needed, and results are in the unit of `t`.
+    """Fit one decay curve by least squares. No starting values are needed.
 
-    `model` is exponential, gaussian, stretched, telegraph, two-fluctuator or band. Without it, all
-    are fitted and the one of lowest AIC is returned, with its `ranking`. `error` is the standard
-    error of each point. `fringes` adds a Ramsey carrier, and `fix` holds named parameters.
-    `relaxation` multiplies the envelope by exp(−t/2T1).
-    Points with a missing value or a negative time are left out, and counted in the `notes`.
+    The signal is offset + amplitude × envelope(t). The envelope of a noise model is the coherence
+    of its source under `sequence`, for unit coupling. Results are in the unit of `t`.
+
+    Parameters
+    ----------
+    t : array_like
+        Total times, from the start of the sequence to its end. For CPMG with N pulses this is N
+        times their spacing. Subtract any dead time first.
+    signal : array_like
+        The measured values. Points with a missing value or a negative time are left out, and
+        counted in the result's `notes`.
+    model : str, optional
+        "exponential", "gaussian" or "stretched", whose envelopes are exp(−(t/T)^p) with p = 1, 2
+        or free; or a noise model: "telegraph", "two-fluctuator", "band", "two-band" or
+        "band-fluctuator". By default all but the last two are fitted, and ranked by AIC.
+    sequence : str or sequence of float, default "fid"
+        What was measured, such as "echo" or "cpmg:4". "t1" is a relaxation curve, exp(−t/T1).
+    error : array_like, optional
+        The standard error of each point. By default the scatter about the fit is used.
+    fringes : bool, default False
+        Multiply the envelope by cos(2π frequency t + phase). This frequency is in cycles.
+    fix : mapping of str to float, optional
+        Parameters to hold at the given values.
+    relaxation : bool, default False
+        Multiply the envelope by exp(−t/(2 T1)).
+
+    Returns
+    -------
+    FitResult
+        The best fit. Its `notes` name what may be wrong with it.
+
+    Raises
+    ------
+    ValueError
+        If a name is unknown, the arrays differ in length, an error is not positive, the signal is
+        constant, or there are no more points than free parameters.
+
+    Examples
+    --------
+    >>> import erpsym, numpy as np
+    >>> t = np.linspace(0, 60, 31)
+    >>> result = erpsym.fit(t, 0.1 + 0.8 * np.exp(-t / 20), "exponential")
+    >>> round(result.parameters["T"].value, 3)
+    20.0
     """
     curve = Curve(t, signal, sequence, error, fringes)
     return fit_jointly([curve], model, fix=fix, relaxation=relaxation)
@@ -60,10 +99,40 @@ def fit_jointly(
     fix: Mapping[str, float] | None = None,
     relaxation: bool = False,
 ) -> FitResult:
-    """Fit one noise model to several curves, whose times are in one unit.
+    """Fit one model to several curves, by least squares over all their points.
 
-    The shared values are in `parameters`, and each curve's own in `curves`. Besides the models of
-    `fit` there are two-band and band-fluctuator.
+    The curves share the parameters of a noise model, and each has its own amplitude, offset and
+    carrier. A descriptive model gives each curve its own decay time.
+
+    Parameters
+    ----------
+    curves : iterable of Curve
+        At most 32 curves, with total times in one unit.
+    model : str, optional
+        One of the models of `fit`. By default all are fitted, and ranked by AIC.
+    fix : mapping of str to float, optional
+        Parameters to hold at the given values, in every curve that has them.
+    relaxation : bool, default False
+        Multiply each envelope by exp(−t/(2 T1)). For a noise model, a "t1" curve implies it.
+
+    Returns
+    -------
+    FitResult
+        The best fit, with the shared values in `parameters` and each curve's own in `curves`.
+
+    Raises
+    ------
+    ValueError
+        For the same causes as `fit`, or if there are too many curves or points.
+
+    Examples
+    --------
+    >>> import erpsym, numpy as np
+    >>> t = np.linspace(0, 4, 30)
+    >>> source = erpsym.Fluctuator(2.0, 0.5)
+    >>> curves = [erpsym.Curve(t, source.coherence(t, x), x) for x in ("fid", "echo")]
+    >>> round(erpsym.fit_jointly(curves, "telegraph").parameters["gamma"].value, 3)
+    0.5
     """
     given = list(islice(curves, MAX_CURVES + 1)) if isinstance(curves, Iterable) else []
     if not given or not all(isinstance(curve, Curve) for curve in given):

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import asdict, dataclass, replace
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,19 @@ LOOSE = 0.5
 
 @dataclass(frozen=True)
 class Estimate:
-    """`stderr` is one standard error; it is None for a fixed parameter, or if it has no bound."""
+    """One parameter of a fit.
+
+    Attributes
+    ----------
+    value : float
+        The best value, in the units of the data.
+    stderr : float or None
+        One standard error. It is None for a fixed parameter, or if it has no bound.
+    fixed : bool
+        Whether the value was held, or follows from values that were.
+    determined : bool
+        Whether the data settle the value. If not, neither it nor its error should be quoted.
+    """
 
     value: float
     stderr: float | None = None
@@ -39,7 +52,21 @@ def _listed(parameters: Mapping[str, Estimate]) -> str:
 
 @dataclass(frozen=True)
 class CurveFit:
-    """What belongs to one curve. With a carrier, `nyquist` is half the sampling rate."""
+    """What belongs to one curve of a fit.
+
+    Attributes
+    ----------
+    sequence : str
+        What was measured.
+    parameters : mapping of str to Estimate
+        The values that the curve does not share, such as its amplitude and offset.
+    rms : float
+        The root mean square of its residuals, in the unit of the signal.
+    points : int
+        How many of its points were used.
+    nyquist : float or None
+        With a carrier, half the sampling rate, in cycles per unit of time.
+    """
 
     sequence: str
     parameters: Mapping[str, Estimate]
@@ -50,9 +77,30 @@ class CurveFit:
 
 @dataclass(frozen=True, repr=False)
 class FitResult:
-    """One fitted model. If no model was named, this is the best, and `ranking` lists them all.
+    """One fitted model, as `fit` and `fit_jointly` return it.
 
-    `parameters` are those that the curves share, or for one curve all of them.
+    Attributes
+    ----------
+    model, sequence : str
+        The name of the model, and what was measured.
+    parameters : mapping of str to Estimate
+        Those that the curves share, or for one curve all of them.
+    rms : float
+        The root mean square of the residuals, in the unit of the signal.
+    aic : float
+        χ² + 2k if errors were given, and otherwise N ln(RSS/N) + 2k, for k free parameters.
+    points : int
+        How many points were used, N.
+    converged : bool
+        Whether the search ended at a minimum.
+    notes : tuple of str
+        What was left out, and what may be wrong, with the remedy.
+    ranking : tuple of FitResult
+        If no model was named, every model that was tried, the best first.
+    curves : tuple of CurveFit
+        What belongs to each curve.
+    relaxation : bool
+        Whether the envelopes include exp(−t/(2 T1)).
     """
 
     model: str
@@ -73,12 +121,36 @@ class FitResult:
 
     @property
     def noise(self) -> Noise | None:
-        """The fitted source, for unit coupling; None for a model that only describes the curve."""
+        """The fitted source, for unit coupling, with any relaxation as `White(1/(2π T1))`.
+
+        Returns
+        -------
+        Noise or None
+            None for a model that only describes the curve.
+        """
         return MODELS[self.model].noise(self._values({}))
 
     @keeping_masks
     def predict(self, t: ArrayLike, curve: int = 0) -> np.ndarray:
-        """The fitted signal at these times, for the curve of this index."""
+        """The fitted signal: offset + amplitude × envelope(t), times any carrier.
+
+        Parameters
+        ----------
+        t : array_like
+            Total times, in the unit of the fit.
+        curve : int, default 0
+            The index of the curve.
+
+        Returns
+        -------
+        numpy.ndarray
+            The signal, in the shape of `t`.
+
+        Raises
+        ------
+        ValueError
+            If a time is negative, or there is no such curve.
+        """
         curves = self.curves or (self,)  # an early release stored none
         if not isinstance(curve, int | np.integer) or not -len(curves) <= curve < len(curves):
             raise ValueError(f"curve must be an index from 0 to {len(curves) - 1}")
@@ -89,7 +161,13 @@ class FitResult:
         return MODELS[self.model].signal(not_negative("t", t), values, sequence)
 
     def as_dict(self) -> dict[str, Any]:
-        """The form that `--json` prints."""
+        """The result as plain values, in the form that `erpsym fit --json` prints.
+
+        Returns
+        -------
+        dict
+            An entry for each attribute.
+        """
         simple = ("model", "sequence", "rms", "aic", "points", "converged", "relaxation")
         return {name: getattr(self, name) for name in simple} | {
             "parameters": {name: asdict(estimate) for name, estimate in self.parameters.items()},
@@ -103,6 +181,27 @@ class FitResult:
         values = "; ".join(filter(None, [_listed(self.parameters), *own]))
         limits = [f"Nyquist limit {x.nyquist:.4g}." for x in self.curves if x.nyquist]
         return " ".join([f"{self.model}: {values}; rms {self.rms:.3g}.", *limits, *self.notes])
+
+    def _repr_html_(self) -> str:
+        groups = {"": self.parameters}
+        for number, curve in enumerate(self.curves if self.curves[1:] else (), 1):
+            groups[f" of curve {number} ({curve.sequence})"] = curve.parameters
+        rows = [_html_row("th", "parameter", "value", "standard error", "remark")]
+        for owner, parameters in groups.items():
+            rows += [_html_row("td", name + owner, *_cells(x)) for name, x in parameters.items()]
+        caption = escape(f"{self.model}: {self.points} points, rms {self.rms:.3g}")
+        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        return f"<table><caption>{caption}</caption>{''.join(rows)}</table>{notes}"
+
+
+def _cells(estimate: Estimate) -> tuple[str, str, str]:
+    error = "" if estimate.stderr is None else f"{estimate.stderr:.3g}"
+    doubt = "" if estimate.determined else "not determined"
+    return f"{estimate.value:.6g}", error, "fixed" if estimate.fixed else doubt
+
+
+def _html_row(tag: str, *cells: str) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
 def undetermined(result: FitResult, curve: int, names: Container[str]) -> FitResult:
