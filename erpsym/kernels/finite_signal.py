@@ -68,7 +68,8 @@ def finite_signal(
         losses = _loss(t[..., None], v[..., None] / np.sqrt(count), gamma, intervals)
         # Where the phase overflows, a fluctuator that has switched many times has lost everything.
         losses = np.where(np.isnan(losses) & (gamma * t[..., None] > FULL_DECAY), 1.0, losses)
-        loss = np.vecdot(losses, weights)
+        # The weights add up to 1 only to within rounding, which must not leave a signal behind.
+        loss = np.where((losses == 1).all(axis=-1), 1.0, np.vecdot(losses, weights))
         kept = np.exp(count * np.log1p(-np.maximum(loss, 0)))
         value = np.where(loss < 1, kept, (1 - loss) ** count)
         value = np.where(v == 0, 1.0, value)
