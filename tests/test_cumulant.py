@@ -7,6 +7,7 @@ import pytest
 from chains import chain_cumulant
 
 import erpsym
+from erpsym.checking.comparison import findings
 
 PULSES = {"fid": (), "echo": (0.5,)}
 BAND = {"sigma": 1.5, "gamma_min": 0.5, "gamma_max": 4.25}
@@ -56,8 +57,8 @@ def test_any_density_against_quadrature():
 def test_asymptotes_and_check():
     assert all(x.holds for x in erpsym.derive("fourth_cumulant", 2, "echo").asymptotes())
     single = erpsym.derive("fourth_cumulant", density="single")
-    assert erpsym.check("-3 sigma^4 t/gamma^3", single, regime="long").verdict == "confirmed"
-    assert erpsym.check("-3 sigma^2 t/gamma^3", single, regime="long").verdict == "refuted"
+    assert next(findings("-3 sigma^4 t/gamma^3", single, regime="long")).verdict == "confirmed"
+    assert next(findings("-3 sigma^2 t/gamma^3", single, regime="long")).verdict == "refuted"
 
 
 @pytest.mark.parametrize("sequence", ["cpmg:2", "udd:3", [0.4]])

@@ -103,7 +103,8 @@ def test_large_n(name, n):
 def test_steps_end_in_the_result_and_everything_pickles(name):
     derived = erpsym.derive(name)
     assert all(step.description in str(step) and step.latex() for step in derived.steps)
-    assert name == "telegraph_coherence" or derived.steps[-1].expr.rhs == derived.expr
+    # The steps of a signal end in its regimes or its abbreviations.
+    assert name.endswith("_coherence") or derived.steps[-1].expr.rhs == derived.expr
     assert derived.latex() in derived._repr_latex_()
     assert "gamma_{min}" not in derived.latex()
     copy, function = pickle.loads(pickle.dumps((derived, derived.lambdify())))

@@ -18,6 +18,7 @@ from erpsym.theory import notation
 from erpsym.theory.quantities import QUANTITIES
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+FOR_ANY_SEQUENCE = [name for name, x in OFFERED.items() if not x.quantity.is_fid_or_echo]
 COMMANDS = [
     *(f"derive {name} --steps" for name in QUANTITIES),
     "derive phase_variance -n 3/2 --sequence udd:3 --steps",
@@ -49,7 +50,8 @@ def test_steps_and_limits_fit_the_page_of_a_plain_article(run, tmp_path):
 def test_the_sheets_fit_their_pages(tmp_path):
     for sheet in (
         (harness.GENERATED / "formulas.tex").read_text(),
-        erpsym.export("latex", n=2.5, sequence="udd:3", quantities=list(OFFERED)),
+        erpsym.export("latex", n=2.5, sequence="udd:3", quantities=FOR_ANY_SEQUENCE),
+        erpsym.export("latex", sequence="echo", quantities=["fourth_cumulant", "biased_coherence"]),
         erpsym.export("latex", sequence="cpmg:N"),
     ):
         assert sheet.count(r"\begin{formula}") == sheet.count("Check value at")
@@ -63,9 +65,13 @@ def test_a_sheet_uses_the_normalisation_and_ends_with_the_rare_cases():
     assert "Variance of the phase, udd:3" in erpsym.export("latex", n=1, sequence="udd:3")
 
 
-@pytest.mark.parametrize(("n", "sequence"), [(1, "udd:3"), (2, "cpmg:N"), (8, "cpmg:20")])
+@pytest.mark.parametrize(
+    ("n", "sequence"), [(1, "echo"), (1, "udd:3"), (2, "cpmg:N"), (8, "cpmg:20")]
+)
 def test_a_float64_transcription_gives_every_check_value(n, sequence):
-    selection = select("latex", list(OFFERED), n, sequence)
+    selection = select(
+        "latex", list(OFFERED) if sequence == "echo" else FOR_ANY_SEQUENCE, n, sequence
+    )
     for function in selection.functions:
         form = selection.form(function, selection.sequence)
         point = check_point(form)
@@ -74,7 +80,7 @@ def test_a_float64_transcription_gives_every_check_value(n, sequence):
         with np.errstate(invalid="ignore"):
             value = typed(*map(float, point.values()))
         true = erpsym.Derivation(form).evaluate(**{x.name: y for x, y in point.items()})
-        assert value == pytest.approx(float(true), rel=1e-11, abs=0), function.name
+        assert value == pytest.approx(complex(true), rel=1e-11, abs=0), function.name
 
 
 def test_nothing_is_printed_so_that_it_could_be_misread():

@@ -104,9 +104,7 @@ def test_they_hold_for_any_fixed_exponent(target, n, compiler, tmp_path):
         values = getattr(module, name)(x, 1.5, 0.01, 7)
         np.testing.assert_allclose(values, getattr(band, name)(x), 1e-12, err_msg=name)
     for name in ("effective_rate", "correlation_time"):
-        assert getattr(module, name)(0.01, 7) == pytest.approx(
-            getattr(band, name)(), 1e-13, 0, abs=0
-        )
+        assert getattr(module, name)(0.01, 7) == pytest.approx(getattr(band, name)(), 1e-13, abs=0)
 
 
 @each_target

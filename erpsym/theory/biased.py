@@ -83,18 +83,23 @@ class _Working:
             matrix, root = _traceless(sign)
             side = "" if is_only else f"_{STATES.index(sign) + 1}"
             index = "" if is_only else f"_{len(self.transfers) + 1}"
-            when = "At first" if sign == 1 else "After a pulse, v has the other sign, and"
-            mu = self.name(f"mu{side}", root, f"{when} the eigenvalues of G are γ(−1 ± μ), with")
+            when = "Its" if sign == 1 else "After a pulse v has the other sign, and the"
+            mu = self.name(
+                f"mu{side}", root, f"{when} eigenvalues are split, in units of the rate, by twice"
+            )
             x = gamma * t * length
-            why = "Over a free interval, exp(G d) is exp(−γ d) (c + s (1 + G/γ)), with"
+            why = (
+                "Without its decay, the exponential of the matrix over a free interval has "
+                "the even part"
+            )
             c = self.name(f"c{index}", sp.cosh(mu * x), why)
-            s = self.name(f"s{index}", sp.sinh(mu * x) / mu, "And", limit=x)
+            s = self.name(f"s{index}", sp.sinh(mu * x) / mu, "Its odd part is", limit=x)
             self.transfers[sign, length] = c * sp.eye(2) + s * matrix
         return self.transfers[sign, length]
 
     def named_state(self, state: sp.Matrix, index: int) -> sp.Matrix:
         why = f"At pulse {index}, and without the decay,"
-        signal = self.name(f"p_{index}", self.collected(state[0]), f"{why} Φ is")
+        signal = self.name(f"p_{index}", self.collected(state[0]), f"{why} the signal is")
         return sp.Matrix([signal, self.name(f"x_{index}", self.collected(state[1]), "And X is")])
 
     def collected(self, expr: sp.Expr) -> sp.Expr:
@@ -143,12 +148,14 @@ def _periodic(work: _Working, count: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         1: (behind * first)[0],
         2: (ahead * work.named_state(whole[1] * first, 2))[0],
     }
-    before = work.name("a_b", work.collected(values[-1]), "Continued back by one period, Φ is")
+    before = work.name(
+        "a_b", work.collected(values[-1]), "Continued back by one period, the signal is"
+    )
     one = work.name("a_1", work.collected(values[1]), "After one period it is")
     two = work.name("a_2", work.collected(values[2]), "After two it is")
     trace = work.collected((whole[0] * whole[1]).trace() / 2)
     h = work.name("h", trace, "Half the trace of the matrix for two periods is")
-    why = "That matrix has the eigenvalues exp(±θ), with"
+    why = "The logarithm of its larger eigenvalue is"
     theta = work.name("theta", sp.log(h + sp.sqrt(h**2 - 1)), why)
 
     def after(doubles: sp.Expr, earlier: sp.Expr, later: sp.Expr) -> sp.Expr:
@@ -183,13 +190,17 @@ def coherence(sequence: PulseSequence, label: sp.Symbol) -> Solution:
     merged = tuple((CRITICAL, x, work.critical[x]) for x, value in where if value.has(sp.sinh))
     steps = (
         step(
-            "From the rates of leaving each state, Φ = ⟨exp(iφ)⟩ and X = ⟨ζ exp(iφ)⟩ change by "
-            "the matrix",
+            "Let X be the signal weighted by the fluctuator's sign. From the rates of leaving each "
+            "state, the signal and X change at the rates in the matrix",
             sp.Symbol("G"),
             generator(1),
         ),
         *work.steps,
-        step("Start from Φ = 1 and X = initial, and put back the decay", _LABEL, decay * signal),
+        step(
+            "Start from a signal of 1 and X = initial, and put back the decay",
+            _LABEL,
+            decay * signal,
+        ),
     )
     expr = sp.Piecewise((decay * critical, CRITICAL), (spelled_out(decay * signal, where), True))
     shown = Presentation(label, decay * signal, where, merged)

@@ -85,7 +85,7 @@ class _Latex(FixedSettings, PositiveFirst, LatexPrinter):
         if expr in self.spelled:
             return self.spelled[expr]
         if expr in (bias, initial):  # in italics, a word would read as a product
-            return rf"\mathrm{{{expr.name}}}\,"
+            return rf"\,\mathrm{{{expr.name}}}\,"
         return super()._print_Symbol(_renamed(expr), style)
 
     def _print_And(self, expr: sp.And) -> str:
@@ -244,7 +244,8 @@ def latex(expr: sp.Basic, beside: Iterable[sp.Symbol] = ()) -> str:
         x: rf"\mathit{{{x.name}}}" for x in numbered if re.sub(r"(\d+)$", r"_\1", x.name) in names
     }
     settings = {"ln_notation": True, "inv_trig_style": "full"}
-    return _Latex(settings, spelled).doprint(expr)
+    # An exponent belongs to the word before it, and not to the space after that word.
+    return _Latex(settings, spelled).doprint(expr).replace(r"}\,^", "}^")
 
 
 def pretty(expr: sp.Basic) -> str:
