@@ -1,5 +1,7 @@
 """A measured curve, and the points of it that a fit can use."""
 
+from __future__ import annotations  # so that `help` shows the types as they are written
+
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -88,7 +90,7 @@ class Data:
     def pulses(self) -> int:
         return self.sequence.count if self.sequence else 0
 
-    def only(self, kept: np.ndarray) -> "Data":
+    def only(self, kept: np.ndarray) -> Data:
         error = None if self.error is None else self.error[kept]
         return replace(
             self, t=self.t[kept], signal=self.signal[kept], error=error, rows=self.rows[kept]

@@ -1,5 +1,7 @@
 """`erpsym.fit` and `erpsym.fit_jointly`."""
 
+from __future__ import annotations  # so that `help` shows the types as they are written
+
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice

@@ -1,5 +1,7 @@
 """What a fit returns."""
 
+from __future__ import annotations  # so that `help` shows the types as they are written
+
 from collections.abc import Container, Mapping
 from dataclasses import asdict, dataclass, replace
 from html import escape
@@ -111,7 +113,7 @@ class FitResult:
     points: int
     converged: bool
     notes: tuple[str, ...] = ()
-    ranking: tuple["FitResult", ...] = ()
+    ranking: tuple[FitResult, ...] = ()
     curves: tuple[CurveFit, ...] = ()
     relaxation: bool = False
     _mask = None
