@@ -5,6 +5,7 @@ from pathlib import Path
 
 # The workers already fill the cores; more threads in each would only contend.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "agg"  # the tutorials must open no window
 
 import harness
 import hypothesis

@@ -12,6 +12,7 @@ import sys
 
 import pytest
 from harness import ROOT
+from matplotlib import pyplot
 
 import erpsym
 
@@ -19,7 +20,7 @@ STAGES = (
     "kernels base symbols theory reference asymptotics numerics codegen syntax formulas dynamics "
     "checking verification reports tables fitting cli __main__"
 )
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def imports():
@@ -117,9 +118,9 @@ def test_generate_mends_broken_formulas(tmp_path):
 
 
 def test_the_public_names_exist_and_are_documented():
-    reference = (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     for name in erpsym.__all__:
-        assert getattr(erpsym, name) is not None and name in reference
+        assert getattr(erpsym, name) is not None and f"erpsym.{name}" in reference
 
 
 @pytest.mark.parametrize(
@@ -128,7 +129,8 @@ def test_the_public_names_exist_and_are_documented():
 def test_derivation_scripts_run(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(script), run_name="__main__")
-    assert capsys.readouterr().out
+    pyplot.close("all")
+    assert capsys.readouterr().out and list(tmp_path.glob("*.png"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
@@ -136,7 +138,7 @@ def test_docs_examples_and_links(page, run, tmp_path, monkeypatch):
     text = page.read_text(encoding="utf-8")
     for target in re.findall(r"\]\(([^)#:]+)[)#]", re.sub(r"(?s)```.*?```", "", text)):
         assert (page.parent / target).exists(), target
-    shutil.copytree(ROOT / "docs", tmp_path / "docs")
+    shutil.copytree(ROOT / "docs", tmp_path / "docs", ignore=shutil.ignore_patterns("gathered"))
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
