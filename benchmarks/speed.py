@@ -1,4 +1,4 @@
-"""Regenerate the speed table in docs/accuracy-and-speed.md. Every ratio comes from this one run.
+"""Regenerate the speed table in docs/accuracy-and-speed.md, and print all the other cases.
 
 Usage: python benchmarks/speed.py    (the CPMG rows need `pip install filter_functions`)
 """
@@ -24,6 +24,25 @@ from erpsym.fitting.models import MODELS
 from erpsym.theory.quantities import QUANTITIES
 
 LOW, HIGH = 5e-7, 0.5
+# How the cases begin that a user would choose by. They include each kind in which erpsym is slower.
+_IN_THE_MANUAL = (
+    "`echo_variance`, n = 1, 10⁶",
+    "`echo_variance`, n = 1, the same",
+    "`echo_variance`, n = 0.9, 10⁶",
+    "`correlation`, n = 1",
+    "`spectrum`, n = 2",
+    "echo variance, 200 points",
+    "one fluctuator's free induction",
+    "CPMG-16 variance",
+    "plain export, `spectrum`, n = 2",
+    "plain export, `telegraph_fid`",
+    "plain export, `echo_variance`",
+    "echo variance, one scalar",
+    "correlation, one scalar",
+    "spectrum, one scalar",
+    "`erpsym.verify()`",
+    "`fit`, all six models, 1,000",
+)
 RNG = np.random.default_rng(1)
 Row = list[str]
 _UNITS = (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 0))
@@ -94,7 +113,11 @@ def against_scipy(numpy: object, c: object) -> Iterator[Row]:
         if name == "echo_variance":
             ours = best(partial(getattr(c, name), many, n, 1.0, LOW, HIGH))
             yield versus(
-                "the same, C array entry point", ours, "SciPy", theirs, 15 if n == 1 else None
+                f"`{name}`, n = {n}, the same in the fast C export",
+                ours,
+                "SciPy",
+                theirs,
+                15 if n == 1 else None,
             )
 
 
@@ -391,8 +414,10 @@ def main() -> None:
         rows += against_filter_functions()
     rows += [*derivations(), *whole_jobs(), *joint_fits()]
     header = ["case", "erpsym", "peer", "result", "target"]
+    print(*(" | ".join(row) for row in rows), sep="\n", end="\n\n")
+    shown = [row for case in _IN_THE_MANUAL for row in rows if row[0].startswith(case)]
     harness.publish(
-        "accuracy-and-speed.md", "speed", header, rows, f"{harness.machine()}; C with `-O2`."
+        "accuracy-and-speed.md", "speed", header, shown, f"{harness.machine()}; C with `-O2`."
     )
 
 
