@@ -150,7 +150,10 @@ def as_html(finding: Finding) -> str:
         typeset(shown.printed),
         remark("Holds if", shown.condition),
         remark("Evidence", finding.evidence),
-        *(remark("Correction", x.valid or " ") + typeset((x,)) for x in shown.corrected),
+        *(
+            remark("Correction", f"({x.valid})" if x.valid else " ") + typeset((x,))
+            for x in shown.corrected
+        ),
         remark("Effect", finding.effect),
         remark("Note", finding.note),
     ]
