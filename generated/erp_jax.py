@@ -652,7 +652,10 @@ def _average(response: _Response, argument: ArrayLike, sigma: ArrayLike, rule: _
         return _checked(_at_frequency(response, jnp.abs(x), sigma, rule), sigma)
     unit, rates, weights = rule
     x = jnp.abs(x) if response.argument == "tau" else x
-    finite = jnp.where(x == jnp.inf, 0, x)
+    growth = response.time_power + response.fast_power
+    # A response that levels off has reached its limit at the end of the range.
+    levels_off = growth == 0 and not response.exponential
+    finite = jnp.where(x == jnp.inf, _FAR / unit if levels_off else 0, x)
     capped = jnp.minimum(finite, _FAR / unit)
     tiny = (finite > 0) & (finite * unit < _NEAR)
     y = jnp.where(tiny, _NEAR, capped * unit)[..., None] * rates
@@ -663,7 +666,6 @@ def _average(response: _Response, argument: ArrayLike, sigma: ArrayLike, rule: _
         mean = jnp.where(fallen < 0.5, 1 - fallen, mean)
     # Beyond the ends of that range, the mean goes on as a power.
     shrunk = (jnp.where(tiny, finite / _NEAR, 0) * unit + ~tiny) ** response.slow_power
-    growth = response.time_power + response.fast_power
     if growth >= 0:
         outer = finite**growth
         inner = capped**-response.fast_power
@@ -673,7 +675,7 @@ def _average(response: _Response, argument: ArrayLike, sigma: ArrayLike, rule: _
         inner = capped**response.time_power
     half = sigma ** (response.amplitude_power // 2)
     value = (half * outer * shrunk) * (half * inner * mean)
-    limit = jnp.zeros(())
+    limit = value if levels_off else jnp.zeros(())
     if growth > 0:
         limit = jnp.where(
             sigma > 0,
