@@ -49,7 +49,9 @@ def test_a_delta_function_points_to_single(density):
         erpsym.derive("spectrum", density=density)
 
 
-def test_what_one_rate_lacks_is_refused():
+def test_what_one_rate_lacks_is_refused(run):
+    status, _, error = run("eval", "coherence", "--density", "single", "--gamma", 1, "--t", 1)
+    assert status == 2 and "telegraph_coherence" in error
     for arguments in (("density",), ("normalization",), ("spectrum", 2), ("telegraph_coherence",)):
         with pytest.raises(ValueError, match=r"single rate|does not depend"):
             erpsym.derive(*arguments, density="single")

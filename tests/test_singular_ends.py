@@ -9,6 +9,7 @@ from scipy.integrate import quad
 
 import erpsym
 from erpsym.asymptotics import asymptotes
+from erpsym.checking.comparison import findings
 
 TUNNELLING = "1/(gamma sqrt(1 - gamma/gamma_max))"
 BAND = {"sigma": 1, "gamma_min": 0.01, "gamma_max": 8}
@@ -58,6 +59,7 @@ def test_a_singularity_that_cannot_be_integrated_is_refused(density):
         derived.lambdify()(0.01, 8)
     with pytest.raises(ArithmeticError, match="does not converge"):
         derived.evaluate(5, **BAND)
+    assert "does not converge" in next(findings("gamma_min", derived)).evidence
 
 
 @pytest.mark.parametrize("density", ["Heaviside(gamma - b)/gamma", "1/gamma - 1/gamma_max"])

@@ -26,6 +26,7 @@ from erpsym.checking.judging import Claim, Line, eq, judge
 from erpsym.checking.names import known_names
 from erpsym.checking.reference import Reference
 from erpsym.formulas.derivation import Derivation
+from erpsym.reference.integrals import DivergenceError
 from erpsym.reference.precise import require_evaluable
 from erpsym.symbols import N, bias, gamma, n, v
 from erpsym.syntax.edges import relation
@@ -130,6 +131,9 @@ def _judged(reading: Reading, derived: Derivation, regime: Regime | None) -> Fin
         finding = judge(claim)
     except (NameError, AttributeError, TypeError):
         raise ValueError("the formula holds a function that mpmath cannot evaluate") from None
+    except DivergenceError as error:
+        reason = f"In the formula or in the density's own average, {error}."
+        return Finding("formula", form.quantity.summary, "undecided", "none", reason)
     except (ArithmeticError, MemoryError, mpmath.libmp.NoConvergence):
         reason = "The formula is too large, or too close to zero, to evaluate."
         return Finding("formula", form.quantity.summary, "undecided", "none", reason)

@@ -155,6 +155,10 @@ def _function(
     declared = QUANTITIES["phase_variance" if quantity == "coherence" else quantity]
     declared.refuse_unused(sequence=sequence, density=density)
     law = None if density is None else read_density(density, None)
+    if quantity == "coherence" and law and law.is_single:
+        raise ValueError(
+            "coherence is that of a Gaussian band: for one fluctuator, use telegraph_coherence"
+        )
     pulses = parse_symbolic_sequence(sequence or "fid")
     return NumericFunction(declared.name, None, pulses, law), str(declared.argument)
 

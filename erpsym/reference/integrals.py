@@ -20,6 +20,10 @@ _MOST_EXTRAPOLATED = 150
 _STEADY_RATIO = 0.02
 
 
+class DivergenceError(ArithmeticError):
+    """An integral over the rates has no value that could be found."""
+
+
 class _Panel(NamedTuple):
     """The worst panel sorts first. Its `left` and `right` halves add up to its integral."""
 
@@ -57,7 +61,7 @@ def _towards_an_end(integrals: Iterator[mpmath.mpf], tolerance: mpmath.mpf) -> m
         estimates.append(mpmath.shanks(sums, randomized=True)[-1][-1])
         if len(estimates) > 1 and abs(estimates[-1] - estimates[-2]) <= tolerance:
             return estimates[-1]
-    raise ArithmeticError("the integral over the rates does not converge at a cutoff")
+    raise DivergenceError("the integral over the rates does not converge at a cutoff")
 
 
 def _is_singular(function: Callable[[Any], Any], rate: mpmath.mpf, sums: Any) -> bool:
@@ -133,6 +137,6 @@ def integrate(
             return total
         for panel in integral.refined(heapq.heappop(heap), tolerance):
             heapq.heappush(heap, panel)
-    raise ArithmeticError(
+    raise DivergenceError(
         "the integral over the rates does not converge: the density is unresolved"
     )

@@ -19,7 +19,7 @@ class Findings(list[Finding]):
 
     def __repr__(self) -> str:
         if len(self) <= _MOST_IN_FULL:
-            return super().__repr__()
+            return "\n".join(map(repr, self))
         sections = (
             "\n".join([heading, *(item.wrapped(_WIDTH) for item in items)])
             for heading, items in summary(self).items()
