@@ -5,7 +5,8 @@
 # covers their Section II and Appendix C. Numbers in brackets, such as (C6), are their equations.
 #
 # A fluctuator is a defect that jumps at random between the values +σ and −σ. It leaves each value
-# at the rate γ. We begin by drawing one.
+# at the rate γ. We begin by drawing one. Each tutorial also saves its plots as PNG files, in the
+# current folder.
 
 # %%
 import builtins
@@ -37,6 +38,7 @@ show(erpsym.derive("correlation", density="single"))
 # exponent n = 1 gives 1/f noise, which is the paper's slow noise, and n = 2 is its fast noise.
 #
 # The band's correlation is the exponential above, averaged over the rates. erpsym shows each step.
+# In them, A₁ normalises the density, q(γ) is the result for one fluctuator of unit amplitude, and
 # E₁ is the exponential integral.
 
 # %%
@@ -57,15 +59,16 @@ show(erpsym.verify("9", "10", "C6"))
 # %% [markdown]
 # ## Can one fluctuator stand for the band?
 #
-# Later, the paper replaces each band by one effective fluctuator. Its rate is the mean of γ, which
-# gives χ the right initial slope.
+# Later, the paper replaces each band by one effective fluctuator. Its rate, written γ*, is the mean
+# of γ. That gives χ the right initial slope.
 
 # %%
 show(erpsym.derive("effective_rate", n=1))
 
 # %% [markdown]
 # Here is the paper's slow band, with times in µs. The effective fluctuator follows it at first.
-# Then it forgets within microseconds, while the band remembers for about a second.
+# Then it forgets within tens of microseconds, while the band's correlation falls only as a
+# logarithm, out to about a second.
 
 # %%
 slow = erpsym.Band(n=1, sigma=1, gamma_min=5e-7, gamma_max=0.5)

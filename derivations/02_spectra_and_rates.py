@@ -34,8 +34,9 @@ show(erpsym.derive("spectrum", n=2))
 show(erpsym.derive("spectrum", n=1).asymptotes())
 
 # %% [markdown]
-# One might expect 1/ωⁿ for every n, but that holds only up to n = 2. Beyond that, the Lorentzian
-# tails of the slowest fluctuators take over, so n = 3 falls no faster than 1/ω².
+# One might expect 1/ωⁿ for every n, but that holds only for 0 < n < 2. At n = 2 a logarithm
+# multiplies it. Beyond that, the Lorentzian tails of the slowest fluctuators take over, so n = 3
+# falls no faster than 1/ω².
 
 # %%
 omega = np.geomspace(1e-2, 1e6, 300)

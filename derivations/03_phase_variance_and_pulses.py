@@ -45,14 +45,14 @@ print("lambdify:  ", echo.lambdify()(**point))
 # %% [markdown]
 # ## Three regimes
 #
-# The familiar Gaussian law, with t² ln 2, holds only at intermediate times. At short times the
-# variance is cubic in t.
+# The familiar law, in which the variance goes as t² ln 2, holds only at intermediate times. At
+# short times the variance is cubic in t.
 
 # %%
 show(echo.asymptotes())
 
 # %% [markdown]
-# The paper states the Gaussian law for γ_c t < 1, which is the wrong side of the boundary.
+# The paper states the t² law for γ_c t < 1, which is the wrong side of the boundary.
 
 # %%
 show(erpsym.verify("52"))
@@ -60,8 +60,8 @@ show(erpsym.verify("52"))
 # %% [markdown]
 # ## More pulses
 #
-# A CPMG sequence has N equally spaced pulses. Under 1/f noise the variance then falls as 1/N, so
-# the coherence lasts √N times as long.
+# A CPMG sequence has N equally spaced pulses. While their rate lies inside a band of 1/f noise,
+# the variance falls roughly as 1/N, so the coherence lasts about √N times as long.
 
 # %%
 band = erpsym.Band(n=1, sigma=1, gamma_min=1e-6, gamma_max=1e3)

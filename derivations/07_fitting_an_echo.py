@@ -38,8 +38,8 @@ axes.legend()
 figure.savefig("echo-fit.png")
 
 # %% [markdown]
-# The first step uses the Gaussian echo law of the third tutorial. That law needs γ_c t ≫ 1, which
-# these cutoffs do not meet.
+# The first step uses the t² law for the echo, from the third tutorial. That law needs γ_c t ≫ 1,
+# which these cutoffs do not meet.
 
 # %%
 show(erpsym.verify("text:sample-a-v1", "text:recipe-range"))

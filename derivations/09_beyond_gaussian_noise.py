@@ -22,13 +22,12 @@ show = getattr(builtins, "display", print)  # typeset in a notebook, and text in
 show(erpsym.derive("fourth_cumulant", density="single").steps)
 
 # %% [markdown]
-# Now share the variance among N fluctuators with random rates. There are two ways to average over
-# those rates, and they differ at order 1/N.
+# Now share the variance among N fluctuators with random rates. Let each be so weak that its own
+# signal stays near 1. There are two ways to average over the rates, and they differ at order 1/N.
 #
 # - A typical device has the mean of ln Φ, which is −⟨φ²⟩/2 + κ₄/(24N) + ….
-# - The mean of Φ itself, which `finite(N)` gives, also gains from the devices that happen to be
-#   quiet. Its logarithm has the further term Var(⟨φ²⟩)/(8N), where the variance is taken over the
-#   rates.
+# - `finite(N)` gives the mean of Φ itself, in which the devices that dephase least count most. Its
+#   logarithm has the further term Var(⟨φ²⟩)/(8N), where the variance is taken over the rates.
 #
 # We draw what each adds to the Gaussian exponent, for an echo under ten fluctuators of 1/f noise.
 
