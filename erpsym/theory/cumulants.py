@@ -15,10 +15,14 @@ from erpsym.theory.steps import require_zero, step
 def fourth_cumulant(sequence: PulseSequence) -> OneFluctuator:
     """⟨φ⁴⟩ − 3⟨φ²⟩². The exact signal Φ = ⟨exp(iφ)⟩ generates the moments, as φ is linear in v."""
     signal, _, _ = telegraph.regimes(sequence)
-    in_coupling = signal.rewrite(sp.exp).xreplace(telegraph.DETUNING)
+    # The signal is even in v, and its derivatives in v² are far shorter.
+    square = sp.Dummy(positive=True)
+    in_square = signal.rewrite(sp.exp).xreplace(telegraph.DETUNING).xreplace({v**2: square})
 
     def moment(order: int) -> sp.Expr:
-        return by_powers(sp.expand(in_coupling.diff(v, order).subs(v, 0) / sp.I**order))
+        derivative = in_square.diff(square, order // 2).xreplace({square: sp.S.Zero})
+        coefficient = derivative / sp.factorial(order // 2)
+        return by_powers(sp.expand(coefficient * sp.factorial(order) / sp.I**order))
 
     second = moment(2)
     fourth = moment(4)
