@@ -202,3 +202,16 @@ def test_the_command_line_gives_both_parts(run):
 def test_bad_parameters_are_named(bad):
     with pytest.raises(ValueError, match=r"bias|initial"):
         BiasedFluctuator(1, 1, *bad)
+
+
+@pytest.mark.parametrize(("target", "plain"), [("numpy", False), ("c", False), ("c", True)])
+def test_a_model_with_two_of_them_among_other_sources(target, plain, compiler, tmp_path):
+    noise = BiasedFluctuator(2, 1, 0.5) + Band(1, 1, 0.1, 5) + White(0.01) + Fluctuator(0.3, 2)
+    noise += BiasedFluctuator(0.4, 0, -1, 0.3)
+    module = harness.exported(target, tmp_path, noise=noise, plain=plain)
+    times = np.array([0, 0.4, 2])
+    for sequence in ("fid", "pdd:2", "cpmg:4"):
+        for name in ("coherence", "phase_variance"):
+            true = getattr(noise, name)(times, sequence)
+            np.testing.assert_allclose(getattr(module, name)(times, sequence), true, 1e-12)
+    assert module.library.erp_self_test() == 0 if target == "c" else module.self_test() is None

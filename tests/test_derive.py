@@ -13,7 +13,7 @@ from erpsym.theory.quantities import QUANTITIES
 from erpsym.theory.steps import DerivationError
 
 POINT = {"sigma": 1.5, "coupling": 0.75, "gamma_min": 0.5, "gamma_max": 4.25, "gamma": 1.25}
-POINT |= {"tau": 0.25, "omega": 2.0, "t": 0.75, "v": 2.5}
+POINT |= {"tau": 0.25, "omega": 2.0, "t": 0.75, "v": 2.5, "bias": 0.5, "initial": -0.25}
 WITH_N = [name for name, quantity in QUANTITIES.items() if s.n in quantity.parameters]
 
 
@@ -109,7 +109,7 @@ def test_steps_end_in_the_result_and_everything_pickles(name):
     assert "gamma_{min}" not in derived.latex()
     copy, function = pickle.loads(pickle.dumps((derived, derived.lambdify())))
     point = point_for(name) | ({"n": 1.5} if name in WITH_N else {})
-    assert function(**point) == pytest.approx(float(copy.evaluate(**point)), rel=1e-14, abs=0)
+    assert function(**point) == pytest.approx(complex(copy.evaluate(**point)), rel=1e-14, abs=0)
 
 
 def test_a_wrong_integration_rule_is_not_proved():
