@@ -20,6 +20,8 @@ from erpsym.codegen.plain.statements import (
     Start,
     Statement,
     Unpack,
+    choice,
+    equals,
     product_error,
     returning,
 )
@@ -31,10 +33,6 @@ root, slow, source, fast, grown, reach = sp.symbols("root slow source fast grown
 signal, excess, before, final = sp.symbols("signal excess before at_infinity")
 CHANGE = stay, gain, drive, relax = sp.symbols("stay gain drive relax")
 _LEAST_ROOT = sp.Float("1e-30")
-
-
-def _unevaluated(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
-    return sp.Piecewise(*cases, evaluate=False)
 
 
 @cache
@@ -60,9 +58,7 @@ def _change() -> Routine:
             slow, sp.I * v * source / (root + gamma + sp.I * v * lean), "the lasting mode's rate"
         ),
         Assign(grown, expm1(slow * d)),
-        Assign(
-            fast, _unevaluated((expm1(-2 * root * d), sp.Abs(root) * d < 1), (turned - 1, True))
-        ),
+        Assign(fast, choice((expm1(-2 * root * d), sp.Abs(root) * d < 1), (turned - 1, True))),
         Assign(reach, -fast * (1 + grown) / (2 * root)),
         returning(
             grown - slow * reach,
@@ -81,9 +77,6 @@ def _change() -> Routine:
 
 @cache
 def biased_signal() -> Routine:
-    def is_zero(x: sp.Expr) -> sp.Basic:
-        return sp.Eq(x, 0, evaluate=False)
-
     interval: list[Statement] = [
         Unpack(CHANGE, _change()(SHARE * t, v, gamma, bias, lean)),
         Assign(before, signal),
@@ -94,9 +87,9 @@ def biased_signal() -> Routine:
         Assign(excess, sp.conjugate(excess + drive * before + relax * excess, evaluate=False)),
         Assign(is_conjugate, 1 - is_conjugate),
     ]
-    is_balanced = is_zero(NET_AREA)
+    is_balanced = equals(NET_AREA, 0)
     at_infinity: list[Statement] = [
-        Assign(final, _unevaluated((1, is_balanced), (sp.nan, True))),
+        Assign(final, choice((1, is_balanced), (sp.nan, True))),
         If(
             is_balanced & sp.Gt(gamma, 0, evaluate=False),
             [Assign(final, biased.once_settled(ECHO))],
@@ -104,19 +97,19 @@ def biased_signal() -> Routine:
         ),
         If(sp.Gt(gamma * (1 - sp.Abs(bias)), 0, evaluate=False), [Assign(final, sp.S.Zero)]),
     ]
-    is_endless = sp.Eq(t, sp.oo, evaluate=False)
+    is_endless = equals(t, sp.oo)
     turned = signal * _turning()(v, lean, NET_AREA * t)
     body: list[Statement] = [
-        If(is_zero(v), [returning(_unevaluated((sp.nan, sp.Ne(t, t, evaluate=False)), (1, True)))]),
+        If(equals(v, 0), [returning(choice((sp.nan, sp.Ne(t, t, evaluate=False)), (1, True)))]),
         Assign(lean, bias),
-        If(v > gamma, [Assign(lean, _unevaluated((-1, bias < 0), (1, True)))]),
+        If(v > gamma, [Assign(lean, choice((-1, bias < 0), (1, True)))]),
         Assign(signal, sp.S.One),
         Assign(excess, initial - lean),
         Start((is_conjugate,), (0,)),
         ForEachInterval(interval),
         If(sp.Eq(is_conjugate, 1), [Assign(signal, sp.conjugate(signal))]),
         *at_infinity,
-        returning(_unevaluated((final, is_endless), (turned, True))),
+        returning(choice((final, is_endless), (turned, True))),
     ]
     comment = (
         "The coherence under one biased fluctuator. The mode that lasts longest turns at about "

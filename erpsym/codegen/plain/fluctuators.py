@@ -24,6 +24,8 @@ from erpsym.codegen.plain.statements import (
     Start,
     Statement,
     Unpack,
+    choice,
+    equals,
     polynomial,
     product_error,
     returning,
@@ -212,10 +214,8 @@ def telegraph_body(sequence: PulseSequence | None) -> list[Statement]:
         is_balanced = sp.S(sequence == ECHO)
     final = sp.Symbol("at_infinity", real=True)
     decays = sp.Gt(v * gamma, 0, evaluate=False)
-    is_silent = sp.Eq(v, 0, evaluate=False) | is_balanced
-    undamped = sp.Piecewise((1, is_silent), (sp.nan, True), evaluate=False)
-    limit = sp.Piecewise(
-        (0, decays), (1 if is_silent is sp.true else undamped, True), evaluate=False
-    )
-    at_end = sp.Piecewise((final, sp.Eq(t, sp.oo, evaluate=False)), (value, True), evaluate=False)
+    is_silent = equals(v, 0) | is_balanced
+    undamped = choice((1, is_silent), (sp.nan, True))
+    limit = choice((0, decays), (1 if is_silent is sp.true else undamped, True))
+    at_end = choice((final, equals(t, sp.oo)), (value, True))
     return [*body, Assign(final, limit), returning(at_end)]

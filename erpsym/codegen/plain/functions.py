@@ -20,6 +20,8 @@ from erpsym.codegen.plain.statements import (
     Routine,
     Start,
     Statement,
+    choice,
+    equals,
     returning,
 )
 from erpsym.kernels.limits import MAX_EXPONENT
@@ -74,7 +76,7 @@ def _band_average(function: Exported, exponent: sp.Expr) -> _Body:
     average = Mean(mean, one(*one.parameters), x, (exponent, gamma_min, gamma_max))
     value = scale * mean
     if x == t:  # the mean is infinite at an infinite time
-        value = sp.Piecewise((0, sp.Eq(sigma, 0, evaluate=False)), (value, True), evaluate=False)
+        value = choice((0, equals(sigma, 0)), (value, True))
     return _Body([*special, average, returning(value)], (one,))
 
 

@@ -18,6 +18,8 @@ from erpsym.codegen.plain.statements import (
     Program,
     Routine,
     Statement,
+    choice,
+    equals,
     returning,
 )
 from erpsym.kernels.processes import Biased, Finite, Flat, Gaussian, Telegraph
@@ -110,7 +112,7 @@ class _White(_Source):
 
 
 def _at_zero(x: sp.Symbol, value: sp.Expr) -> sp.Expr:
-    return sp.Piecewise((value, sp.Eq(x, 0, evaluate=False)), (0, True), evaluate=False)
+    return choice((value, equals(x, 0)), (0, True))
 
 
 def _static(quantity: BandAverage) -> sp.Expr:
@@ -184,7 +186,7 @@ def _function(function: ModelFunction, sources: list[_Source]) -> Routine:
     if (
         x.name not in map(str, value.free_symbols) and not term.statements
     ):  # a constant, but with the shape of x and its NaN
-        value = sp.Piecewise((sp.nan, sp.Ne(x, x, evaluate=False)), (value, True), evaluate=False)
+        value = choice((sp.nan, sp.Ne(x, x, evaluate=False)), (value, True))
     return Routine(
         function.name,
         function.note,

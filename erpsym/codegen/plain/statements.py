@@ -85,6 +85,16 @@ Statement: TypeAlias = (
 )
 
 
+def choice(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
+    """The first value whose condition holds. SymPy must not drop a case, as it would for t = 0."""
+    return sp.Piecewise(*cases, evaluate=False)
+
+
+def equals(left: sp.Expr, right: sp.Expr) -> sp.Basic:
+    """A test for the code to make, though the symbol's own assumptions would rule it out."""
+    return sp.Eq(left, right, evaluate=False)
+
+
 def returning(*values: sp.Expr) -> Return:
     return Return(values)
 
