@@ -65,6 +65,6 @@ def _short(sequence: PulseSequence) -> sp.Expr:
 
 def _narrowed(sequence: PulseSequence) -> sp.Expr:
     """The slow mode to second order in v. A pulse reverses only the first order."""
-    slow, _ = biased.eigenvalues(1)
+    slow = biased.slow_eigenvalue()
     first, second = (sp.cancel(slow.diff(v, k).subs(v, 0) / sp.factorial(k)) for k in (1, 2))
     return sp.exp(first * v * t * pulses.net_area(sequence) + second * v**2 * t)

@@ -15,6 +15,7 @@ from erpsym.theory import pulses
 from erpsym.theory.definitions import leaving_rate
 from erpsym.theory.presentation import Definition, Presentation, spelled_out
 from erpsym.theory.steps import Step, require_zero, step
+from erpsym.theory.telegraph import Phi
 
 # Each pulse doubles the length of the formula, unless the sequence is periodic.
 MAX_APERIODIC_PULSES = 7
@@ -22,7 +23,6 @@ STATES = (1, -1)
 # The two modes merge here, and nowhere else.
 CRITICAL = sp.And(sp.Eq(v, gamma), sp.Eq(bias, 0))
 _AT_CRITICAL = {v: gamma, bias: sp.S.Zero}
-_LABEL = sp.Function("Phi")(t)
 
 
 @cache
@@ -48,10 +48,10 @@ def _traceless(sign: int) -> tuple[sp.ImmutableMatrix, sp.Expr]:
     return matrix, sp.sqrt(square[0, 0])
 
 
-def eigenvalues(sign: int) -> tuple[sp.Expr, sp.Expr]:
-    """The slow one, and then the fast one."""
-    splitting = gamma * _traceless(sign)[1]
-    return -decay_rate() + splitting, -decay_rate() - splitting
+def slow_eigenvalue() -> sp.Expr:
+    """The rate of the mode that lasts longest, before any pulse."""
+    _, root = _traceless(1)
+    return gamma * root - decay_rate()
 
 
 @dataclass
@@ -119,8 +119,7 @@ def _in_turn(work: _Working, sequence: PulseSequence) -> tuple[sp.Expr, sp.Expr]
     if sequence.count > MAX_APERIODIC_PULSES:
         raise ValueError(
             "the closed form is given for any CPMG, and otherwise for up to "
-            f"{MAX_APERIODIC_PULSES} "
-            "pulses; BiasedFluctuator evaluates any sequence numerically"
+            f"{MAX_APERIODIC_PULSES} pulses; BiasedFluctuator evaluates any sequence numerically"
         )
     state = sp.Matrix([1, initial])
     for index, length in enumerate(pulses.durations(sequence)):
@@ -198,7 +197,7 @@ def coherence(sequence: PulseSequence, label: sp.Symbol) -> Solution:
         *work.steps,
         step(
             "Start from a signal of 1 and X = initial, and put back the decay",
-            _LABEL,
+            Phi(t),
             decay * signal,
         ),
     )
